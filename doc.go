@@ -1,0 +1,36 @@
+// Package pccprio is the map of a module that makes the priority decisions of
+// a 4G PCRF or a 5G PCF. It has no code of its own.
+//
+// Take one package for one decision:
+//
+//   - [github.com/pccprio/pccprio/arp]: the vocabulary, its wire forms,
+//     and the operator's table that gives a flow its QCI and ARP.
+//   - [github.com/pccprio/pccprio/sharing]: the ARP that calls share so
+//     that they fit on one bearer.
+//   - [github.com/pccprio/pccprio/preempt]: which call is dropped for a
+//     more important one.
+//   - [github.com/pccprio/pccprio/mps]: Multimedia Priority Service, and
+//     the floor under the default and signalling flows.
+//
+// Or take [github.com/pccprio/pccprio/session] for all of them, in the
+// right order, for one IP-CAN or PDU session.
+//
+// # Rules that every package keeps
+//
+// There is no I/O, clock, randomness, goroutine or lock. A function changes
+// none of its arguments, except a dst slice that it appends to, and the same
+// input gives the same output.
+//
+// Configuration is a plain Config struct that loads from JSON or YAML. Compile
+// checks it and returns an immutable value for any number of goroutines to
+// share.
+//
+// Bad input is an error that names the field and wraps an exported sentinel.
+// Every decision has a typed reason, whose String is a sentence for people and
+// whose Clause names the 3GPP text behind it. Where that text is silent, the
+// sentence ends in "(our choice)". Compare reasons by value: the wording can
+// change.
+//
+// "QCI" includes the 5QI, "bearer" the QoS flow, and "gateway" the PCEF, BBERF
+// or SMF.
+package pccprio
