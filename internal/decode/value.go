@@ -1,0 +1,152 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/json"
+	"iter"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// Value is valid JSON, not yet decoded. Its parts are slices of it, so what
+// nobody reads costs nothing to build. A field of this type keeps its member
+// as it is, null included, and is nil if the member is absent.
+type Value []byte
+
+// IsNull reports whether v is null.
+func (v Value) IsNull() bool { return v.first() == 'n' }
+
+// IsObject reports whether v is an object.
+func (v Value) IsObject() bool { return v.first() == '{' }
+
+// IsBlank reports whether v is a string of white space only.
+func (v Value) IsBlank() bool { return v.isString() && len(bytes.TrimSpace(v.Text())) == 0 }
+
+func (v Value) isString() bool { return v.first() == '"' }
+func (v Value) isList() bool   { return v.first() == '[' }
+
+// Text returns a string's content, or any other value as it is written.
+func (v Value) Text() []byte {
+	v = v.trim()
+	if !v.isString() {
+		return v
+	}
+	if bytes.IndexByte(v, '\\') < 0 {
+		return v[1 : len(v)-1]
+	}
+	var text string
+	_ = json.Unmarshal(v, &text) // v is a valid string
+	return []byte(text)
+}
+
+// Members yields the members of an object, in order.
+func (v Value) Members() iter.Seq2[string, Value] {
+	return func(yield func(string, Value) bool) {
+		if !v.IsObject() {
+			return
+		}
+		for name, rest := v.trim()[1:].next(); name != nil; name, rest = rest.next() {
+			var member Value
+			if member, rest = rest.next(); !yield(string(name.Text()), member) {
+				return
+			}
+		}
+	}
+}
+
+// Elements yields the elements of a list, in order.
+func (v Value) Elements() iter.Seq2[int, Value] {
+	return func(yield func(int, Value) bool) {
+		if !v.isList() {
+			return
+		}
+		element, rest := v.trim()[1:].next()
+		for i := 0; element != nil && yield(i, element); i++ {
+			element, rest = rest.next()
+		}
+	}
+}
+
+// Len counts the members of an object or the elements of a list.
+func (v Value) Len() int {
+	if !v.IsObject() && !v.isList() {
+		return 0
+	}
+	n := 0
+	for part, rest := v.trim()[1:].next(); part != nil; part, rest = rest.next() {
+		n++
+	}
+	if v.IsObject() {
+		return n / 2
+	}
+	return n
+}
+
+// child returns the member or element that a step of a fault's path names.
+func (v Value) child(step string) Value {
+	for name, member := range v.Members() {
+		if name == step {
+			return member
+		}
+	}
+	for i, element := range v.Elements() {
+		if fault.Index(i) == step {
+			return element
+		}
+	}
+	return nil
+}
+
+func (v Value) first() byte {
+	for _, c := range v {
+		if c > ' ' {
+			return c
+		}
+	}
+	return 0
+}
+
+func (v Value) trim() Value { return bytes.TrimSpace(v) }
+
+// next splits off the first value inside a list or object, or nil at its end.
+func (v Value) next() (value, rest Value) {
+	v = bytes.TrimLeft(v, ",: \t\r\n")
+	var end int
+	switch v[0] {
+	case ']', '}':
+		return nil, nil
+	case '"':
+		end = v.stringEnd(0)
+	case '[', '{':
+		end = v.nestedEnd()
+	default:
+		end = bytes.IndexAny(v, ",]} \t\r\n")
+	}
+	return v[:end], v[end:]
+}
+
+func (v Value) stringEnd(start int) int {
+	for i := start + 1; ; i++ {
+		switch v[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
+		}
+	}
+}
+
+func (v Value) nestedEnd() int {
+	for i, depth := 0, 0; ; i++ {
+		switch v[i] {
+		case '"':
+			i = v.stringEnd(i) - 1
+		case '[', '{':
+			depth++
+		case ']', '}':
+			if depth--; depth == 0 {
+				return i + 1
+			}
+		}
+	}
+}
