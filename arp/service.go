@@ -1,0 +1,57 @@
+package arp
+
+import (
+	"cmp"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// Service is what the table reads of one media component. Every field is
+// optional, and an identifier has at most 256 bytes.
+type Service struct {
+	MPSID     string // mpsId, MPS-Identifier
+	MCSID     string // mcsId, on N5 only
+	MCPTTID   string // mcpttId, MCPTT-Identifier
+	MCVideoID string // mcVideoId, MCVideo-Identifier
+	GCSID     string // GCS-Identifier, on Rx only
+	// AFAppID is the component's, or else its AF session's.
+	AFAppID      string
+	QoSReference string
+	MediaType    MediaType
+	// ResPrio is the component's, or else its AF session's.
+	ResPrio ResPrio
+	// Signalling is set for the AF's own signalling flow (AF_SIGNALLING).
+	Signalling bool
+	Roaming    bool
+	// PreemptCap and PreemptVuln are the AF's suggestions.
+	PreemptCap  Capability
+	PreemptVuln Vulnerability
+}
+
+const identifierCount = 7
+
+// identifierNames is in the order of both identifiers methods.
+var identifierNames = [identifierCount]string{"mpsId", "mcsId", "mcpttId", "mcVideoId", "gcsId", "afAppId", "qosReference"}
+
+func (s *Service) identifiers() [identifierCount]string {
+	return [...]string{s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID, s.AFAppID, s.QoSReference}
+}
+
+// Validate returns an error if an identifier is too long or a value is no
+// declared constant. [Table.Derive] makes the same check.
+func (s Service) Validate() error { return s.validate() }
+
+func (s *Service) validate() error {
+	for key, id := range s.identifiers() {
+		if len(id) > fault.MaxID {
+			return fault.At(fault.OptionalID(id), identifierNames[key])
+		}
+	}
+	if s.MediaType > OtherMedia || s.ResPrio > Prio16 {
+		return cmp.Or(
+			fault.At(mediaTypeNames[:AnyMedia].Check(s.MediaType), "medType"),
+			fault.At(resPrioNames.Check(s.ResPrio), "resPrio"),
+		)
+	}
+	return checkFlags(s.PreemptCap, s.PreemptVuln)
+}

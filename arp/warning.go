@@ -1,0 +1,116 @@
+package arp
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Warning is something in a table that is allowed but is probably a mistake.
+type Warning struct {
+	Kind WarningKind
+	// At is the row concerned, or the default.
+	At Source
+	// BeatenBy is set for RowNeverWins only.
+	BeatenBy Source
+}
+
+// WarningKind tells warnings apart.
+type WarningKind uint8
+
+// The kinds of warning.
+const (
+	// DefaultHasPriority: the default is at level 1 to 8, so every service that
+	// no row knows gets a level that is meant for priority services.
+	DefaultHasPriority WarningKind = iota + 1
+	// RowNeverWins: one better row matches all that this row matches and sets
+	// all that it sets. The row may still make a rule an MPS or MC rule.
+	RowNeverWins
+	// RowHasNoEffect: the row sets neither a QCI nor an ARP, and tests no MPS
+	// or MC identifier.
+	RowHasNoEffect
+)
+
+// String returns the warning in words.
+func (w Warning) String() string {
+	switch w.Kind {
+	case DefaultHasPriority:
+		return "the default is at level 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"
+	case RowNeverWins:
+		return fmt.Sprintf("%s can never win: %s always beats it", w.At, w.BeatenBy)
+	case RowHasNoEffect:
+		return fmt.Sprintf("%s sets neither a 5qi nor an arp", w.At)
+	}
+	return ""
+}
+
+// Warnings returns the table's warnings: the default's, then the rows' in the
+// order of Config.Rows.
+func (t *Table) Warnings() []Warning {
+	if t == nil {
+		return nil
+	}
+	return slices.Clone(t.warnings)
+}
+
+func (t *Table) findWarnings(ranked []*Row) []Warning {
+	var found []Warning
+	if !lastPriorityLevel.Outranks(t.fallback.ARP.Level()) {
+		found = append(found, Warning{Kind: DefaultHasPriority, At: defaultSource()})
+	}
+	for i, r := range ranked {
+		self := &t.rows[i]
+		if r.QCI != 0 || r.ARP.IsValid() {
+			if best := t.bestCover(r, i/blockSize+1); best != self {
+				found = append(found, Warning{Kind: RowNeverWins, At: self.source, BeatenBy: best.source})
+			}
+		} else if !r.Match.testsMPS() && !r.Match.testsMC() {
+			found = append(found, Warning{Kind: RowHasNoEffect, At: self.source})
+		}
+	}
+	slices.SortFunc(found, func(a, b Warning) int { return cmp.Compare(a.At.Row, b.At.Row) })
+	return found
+}
+
+// bestCover returns the best row of the first blocks that matches all that r
+// matches and sets all that r sets. At worst that is r itself.
+func (t *Table) bestCover(r *Row, blocks int) *rankedRow {
+	cover := make([]rowSet, blocks)
+	for i := range cover {
+		cover[i] = t.index.blocks[i].covers(r)
+	}
+	for key, list := range r.Match.identifiers() {
+		if list == nil {
+			list = []string{""}
+		}
+		for _, id := range list { // "*" is not listed, so only its like passes it
+			c := t.index.cursor(key, id)
+			for i := range cover {
+				cover[i] &= c.passes(key, i, &t.index.blocks[i])
+			}
+		}
+	}
+	i := slices.IndexFunc(cover, func(rows rowSet) bool { return rows != 0 })
+	return t.best(i, cover[i])
+}
+
+// covers is bestCover for all but the identifiers.
+func (b *block) covers(r *Row) rowSet {
+	m, rows := &r.Match, ^rowSet(0)
+	keep := func(condition bool, set rowSet) {
+		if condition {
+			rows &= set
+		}
+	}
+	keep(true, b.resPrio[m.MinResPrio]&b.resPrio[cmp.Or(m.MaxResPrio, Prio16)]) // ranges have no gaps
+	for t, set := range b.media {
+		keep(m.passesMedia(MediaType(t)), set)
+	}
+	for _, value := range [...]bool{false, true} {
+		keep(m.Signalling == nil || *m.Signalling == value, b.signalling[bit(value)])
+		keep(m.Roaming == nil || *m.Roaming == value, b.roaming[bit(value)])
+	}
+	keep(r.QCI != 0, b.setsQCI)
+	keep(r.ARP.IsValid(), b.setsARP)
+	return rows
+}
