@@ -1,0 +1,82 @@
+package preempt
+
+import "github.com/pccprio/pccprio/internal/enum"
+
+// Reason is a branch of the procedure. "Lower" means a worse level than the
+// failed rule's.
+type Reason uint8
+
+// The reasons.
+const (
+	// No victim, in any mode.
+
+	ModeOff      Reason = iota + 1 // the mode is Off
+	OtherFailure                   // the failure code is not in FailureCodes
+	VictimLimit                    // MaxVictims rules have gone for this request
+
+	// No victim, in the ControlInfo mode.
+
+	NoControl      // there is no control information
+	NotCapable     // the failed rule may not pre-empt
+	NoneVulnerable // no candidate is pre-emptable
+	AllOutrank     // every pre-emptable candidate outranks the failed rule
+	EqualsSpared   // the worst are at the failed rule's level, and SpareEquals is set
+
+	// One victim, in the ControlInfo mode.
+
+	OnlyLower  // it is the only lower one
+	Lowest     // of several lower ones, it alone is at the worst level
+	LowestTied // several lower ones are at the worst level, and the Control picked it
+	EqualLevel // none is lower, and it is at the failed rule's level
+
+	// The VulnerabilityIndicator mode.
+
+	NoneMarked    // no victim: no candidate is marked
+	NoMarkedLower // no victim: no marked candidate is lower
+	LowestMarked  // the victims are all marked ones at the worst level
+
+	// Values of Decision.TieBreak.
+
+	ByMostRecent       // it was installed last
+	ByLeastRecent      // it was installed first
+	ByHighestBW        // it has the most bandwidth
+	ByRecencyAtEqualBW // of those with the most bandwidth, it was installed last
+)
+
+const (
+	procedure   = "TS 29.212 4.5.27"
+	controlInfo = "TS 29.214 5.3.51"
+	indicator   = "TS 23.203 6.1.19"
+)
+
+var reasons = enum.Reasons[Reason]{
+	ModeOff:      {Text: "no victim: the policy turns pre-emption off", Clause: procedure},
+	OtherFailure: {Text: "no victim: this failure code starts no pre-emption" + enum.Ours, Clause: procedure},
+	VictimLimit:  {Text: "no victim: this request has reached maxVictims" + enum.Ours, Clause: procedure},
+
+	NoControl:      {Text: "no victim: there is no pre-emption control information", Clause: procedure},
+	NotCapable:     {Text: "no victim: its derived ARP may not pre-empt", Clause: procedure},
+	NoneVulnerable: {Text: "no victim: no active sharing rule is pre-emptable", Clause: procedure},
+	AllOutrank:     {Text: "no victim: every pre-emptable rule outranks it", Clause: procedure},
+	EqualsSpared:   {Text: "no victim: the policy spares rules of equal level" + enum.Ours, Clause: procedure},
+
+	OnlyLower:  {Text: "the only pre-emptable rule of lower priority", Clause: procedure},
+	Lowest:     {Text: "the lowest of several pre-emptable rules", Clause: procedure},
+	LowestTied: {Text: "one of several pre-emptable rules at the lowest priority", Clause: procedure},
+	EqualLevel: {Text: "pre-emptable and of equal priority, with none lower", Clause: procedure},
+
+	NoneMarked:    {Text: "no victim: no AF has marked an active sharing rule" + enum.Ours, Clause: indicator},
+	NoMarkedLower: {Text: "no victim: no marked rule has lower priority" + enum.Ours, Clause: indicator},
+	LowestMarked:  {Text: "marked by its AF and at the lowest priority" + enum.Ours, Clause: indicator},
+
+	ByMostRecent:       {Text: "the most recent at its level", Clause: controlInfo},
+	ByLeastRecent:      {Text: "the least recent at its level", Clause: controlInfo},
+	ByHighestBW:        {Text: "the highest bandwidth at its level", Clause: controlInfo},
+	ByRecencyAtEqualBW: {Text: "the most recent of those with the highest bandwidth" + enum.Ours, Clause: controlInfo},
+}
+
+// String returns the reason in words.
+func (r Reason) String() string { return reasons.Of(r).Text }
+
+// Clause returns the specification and clause behind the reason.
+func (r Reason) Clause() string { return reasons.Of(r).Clause }
