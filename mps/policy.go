@@ -1,0 +1,81 @@
+package mps
+
+import (
+	"maps"
+	"strings"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// service numbers the services in the order that breaks ties.
+type service uint8
+
+const (
+	pduConnectivity service = iota
+	ims
+	dts
+	messaging
+	serviceCount
+)
+
+var serviceNames = [serviceCount]string{"pduConnectivity", "ims", "dts", "messaging"}
+
+// Policy is a compiled [Config]. It is immutable and safe for concurrent use.
+// A nil Policy acts as that of the zero Config, and so applies the floor only.
+type Policy struct {
+	profiles     [serviceCount]*profile
+	applications map[string]bool // those of DTS
+}
+
+type profile struct {
+	arp           arp.ARP
+	byUser        map[UserLevel]arp.ARP
+	qciMap        map[arp.QCI]arp.QCI
+	priorityLevel arp.QCIPriority
+}
+
+// Compile checks cfg and returns its policy, which keeps no reference to cfg.
+// It refuses a value out of range, and a QCIMap that changes a resource type.
+func Compile(cfg Config) (*Policy, error) {
+	p := &Policy{applications: map[string]bool{}}
+	for s, given := range [serviceCount]*Profile{cfg.PDUConnectivity, cfg.IMS, cfg.DTS, cfg.Messaging} {
+		if given == nil {
+			continue
+		}
+		if err := given.validate(service(s)); err != nil {
+			return nil, fault.At(err, serviceNames[s])
+		}
+		p.profiles[s] = given.compile()
+		for _, id := range given.AFAppIDs {
+			p.applications[strings.TrimSpace(id)] = true
+		}
+	}
+	return p, nil
+}
+
+func (p *Profile) compile() *profile {
+	c := &profile{arp: p.ARP, byUser: map[UserLevel]arp.ARP{}, qciMap: maps.Clone(p.QCIMap), priorityLevel: p.PriorityLevel}
+	for user, level := range p.Levels {
+		c.byUser[user], _ = arp.New(level, p.ARP.Capability(), p.ARP.Vulnerability()) // the level is checked
+	}
+	return c
+}
+
+func (p *Policy) profile(s service) *profile {
+	if p == nil {
+		return nil
+	}
+	return p.profiles[s]
+}
+
+func (p *Policy) dtsCovers(afAppID string) bool {
+	return p.applications["*"] || p.applications[strings.TrimSpace(afAppID)]
+}
+
+func (p *profile) arpFor(user UserLevel) arp.ARP {
+	if a, ok := p.byUser[user]; ok {
+		return a
+	}
+	return p.arp
+}

@@ -1,0 +1,90 @@
+package mps
+
+import (
+	"iter"
+	"math/bits"
+
+	"github.com/pccprio/pccprio/internal/enum"
+)
+
+// Reason says why a flow has its QoS, or why an action was answered as it was.
+type Reason uint8
+
+// The reasons.
+const (
+	// For a flow.
+
+	ByPDUConnectivity   Reason = iota + 1 // Priority PDU connectivity raises it
+	ByIMSSignallingPrio                   // IMS MPS raises it, for the subscription
+	ByIMSCall                             // IMS MPS raises it, for an MPS call
+	ByDTS                                 // DTS raises it
+	ByMessaging                           // MPS for Messaging raises it
+	AFTakesPrecedence                     // as an MPS rule, it is left out by PDU connectivity or DTS
+	ByMPSFloor                            // an MPS rule lifts it
+	ByMCFloor                             // an MC rule lifts the default flow
+	ByMCSignallingFloor                   // an MC rule lifts this signalling rule
+	RidesDefault                          // it has the default flow's QoS
+
+	// For an action that is authorized.
+
+	AuthorizedByAF  // the subscription was not read
+	AuthorizedByPCF // the subscription allows MPS
+	Disabled        // the AF session gave up its hold, if it had one
+
+	// For an action that is refused.
+
+	NoProfile       // the policy has no profile for the service
+	DTSOnIMS        // DTS was asked for on the IMS DNN
+	MessagingOffIMS // messaging was asked for on another DNN
+	NoSubscription  // the subscription has neither MPSPriority nor MPSOnDemand
+)
+
+const (
+	clause   = "TS 23.503 6.1.3.11"
+	mcClause = "TS 29.512 4.2.6.2.19"
+)
+
+var reasons = enum.Reasons[Reason]{
+	ByPDUConnectivity:   {Text: "raised for Priority PDU connectivity", Clause: clause},
+	ByIMSSignallingPrio: {Text: "raised for IMS Signalling Priority", Clause: clause},
+	ByIMSCall:           {Text: "raised for an IMS MPS call", Clause: clause},
+	ByDTS:               {Text: "raised for MPS for Data Transport Service", Clause: clause},
+	ByMessaging:         {Text: "raised for MPS for Messaging", Clause: clause},
+	AFTakesPrecedence:   {Text: "keeps the MPS priority that its AF asked for", Clause: clause},
+	ByMPSFloor:          {Text: "lifted to the priority of the MPS rules", Clause: clause},
+	ByMCFloor:           {Text: "lifted to the priority of the mission-critical rules", Clause: mcClause},
+	ByMCSignallingFloor: {Text: "signalling is lifted with the mission-critical rules" + enum.Ours, Clause: mcClause},
+	RidesDefault:        {Text: "rides the default flow and takes its QoS", Clause: clause},
+
+	AuthorizedByAF:  {Text: "MPS is enabled on the AF's authority", Clause: clause},
+	AuthorizedByPCF: {Text: "MPS is authorized by the subscription", Clause: clause},
+	Disabled:        {Text: "the AF gives up its hold on MPS", Clause: clause},
+
+	NoProfile:       {Text: "the policy has no profile for this MPS service" + enum.Ours, Clause: clause},
+	DTSOnIMS:        {Text: "Data Transport Service is not for the IMS DNN", Clause: clause},
+	MessagingOffIMS: {Text: "MPS for Messaging is for the IMS DNN only", Clause: clause},
+	NoSubscription:  {Text: "the user has no MPS subscription", Clause: clause},
+}
+
+// String returns the reason in words.
+func (r Reason) String() string { return reasons.Of(r).Text }
+
+// Clause returns the specification and clause behind the reason.
+func (r Reason) Clause() string { return reasons.Of(r).Clause }
+
+// Reasons is a set of reasons. The zero value is empty.
+type Reasons uint32
+
+// Has reports whether r is in the set.
+func (rs Reasons) Has(r Reason) bool { return rs&(1<<r) != 0 }
+
+// All yields the reasons in the order of their constants.
+func (rs Reasons) All() iter.Seq[Reason] {
+	return func(yield func(Reason) bool) {
+		for rest := uint32(rs); rest != 0 && yield(Reason(bits.TrailingZeros32(rest))); {
+			rest &= rest - 1
+		}
+	}
+}
+
+func (rs *Reasons) add(r Reason) { *rs |= 1 << r }
