@@ -1,0 +1,60 @@
+// Package session makes all the priority decisions of one IP-CAN or PDU
+// session, for a PCRF or PCF that would rather not join packages arp, sharing,
+// preempt and mps itself.
+//
+// [Compile] the operator's policy once. For each session, call [New], then pass
+// every [Event] to [State.Step], keep the state that it returns and carry out
+// the [Decision]. After each event Step derives every rule's QoS, raises it for
+// MPS, shares it, applies the floor, moves the rules that ride the default flow,
+// and compares the result with what the gateway has.
+//
+// # What the host must do
+//
+//   - Pass the events of one session one at a time. Different sessions share
+//     nothing but the policy.
+//   - Check that an AF may use the identifiers and the MPS action that it sends.
+//   - Report successes as well as failures. A failure code alone cannot tell a
+//     refused request, which may pre-empt, from a lost bearer, which must not.
+//   - Put each rule's Version in the report on it, if more than one decision
+//     can be in flight.
+//   - Send [Resync] after a while if a decision leaves flows unsettled, or a
+//     failed downgrade leaves priority on.
+//   - Send changes that this package does not read, such as flow descriptions.
+//
+// # Limits
+//
+// A session has at most 256 rules and 256 AF sessions. A request and an AF
+// session have at most 256 components, and a component 256 sub-components. An
+// identifier has at most 256 bytes, a report 4,096 rule identifiers or
+// versions, a rule report 16 causes, and a JSON document 16 MiB. More is
+// [ErrLimit].
+package session
+
+import (
+	"errors"
+
+	"github.com/pccprio/pccprio/arp"
+)
+
+// Every error wraps one of these. Its text names the field and the value.
+var (
+	// ErrInvalid marks a value that is missing, malformed or out of range.
+	ErrInvalid = arp.ErrInvalid
+	// ErrLimit marks input that is larger than a stated limit.
+	ErrLimit = arp.ErrLimit
+	// ErrUnknown marks a Release or RemoveRule of something that is not there.
+	ErrUnknown = errors.New("not in the session")
+	// ErrNotAuthorized marks a refused MPS action. Answer the AF with
+	// REQUESTED_SERVICE_NOT_AUTHORIZED: 403 on N5, 5063 on Rx.
+	ErrNotAuthorized = errors.New("requested service not authorized")
+	// ErrEnded marks any event after End.
+	ErrEnded = errors.New("the session has ended")
+)
+
+const (
+	maxRules      = 256
+	maxAFSessions = 256
+	maxComponents = 256
+	maxReported   = 4096
+	maxCauses     = 16
+)

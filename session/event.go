@@ -1,0 +1,65 @@
+package session
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+)
+
+// Event is something that happens to a session: [Authorize], [Release],
+// [Report], [Confirm], [SetRule], [RemoveRule], [SetSubscription],
+// [SetDefaultQoS], [Resync] or [End].
+type Event interface{ isEvent() }
+
+// Release ends an AF session, with its rules and its MPS holds: an STR on Rx, a
+// delete on N5. An AF session that was told to terminate lasts until this.
+type Release struct {
+	AF AFID `json:"af"`
+}
+
+// Confirm reports that everything in flight succeeded. It is safe only if no
+// later decision has been sent. Otherwise use a [Report] with versions.
+type Confirm struct{}
+
+// SetRule creates or replaces a rule of the PCRF's or PCF's own. It does not go
+// through the derivation table, never shares, and has no AF to notify.
+type SetRule struct {
+	ID RuleID
+	// QoS may be zero if DefQoSFlowIndication is set.
+	QoS arp.QoS
+	// AFAppID lets DTS raise the rule.
+	AFAppID    string
+	Signalling bool
+	// DefQoSFlowIndication keeps the rule on the default flow.
+	DefQoSFlowIndication bool
+}
+
+// RemoveRule removes a rule that [SetRule] made.
+type RemoveRule struct {
+	ID RuleID `json:"id"`
+}
+
+// SetSubscription replaces the user's MPS subscription.
+type SetSubscription struct{ Subscription mps.Subscription }
+
+// SetDefaultQoS replaces the subscribed QoS of the default flow.
+type SetDefaultQoS struct{ QoS arp.QoS }
+
+// Resync sends again what the gateway refused and is still wanted. Any event
+// but a report does that too, so Resync is for when nothing else happens. With
+// a new policy, it brings the session up to date with that.
+type Resync struct{}
+
+// End ends the session. Every AF session gets [Terminate], and no rule needs
+// removing.
+type End struct{}
+
+func (Authorize) isEvent()       {}
+func (Release) isEvent()         {}
+func (Report) isEvent()          {}
+func (Confirm) isEvent()         {}
+func (SetRule) isEvent()         {}
+func (RemoveRule) isEvent()      {}
+func (SetSubscription) isEvent() {}
+func (SetDefaultQoS) isEvent()   {}
+func (Resync) isEvent()          {}
+func (End) isEvent()             {}

@@ -1,0 +1,48 @@
+package session
+
+import (
+	"bytes"
+	"encoding/json"
+
+	"github.com/pccprio/pccprio/internal/decode"
+	"github.com/pccprio/pccprio/preempt"
+)
+
+// ParseN7 reads the ruleReports of a body of Npcf_SMPolicyControl (TS 29.512):
+// an SmPolicyUpdateContextData, an ErrorReport or one PartialSuccessReport. It
+// ignores all else, so set Report.DefaultQoS yourself.
+func ParseN7(body []byte) (Report, error) {
+	doc, err := decode.Document(body)
+	if err != nil {
+		return Report{}, err
+	}
+	b, err := decode.Lenient[struct {
+		Reports []n7RuleReport `json:"ruleReports" max:"4096"`
+	}](doc)
+	if err != nil {
+		return Report{}, err
+	}
+	var report Report
+	for i := range b.Reports {
+		report.Rules = append(report.Rules, b.Reports[i].ruleReport())
+	}
+	return report, nil
+}
+
+type n7RuleReport struct {
+	IDs         []RuleID            `json:"pccRuleIds"      max:"4096"`
+	Status      RuleStatus          `json:"ruleStatus"`
+	FailureCode preempt.FailureCode `json:"failureCode"`
+	Versions    []Version           `json:"contVers"        max:"4096"`
+	Causes      []decode.Value      `json:"ranNasRelCauses" max:"16"`
+}
+
+func (n *n7RuleReport) ruleReport() RuleReport {
+	r := RuleReport{IDs: n.IDs, Status: n.Status, FailureCode: n.FailureCode, Versions: n.Versions}
+	for _, cause := range n.Causes {
+		var text bytes.Buffer
+		_ = json.Compact(&text, cause) // it is valid
+		r.Causes = append(r.Causes, ReleaseCause(text.String()))
+	}
+	return r
+}

@@ -1,0 +1,134 @@
+package session
+
+import "github.com/pccprio/pccprio/internal/enum"
+
+// Notification is something to tell an AF.
+type Notification struct {
+	Kind NotificationKind
+	AF   AFID
+	// Rule, Component and Number identify the media component. They are zero
+	// for Terminate, QoSUpdated and QoSUpdateFailed.
+	Rule      RuleID
+	Component string
+	Number    Ordinal
+	// Superseded is set if the decision also has a Terminate for this AF
+	// session. Rx and N5 then send that alone (TS 29.214 4.4.6.2).
+	Superseded bool
+	// SessionEnded is set on a Terminate that End caused.
+	SessionEnded bool
+	// Causes are those of the report. A victim has those of the rule that it
+	// made room for.
+	Causes []ReleaseCause
+}
+
+// NotificationKind is what happened.
+type NotificationKind uint8
+
+// The kinds of notification.
+const (
+	Allocated       NotificationKind = iota + 1 // the request for the component is in force
+	Failed                                      // the request failed, and the component has no rule
+	ModifyFailed                                // the request failed, and the component's last accepted values stand
+	Lost                                        // the gateway lost the component's rule
+	Preempted                                   // the component's rule was removed for another
+	Terminate                                   // the AF session has lost its last rule, or the session has ended
+	QoSUpdated                                  // the DTS action is in force
+	QoSUpdateFailed                             // the gateway refused the default QoS for the DTS action
+)
+
+var kindNames = enum.Names[NotificationKind]{
+	Allocated: "ALLOCATED", Failed: "FAILED", ModifyFailed: "MODIFY_FAILED", Lost: "LOST", Preempted: "PREEMPTED",
+	Terminate: "TERMINATE", QoSUpdated: "QOS_UPDATED", QoSUpdateFailed: "QOS_UPDATE_FAILED",
+}
+
+// String returns a name such as "MODIFY_FAILED".
+func (k NotificationKind) String() string { return kindNames.String(k) }
+
+// MarshalText writes what String returns.
+func (k NotificationKind) MarshalText() ([]byte, error) { return kindNames.Marshal(k) }
+
+// UnmarshalText reads what String returns, in any case.
+func (k *NotificationKind) UnmarshalText(text []byte) error { return kindNames.Unmarshal(k, text) }
+
+// RxNotification holds the AVP values of a notification (TS 29.214 4.4.6).
+type RxNotification struct {
+	// Abort asks for an ASR with AbortCause. Otherwise send an RAR with
+	// SpecificAction.
+	Abort          bool
+	AbortCause     uint32 // Abort-Cause, 500
+	SpecificAction uint32 // Specific-Action, 513
+	// MediaComponentStatus (549) is nil if the AVP is to be left out.
+	MediaComponentStatus *uint32
+}
+
+// The values of TS 29.214 5.3.1, 5.3.13 and 5.3.48.
+const (
+	rxBearerReleased = 0
+
+	rxReleaseOfBearer      = 4
+	rxSuccessfulAllocation = 8
+	rxFailedAllocation     = 9
+	rxSuccessfulQoSUpdate  = 19
+	rxFailedQoSUpdate      = 20
+
+	rxActive   = 0
+	rxInactive = 1
+)
+
+// Rx returns the values to send on Rx. No value means "pre-empted", so a victim
+// is told that its resources failed: the action that an AF which shares
+// priority subscribes to (TS 29.214 4.4.8).
+func (n Notification) Rx() RxNotification {
+	failed := func(status uint32) RxNotification {
+		return RxNotification{SpecificAction: rxFailedAllocation, MediaComponentStatus: &status}
+	}
+	switch n.Kind {
+	case Allocated:
+		return RxNotification{SpecificAction: rxSuccessfulAllocation}
+	case Failed, Preempted:
+		return failed(rxInactive)
+	case ModifyFailed:
+		return failed(rxActive)
+	case Lost:
+		return RxNotification{SpecificAction: rxReleaseOfBearer}
+	case Terminate:
+		return RxNotification{Abort: true, AbortCause: rxBearerReleased}
+	case QoSUpdated:
+		return RxNotification{SpecificAction: rxSuccessfulQoSUpdate}
+	case QoSUpdateFailed:
+		return RxNotification{SpecificAction: rxFailedQoSUpdate}
+	}
+	return RxNotification{}
+}
+
+// N5Notification holds the attribute values of a notification
+// (TS 29.514 4.2.5). One that is empty is to be left out.
+type N5Notification struct {
+	// TermCause asks for a termination request. Otherwise notify Event.
+	TermCause       string `json:"termCause,omitempty"`
+	Event           string `json:"event,omitempty"`
+	McResourcStatus string `json:"mcResourcStatus,omitempty"`
+}
+
+// N5 returns the values to send on N5.
+func (n Notification) N5() N5Notification {
+	const failed = "FAILED_RESOURCES_ALLOCATION"
+	switch n.Kind {
+	case Allocated:
+		return N5Notification{Event: "SUCCESSFUL_RESOURCES_ALLOCATION"}
+	case Failed, Preempted, Lost:
+		return N5Notification{Event: failed, McResourcStatus: Inactive.String()}
+	case ModifyFailed:
+		return N5Notification{Event: failed, McResourcStatus: Active.String()}
+	case Terminate:
+		if n.SessionEnded {
+			return N5Notification{TermCause: "PDU_SESSION_TERMINATION"}
+		}
+		return N5Notification{TermCause: "ALL_SDF_DEACTIVATION"}
+	case QoSUpdated:
+		return N5Notification{Event: "SUCCESSFUL_QOS_UPDATE"}
+	case QoSUpdateFailed:
+		return N5Notification{Event: "FAILED_QOS_UPDATE"}
+	}
+	return N5Notification{}
+}

@@ -1,0 +1,153 @@
+package session
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/sharing"
+)
+
+// provision works out afresh what every flow should have, and sends what
+// differs from what the gateway has.
+func (st *step) provision() error {
+	var flowRoom [few + 1]mps.Flow
+	var sharedRoom [few]sharing.Result
+	flows, err := st.raise(flowRoom[:0])
+	if err != nil {
+		return err
+	}
+	shared, err := st.share(sharedRoom[:0], flows)
+	if err != nil {
+		return err
+	}
+	if flows, err = mps.ApplyFloor(flows[:0], flows); err != nil {
+		return err
+	}
+	st.provisionDefault(&flows[len(st.rules)])
+	for i := range st.rules {
+		st.provisionRule(i, &flows[i], shared[i].Reason)
+	}
+	return nil
+}
+
+// raise returns a flow for each rule, then the default flow.
+func (st *step) raise(flows []mps.Flow) ([]mps.Flow, error) {
+	for i := range st.rules {
+		flows = append(flows, st.rules[i].forMPS())
+	}
+	flows = append(flows, mps.Flow{Default: true, Base: st.setup.DefaultQoS})
+	return st.policy.mps.Upgrade(flows[:0], st.setup.mps(), st.holds(), flows)
+}
+
+// share gives the flows in groups their shared QoS.
+func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result, error) {
+	for i := range st.rules {
+		r := &st.rules[i]
+		r.own, r.rides = flows[i].Own, flows[i].Reasons.Has(mps.RidesDefault)
+		if r.own == (arp.QoS{}) { // it is bound to the default flow and has no QoS
+			r.own = st.setup.DefaultQoS
+		}
+	}
+	var room [few]sharing.Rule
+	dst, err := st.policy.sharing.Apply(dst, st.sharingRules(room[:0]))
+	for i := range dst {
+		if st.rules[i].inGroup {
+			flows[i].QoS = dst[i].QoS
+		}
+	}
+	return dst, err
+}
+
+func (s *State) sharingRules(dst []sharing.Rule) []sharing.Rule {
+	for i := range s.rules {
+		dst = append(dst, s.rules[i].forSharing())
+	}
+	return dst
+}
+
+func (st *step) provisionDefault(flow *mps.Flow) {
+	l, want := &st.defaultFlow, values{qos: flow.QoS}
+	wasUnsettled := st.defaultUnsettled
+	st.defaultUnsettled = !l.has(want) && l.wasRefused(want)
+	switch {
+	case st.defaultUnsettled:
+		st.note("", HeldBack)
+	case !l.has(want):
+		st.explainSending("", l, want, wasUnsettled)
+		if st.explainMPS("", flow); flow.Reasons == 0 {
+			st.note("", HasBaseQoS)
+		}
+		l.send(want, nil)
+		st.out.SendDefault = true
+	}
+	if !l.inFlight {
+		st.answerDTS(QoSUpdated, DTSInForce)
+	}
+}
+
+func (st *step) provisionRule(i int, flow *mps.Flow, why sharing.Reason) {
+	r := &st.rules[i]
+	id, want := r.asked.id, values{flow.QoS, r.using.uplink, r.using.downlink}
+	if r.rides {
+		want.qos = st.defaultFlow.present().qos // which is not the wanted one after a refusal
+	}
+	wasUnsettled := r.unsettled
+	r.unsettled = !r.has(want) && r.wasRefused(want)
+	switch {
+	case r.unsettled:
+		st.note(id, HeldBack)
+	case r.retry || !r.has(want):
+		st.explainSending(id, &r.ledger, want, wasUnsettled)
+		st.explainRule(r, flow, why)
+		st.send(i, want)
+	case r.changed:
+		st.explainRule(r, flow, why)
+		st.absorb(r)
+	}
+	r.changed, r.retry, r.left = false, false, r.left && r.outstanding
+}
+
+func (st *step) send(i int, want values) {
+	r := &st.rules[i]
+	r.send(want, r.using)
+	r.outstanding = r.outstanding || r.changed
+	if st.out.Install == nil {
+		st.out.Install = make([]Rule, 0, len(st.rules)-i)
+	}
+	st.out.Install = append(st.out.Install, r.view())
+}
+
+// absorb takes a change that needs no sending. If an earlier request is still
+// outstanding, the change stands or falls with that.
+func (st *step) absorb(r *rule) {
+	if r.outstanding {
+		r.latest.request = r.using
+		return
+	}
+	r.acceptAtOnce(r.using)
+	st.note(r.asked.id, InForceAtOnce)
+}
+
+func (st *step) explainSending(id RuleID, l *ledger, want values, wasUnsettled bool) {
+	if wasUnsettled && l.latest.values == want {
+		st.note(id, Resent)
+	}
+}
+
+func (st *step) explainMPS(id RuleID, flow *mps.Flow) {
+	for why := range flow.Reasons.All() {
+		st.note(id, why)
+	}
+}
+
+// explainRule leaves out the sharing reason of a rule that has nothing to do
+// with sharing.
+func (st *step) explainRule(r *rule, flow *mps.Flow, why sharing.Reason) {
+	id, before := r.asked.id, r.present().request
+	st.explainMPS(id, flow)
+	switch {
+	case r.using.sharing || before != nil && before.sharing:
+		st.note(id, why)
+	case flow.Reasons == 0 && !r.changed:
+		st.note(id, HasBaseQoS)
+	}
+}

@@ -1,0 +1,77 @@
+package session
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/sharing"
+)
+
+// rule is the state of one rule.
+type rule struct {
+	// asked is what was last asked for. using is the same, except after a failed
+	// modification, when it is what was last accepted.
+	asked, using *request
+	ledger
+
+	derived, own    arp.QoS
+	mps, mc         bool
+	rides           bool
+	inGroup, joined bool
+	// left is set if the outstanding request took the rule out of a group that
+	// it had joined, so that a failure puts it back.
+	left bool
+
+	// outstanding is set if a request changed the rule and awaits its report.
+	outstanding bool
+	// victims counts the rules removed for the outstanding request.
+	victims   int
+	confirmed bool // at least once
+	unsettled bool
+
+	// These two are zero between steps.
+	changed, retry bool
+}
+
+func (r *rule) view() Rule {
+	has := r.present()
+	return Rule{
+		ID: r.asked.id, AF: r.asked.af, Component: r.asked.key(), Number: r.asked.number,
+		Derived: r.derived, Own: r.own, QoS: has.qos,
+		Signalling: r.using.signalling, DefQoSFlowIndication: r.using.pinned, RidesDefault: r.rides,
+		InFlight: r.inFlight, Unsettled: r.unsettled,
+		Uplink: has.uplink, Downlink: has.downlink, Version: has.version,
+	}
+}
+
+// group is what a rule must keep to stay joined. It has the derived QCI, so
+// that MPS, which can change a whole group's QCI, does not break the group up.
+type group struct {
+	qci                 arp.QCI
+	class               sharing.Class
+	enabled, signalling bool
+}
+
+func (r *rule) group() group {
+	return group{r.derived.QCI, r.using.class, r.using.sharing, r.using.signalling}
+}
+
+func (r *rule) forSharing() sharing.Rule {
+	return sharing.Rule{QoS: r.own, Enabled: r.using.sharing, Signalling: r.using.signalling, Joined: r.joined, Class: r.using.class}
+}
+
+func (r *rule) forMPS() mps.Flow {
+	return mps.Flow{
+		Base: r.derived, Signalling: r.using.signalling, MPS: r.mps, MC: r.mc,
+		DefQoSFlowIndication: r.using.pinned, InGroup: r.inGroup,
+		MediaType: r.using.mediaType, AFAppID: r.using.effectiveAFAppID(),
+	}
+}
+
+// forPreemption has the derived ARP, but the QCI of the bearer that it is on.
+func (r *rule) forPreemption(age int) preempt.Rule {
+	return preempt.Rule{
+		ID: string(r.asked.id), QCI: r.own.QCI, ARP: r.derived.ARP, Marked: r.using.preemptVuln == arp.Preemptable,
+		Order: preempt.Order(age), Uplink: r.using.uplink, Downlink: r.using.downlink,
+	}
+}
