@@ -1,0 +1,75 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/session"
+)
+
+// SessionStep is a step that has run.
+type SessionStep struct {
+	Outcome
+	// Event is nil if its body could not be read.
+	Event session.Event
+	// Warnings are those of a new policy.
+	Warnings []arp.Warning
+	State    session.State
+	Decision session.Decision
+	Result   SessionResult
+}
+
+// Outcome is what steps of either kind have in common.
+type Outcome struct {
+	Number     int // from 1
+	Name, Note string
+	Err        error
+	Mismatches []Mismatch
+}
+
+// Run yields each step in turn.
+func (s *Session) Run() iter.Seq[*SessionStep] {
+	return func(yield func(*SessionStep) bool) {
+		policy, state := s.Policy, s.Start
+		for i, step := range s.steps {
+			out := &SessionStep{Outcome: Outcome{Number: i + 1, Name: step.name, Note: step.note, Err: step.err}, State: state}
+			next := cmp.Or(step.value.policy, policy)
+			if step.err == nil {
+				out.Event = step.value.event
+				out.State, out.Decision, out.Err = state.Step(next, out.Event)
+			}
+			if out.Err == nil {
+				policy, state, out.Warnings = next, out.State, step.value.policy.Warnings()
+			}
+			out.Result = newSessionResult(out)
+			out.Mismatches = step.expect.check(&out.Result)
+			if !yield(out) {
+				return
+			}
+		}
+	}
+}
+
+// Failure is the members of a result that tell of an error.
+type Failure struct {
+	Error   string `json:"error,omitempty"`
+	Message string `json:"message,omitempty"`
+}
+
+func newFailure(err error) Failure {
+	switch {
+	case err == nil:
+		return Failure{}
+	case errors.Is(err, session.ErrLimit):
+		return Failure{"LIMIT", err.Error()}
+	case errors.Is(err, session.ErrUnknown):
+		return Failure{"UNKNOWN", err.Error()}
+	case errors.Is(err, session.ErrNotAuthorized):
+		return Failure{"NOT_AUTHORIZED", err.Error()}
+	case errors.Is(err, session.ErrEnded):
+		return Failure{"ENDED", err.Error()}
+	}
+	return Failure{"INVALID", err.Error()}
+}

@@ -1,0 +1,190 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/session"
+)
+
+const defaultName = "(default)"
+
+func (p *textPrinter) beginSession(s *scenario.Session) {
+	p.line("QoS is QCI/ARP level; +cap may pre-empt, +vuln is pre-emptable.")
+	p.warnings(s.Policy.Warnings())
+	if def := s.Started.Default; def.QoS != def.Base {
+		p.line("The session starts with the default flow at " + shortQoS(def.QoS) + ".")
+		p.sessionReasons(s.Started.Reasons)
+	}
+}
+
+func (p *textPrinter) warnings(warnings []arp.Warning) {
+	for _, w := range warnings {
+		p.line("warning: " + w.String())
+	}
+}
+
+func (p *textPrinter) sessionStep(step *scenario.SessionStep) {
+	p.heading(&step.Outcome, summary(step.Event))
+	p.warnings(step.Warnings)
+	if step.Err != nil {
+		p.line(indent + step.Result.Error + ", and nothing changes: " + step.Result.Message)
+	}
+	if step.Err == nil && !step.State.Ended() {
+		p.table(flowRows(step))
+	}
+	p.table(messageRows(&step.Decision))
+	p.sessionReasons(step.Decision.Reasons)
+	p.mismatches(&step.Outcome)
+}
+
+func (p *textPrinter) sessionReasons(reasons []session.Reason) {
+	all := make([]why, len(reasons))
+	for i, r := range reasons {
+		all[i] = why{cmp.Or(string(r.Rule), string(r.AF), defaultName), r.String(), r.Clause()}
+	}
+	p.reasons(all)
+}
+
+// summary names what an event is about.
+func summary(event session.Event) string {
+	switch e := event.(type) {
+	case session.Authorize:
+		return authorizeSummary(&e)
+	case session.Report:
+		return reportSummary(&e)
+	case session.Release:
+		return string(e.AF)
+	case session.SetRule:
+		return string(e.ID)
+	case session.RemoveRule:
+		return string(e.ID)
+	case session.SetDefaultQoS:
+		return shortQoS(e.QoS)
+	}
+	return ""
+}
+
+func authorizeSummary(a *session.Authorize) string {
+	words := []string{string(a.AF), a.MPSAction.String(), given(a.ResPrio), given(a.PreemptControlInfo)}
+	for i := range a.Components {
+		c := &a.Components[i]
+		words = append(words, "("+c.Key+":", given(c.MediaType), given(c.ResPrio))
+		if on, _ := c.PrioSharing.Get(); on {
+			words = append(words, "sharing")
+		}
+		if c.Remove {
+			words = append(words, "removed")
+		}
+		words = []string{strings.TrimSuffix(joinWords(words...), ":") + ")"}
+	}
+	return joinWords(words...)
+}
+
+func given[T interface {
+	comparable
+	fmt.Stringer
+}](f session.Field[T]) string {
+	value, _ := f.Get()
+	return value.String()
+}
+
+func reportSummary(r *session.Report) string {
+	var parts []string
+	for _, rr := range r.Rules {
+		words := []string{joinIDs(rr.IDs)}
+		for _, v := range rr.Versions {
+			words = append(words, fmt.Sprintf("v%d", v))
+		}
+		parts = append(parts, joinWords(append(words, rr.Status.String(), string(rr.FailureCode))...))
+	}
+	if r.DefaultQoS != 0 {
+		parts = append(parts, defaultName+" "+r.DefaultQoS.String())
+	}
+	return strings.Join(parts, "; ")
+}
+
+func flowRows(step *scenario.SessionStep) [][]string {
+	def := step.State.Default()
+	rows := [][]string{
+		{"FLOW", "OWN", "PROVISIONED", "BEARER", "UP / DOWN", ""},
+		{defaultName, shortQoS(def.Base), shortQoS(def.QoS), "1", "", progress(def.InFlight, def.Unsettled)},
+	}
+	for _, r := range step.State.Rules() {
+		bearer := strconv.Itoa(step.Result.Flows[string(r.ID)].Bearer)
+		rows = append(rows, []string{string(r.ID), shortQoS(r.Own), shortQoS(r.QoS), bearer, rates(&r), progress(r.InFlight, r.Unsettled)})
+	}
+	return rows
+}
+
+func shortQoS(q arp.QoS) string {
+	sign := map[bool]string{true: "+", false: "-"}
+	text := fmt.Sprintf("%2d/%-2d %scap %svuln", q.QCI, q.ARP.Level(),
+		sign[q.ARP.Capability() == arp.MayPreempt], sign[q.ARP.Vulnerability() == arp.Preemptable])
+	if q.PriorityLevel != 0 {
+		text += fmt.Sprintf(" pl=%d", q.PriorityLevel)
+	}
+	return text
+}
+
+func rates(r *session.Rule) string {
+	if r.Uplink == 0 && r.Downlink == 0 {
+		return ""
+	}
+	return r.Uplink.String() + " / " + r.Downlink.String()
+}
+
+func progress(inFlight, unsettled bool) string {
+	switch {
+	case unsettled:
+		return "unsettled"
+	case inFlight:
+		return "in flight"
+	}
+	return ""
+}
+
+// messageRows says what is sent, and to whom.
+func messageRows(d *session.Decision) (rows [][]string) {
+	var gateway, install []string
+	for _, r := range d.Install {
+		install = append(install, fmt.Sprintf("%s v%d", r.ID, r.Version))
+	}
+	if len(d.Remove) > 0 {
+		gateway = append(gateway, "remove "+joinIDs(d.Remove))
+	}
+	if len(install) > 0 {
+		gateway = append(gateway, "install "+strings.Join(install, ", "))
+	}
+	if d.SendDefault {
+		gateway = append(gateway, "default QoS")
+	}
+	if len(gateway) > 0 {
+		rows = append(rows, []string{"-> gateway", strings.Join(gateway, "; ")})
+	}
+	for _, n := range d.Notify {
+		words := []string{n.Kind.String(), string(n.Rule)}
+		for _, cause := range n.Causes {
+			words = append(words, string(cause))
+		}
+		rows = append(rows, []string{"-> AF " + string(n.AF), joinWords(words...)})
+	}
+	return rows
+}
+
+func joinIDs(ids []session.RuleID) string {
+	texts := make([]string, len(ids))
+	for i, id := range ids {
+		texts[i] = string(id)
+	}
+	return strings.Join(texts, ", ")
+}
+
+func joinWords(words ...string) string {
+	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), " ")
+}
