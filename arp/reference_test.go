@@ -1,0 +1,170 @@
+package arp_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/testkit"
+)
+
+// This file checks the indexed table against a scan of the rows.
+
+func slowMatches(m arp.Match, s arp.Service) bool {
+	has := func(list []string, id string) bool {
+		return list == nil || id != "" && (slices.Contains(list, id) || slices.Contains(list, "*"))
+	}
+	is := func(want *bool, got bool) bool { return want == nil || *want == got }
+	prio := max(s.ResPrio, arp.Prio1)
+	media := m.MediaType == nil ||
+		s.MediaType != 0 && (slices.Contains(m.MediaType, s.MediaType) || slices.Contains(m.MediaType, arp.AnyMedia))
+	return media && has(m.MPSID, s.MPSID) && has(m.MCSID, s.MCSID) && has(m.MCPTTID, s.MCPTTID) &&
+		has(m.MCVideoID, s.MCVideoID) && has(m.GCSID, s.GCSID) && has(m.AFAppID, s.AFAppID) &&
+		has(m.QoSReference, s.QoSReference) && is(m.Signalling, s.Signalling) && is(m.Roaming, s.Roaming) &&
+		prio >= m.MinResPrio && (m.MaxResPrio == 0 || prio <= m.MaxResPrio)
+}
+
+func slowRank(r arp.Row) int {
+	m := r.Match
+	return slices.Index([]bool{
+		r.Override, m.MPSID != nil, m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil || m.GCSID != nil,
+		m.AFAppID != nil, m.MinResPrio != 0 || m.MaxResPrio != 0, m.QoSReference != nil, true,
+	}, true)
+}
+
+// slowBest returns the best row that is selected, or -1.
+func slowBest(rows []arp.Row, selected func(arp.Row) bool) int {
+	best := -1
+	for i, r := range rows {
+		if selected(r) && (best < 0 || slowRank(r) < slowRank(rows[best])) {
+			best = i
+		}
+	}
+	return best
+}
+
+func slowDerive(cfg arp.Config, s arp.Service) (d arp.Derivation) {
+	d.QoS = cfg.Default
+	d.QCIFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.QCI != 0 && slowMatches(r.Match, s) })
+	d.ARPFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.ARP.IsValid() && slowMatches(r.Match, s) })
+	if d.QCIFrom.Row >= 0 {
+		d.QoS.QCI = cfg.Rows[d.QCIFrom.Row].QCI
+	}
+	if d.ARPFrom.Row >= 0 {
+		row := cfg.Rows[d.ARPFrom.Row]
+		c, v := row.ARP.Capability(), row.ARP.Vulnerability()
+		if row.AcceptSuggestions && s.PreemptCap != 0 {
+			c = s.PreemptCap
+		}
+		if row.AcceptSuggestions && s.PreemptVuln != 0 {
+			v = s.PreemptVuln
+		}
+		d.QoS.ARP, _ = arp.New(row.ARP.Level(), c, v)
+		d.Suggested = d.QoS.ARP != row.ARP
+	}
+	for _, r := range cfg.Rows {
+		if m := r.Match; slowMatches(m, s) {
+			d.MPS = d.MPS || m.MPSID != nil
+			d.MC = d.MC || m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil
+		}
+	}
+	return d
+}
+
+func oneOf[T any](t *rapid.T, values ...T) T { return rapid.SampledFrom(values).Draw(t, "") }
+
+func drawList(t *rapid.T) []string {
+	if rapid.Uint64().Draw(t, "")%4 != 3 {
+		return nil
+	}
+	return oneOf(t, []string{"a"}, []string{"b"}, []string{"a", "b"}, []string{"*"}, []string{"a", "*"})
+}
+
+// drawRow tests only what allServices varies.
+func drawRow(t *rapid.T) arp.Row {
+	prio := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{1, 0}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{8, 8}, [2]arp.ResPrio{9, 16})
+	return arp.Row{
+		Override: oneOf(t, false, false, false, true), AcceptSuggestions: oneOf(t, false, true),
+		QCI: oneOf[arp.QCI](t, 0, 1, 65), ARP: oneOf(t, arp.ARP{}, testkit.ARP().Draw(t, "")),
+		Match: arp.Match{
+			MPSID: drawList(t), AFAppID: drawList(t), MinResPrio: prio[0], MaxResPrio: prio[1],
+			MediaType:  oneOf(t, nil, nil, []arp.MediaType{arp.Audio}, []arp.MediaType{arp.Audio, arp.OtherMedia}, []arp.MediaType{arp.AnyMedia}),
+			Signalling: oneOf(t, nil, nil, ptr(true), ptr(false)), Roaming: oneOf(t, nil, nil, ptr(true), ptr(false)),
+		},
+	}
+}
+
+// allServices holds one service of each kind that drawRow's rows can tell apart.
+func allServices() (all []arp.Service) {
+	ids := []string{"", "a", "b", "c"}
+	for n := range 4 * 4 * 3 * 4 * 4 {
+		all = append(all, arp.Service{
+			MPSID: ids[n%4], AFAppID: ids[n/4%4], ResPrio: []arp.ResPrio{1, 8, 16}[n/16%3],
+			MediaType:  []arp.MediaType{0, arp.Audio, arp.Video, arp.OtherMedia}[n/48%4],
+			Signalling: n/192%2 == 1, Roaming: n/384 == 1,
+		})
+	}
+	return all
+}
+
+func drawConfig(t *rapid.T, least, most int) arp.Config {
+	return config(rapid.SliceOfN(rapid.Custom(func(t *rapid.T) arp.Row {
+		r := drawRow(t)
+		m := &r.Match
+		m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.QoSReference = drawList(t), drawList(t), drawList(t), drawList(t), drawList(t)
+		return r
+	}), least, most).Draw(t, "rows")...)
+}
+
+func drawService(t *rapid.T) arp.Service {
+	id := func() string { return oneOf(t, "", "a", "b", "c") }
+	return arp.Service{
+		MPSID: id(), MCSID: id(), MCPTTID: id(), MCVideoID: id(), GCSID: id(), AFAppID: id(), QoSReference: id(),
+		MediaType: oneOf(t, 0, arp.Audio, arp.Video, arp.OtherMedia), ResPrio: oneOf[arp.ResPrio](t, 0, 1, 7, 8, 9, 16),
+		Signalling: oneOf(t, false, true), Roaming: oneOf(t, false, true),
+		PreemptCap: oneOf(t, 0, arp.MayPreempt, arp.NotPreempt), PreemptVuln: oneOf(t, 0, arp.Preemptable, arp.NotPreemptable),
+	}
+}
+
+func TestDeriveAgreesWithAScan(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		size := oneOf(t, 0, 4, 60, 130) // on both sides of a block of 64
+		cfg := drawConfig(t, size, size+8)
+		table := compile(t, cfg)
+		for range 30 {
+			s := drawService(t)
+			got, err := table.Derive(s)
+			require.NoError(t, err)
+			got.QCIFrom.Reason, got.ARPFrom.Reason = 0, 0
+			require.Equal(t, slowDerive(cfg, s), got)
+		}
+	})
+}
+
+func TestWarningsAgreeWithTryingEveryService(t *testing.T) {
+	services := allServices()
+	rapid.Check(t, func(t *rapid.T) {
+		size := oneOf(t, 4, 4, 4, 66)
+		cfg := config(rapid.SliceOfN(rapid.Custom(drawRow), size, size+4).Draw(t, "rows")...)
+		want, got := map[int]int{}, map[int]int{}
+		for i, row := range cfg.Rows {
+			matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })
+			best := slowBest(cfg.Rows, func(other arp.Row) bool {
+				return (row.QCI == 0 || other.QCI != 0) && (row.ARP.IsZero() || other.ARP.IsValid()) &&
+					!slices.ContainsFunc(matched, func(s arp.Service) bool { return !slowMatches(other.Match, s) })
+			})
+			if best != i && (row.QCI != 0 || row.ARP.IsValid()) {
+				want[i] = best
+			}
+		}
+		for _, w := range compile(t, cfg).Warnings() {
+			if w.Kind == arp.RowNeverWins {
+				got[w.At.Row] = w.BeatenBy.Row
+			}
+		}
+		require.Equal(t, want, got)
+	})
+}

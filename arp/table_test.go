@@ -1,0 +1,133 @@
+package arp_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/testkit"
+)
+
+func config(rows ...arp.Row) arp.Config { return arp.Config{Default: testkit.QoS(9, "12"), Rows: rows} }
+
+func compile(t require.TestingT, cfg arp.Config) *arp.Table {
+	table, err := arp.Compile(cfg)
+	require.NoError(t, err)
+	return table
+}
+
+func manyRows(n int) arp.Config {
+	cfg := config()
+	for i := range n {
+		cfg.Rows = append(cfg.Rows, arp.Row{Match: arp.Match{AFAppID: []string{fmt.Sprint("app-", i)}}, QCI: 7, ARP: arp.MustParse("10")})
+	}
+	return cfg
+}
+
+// The order of TS 29.513 table 7.3.3-2. The file lists the rows weakest first.
+func TestRanks(t *testing.T) {
+	all := []string{"*"}
+	rows := []arp.Row{
+		{Match: arp.Match{MediaType: []arp.MediaType{arp.Audio}}},
+		{Match: arp.Match{QoSReference: all}},
+		{Match: arp.Match{MaxResPrio: arp.Prio16}},
+		{Match: arp.Match{AFAppID: all}},
+		{Match: arp.Match{MCSID: all}},
+		{Match: arp.Match{MPSID: all}},
+		{Override: true},
+	}
+	reasons := []arp.Reason{arp.ByDefault, arp.ByOtherMatch, arp.ByQoSReference, arp.ByResPrio, arp.ByAFAppID, arp.ByMCSID, arp.ByMPSID, arp.ByOverride}
+	for i := range rows {
+		rows[i].ARP = arp.MustParse("5")
+	}
+	for n, want := range reasons {
+		d, err := compile(t, config(rows[:n]...)).Derive(arp.Service{MPSID: "x", MCSID: "x", AFAppID: "x", QoSReference: "x", MediaType: arp.Audio})
+		require.NoError(t, err)
+		assert.Equal(t, arp.Source{Row: n - 1, Reason: want}, d.ARPFrom)
+	}
+}
+
+func TestIdentifiersIgnoreSpacesAroundThemButNotCase(t *testing.T) {
+	table := compile(t, config(
+		arp.Row{Match: arp.Match{MCPTTID: []string{" mcpttp "}}, QCI: 65},
+		arp.Row{Match: arp.Match{MPSID: []string{" * "}}, QCI: 1},
+	))
+	for want, services := range map[arp.QCI][]arp.Service{
+		65: {{MCPTTID: "mcpttp"}, {MCPTTID: "mcpttp\n"}},
+		1:  {{MPSID: "x"}},
+		9:  {{MCPTTID: "MCPTTP"}, {MCPTTID: "mcpttp.1"}, {MCPTTID: "*"}, {MPSID: " "}},
+	} {
+		for _, s := range services {
+			d, err := table.Derive(s)
+			require.NoError(t, err)
+			assert.Equal(t, want, d.QoS.QCI, s)
+		}
+	}
+}
+
+func TestDeriveRefuses(t *testing.T) {
+	table := compile(t, config())
+	for want, s := range map[string]arp.Service{
+		"medType: 9": {MediaType: arp.AnyMedia}, "resPrio: 17": {ResPrio: 17},
+		"preemptCap: 3": {PreemptCap: 3}, "preemptVuln: 3": {PreemptVuln: 3},
+	} {
+		_, err := table.Derive(s)
+		testkit.Refused(t, err, arp.ErrInvalid, want)
+	}
+	for _, table := range []*arp.Table{nil, {}} {
+		_, err := table.Derive(arp.Service{})
+		testkit.Refused(t, err, arp.ErrInvalid, "Compile")
+		assert.Empty(t, table.Warnings())
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	cfg := config(
+		arp.Row{Name: "late", Match: arp.Match{MediaType: []arp.MediaType{arp.Audio}}, QCI: 1},
+		arp.Row{Name: "idle", Match: arp.Match{GCSID: []string{"*"}}},
+		arp.Row{Name: "marks only", Match: arp.Match{MCPTTID: []string{"*"}}},
+		arp.Row{Override: true, QCI: 2},
+	)
+	assert.Len(t, compile(t, arp.Config{Default: testkit.QoS(9, "9")}).Warnings(), 0)
+	cfg.Default = testkit.QoS(9, "8")
+	assert.Equal(t, "[the default is at level 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"+
+		` row "late" can never win: rows[3] always beats it row "idle" sets neither a 5qi nor an arp]`,
+		fmt.Sprint(compile(t, cfg).Warnings()))
+	assert.Empty(t, arp.Warning{}.String())
+}
+
+func TestTableIsIndependentOfItsConfig(t *testing.T) {
+	cfg := config(arp.Row{Match: arp.Match{AFAppID: []string{"a"}, Roaming: ptr(false)}, QCI: 7}, arp.Row{})
+	table := compile(t, cfg)
+	cfg.Rows[0].Match.AFAppID[0], *cfg.Rows[0].Match.Roaming, cfg.Rows[0].QCI = "b", true, 8
+	table.Warnings()[0].Kind = 0
+	d, err := table.Derive(arp.Service{AFAppID: "a"})
+	require.NoError(t, err)
+	assert.EqualValues(t, 7, d.QoS.QCI)
+	assert.Equal(t, arp.RowHasNoEffect, table.Warnings()[0].Kind)
+}
+
+func TestDeriveDoesNotAllocate(t *testing.T) {
+	table := compile(t, manyRows(200))
+	assert.Zero(t, testing.AllocsPerRun(100, func() {
+		if d, err := table.Derive(arp.Service{AFAppID: "app-150", MCPTTID: "x"}); err != nil || d.ARPFrom.Row != 150 {
+			t.Fatal(d, err)
+		}
+	}))
+}
+
+func BenchmarkDerive(b *testing.B) {
+	for _, n := range []int{10, 1000, 10_000} {
+		cfg := manyRows(n)
+		table := compile(b, cfg)
+		b.Run(fmt.Sprint("rows=", n), func(b *testing.B) {
+			b.ReportAllocs()
+			for i := 0; b.Loop(); i++ {
+				_, _ = table.Derive(arp.Service{AFAppID: cfg.Rows[i%n].Match.AFAppID[0]})
+			}
+		})
+	}
+}
