@@ -1,0 +1,53 @@
+package mps_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+)
+
+// An AF enables Data Transport Service. The values are an example.
+func Example() {
+	policy, err := mps.Compile(mps.Config{DTS: &mps.Profile{
+		ARP:    arp.MustParse("3/MAY_PREEMPT/NOT_PREEMPTABLE"),
+		QCIMap: map[arp.QCI]arp.QCI{9: 6},
+	}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	session := mps.Session{Subscription: mps.Subscription{MPSOnDemand: true}}
+
+	outcome, err := policy.Authorize(session, mps.Holds{}, mps.AuthorizeAndEnableDTS)
+	if err != nil || !outcome.Authorized {
+		log.Fatal(outcome.Reason, err)
+	}
+	subscribed := arp.QoS{QCI: 9, ARP: arp.MustParse("12/NOT_PREEMPT/PREEMPTABLE")}
+	flows, err := policy.Upgrade(nil, session, outcome.Holds, []mps.Flow{
+		{Base: subscribed, Default: true},
+		{Base: subscribed},
+		{Base: arp.QoS{QCI: 7, ARP: arp.MustParse("11/NOT_PREEMPT/PREEMPTABLE")}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range flows {
+		fmt.Println(f.QoS)
+		for why := range f.Reasons.All() {
+			fmt.Println(" ", why)
+		}
+	}
+	// Output:
+	// 6 3/MAY_PREEMPT/NOT_PREEMPTABLE
+	//   raised for MPS for Data Transport Service
+	// 6 3/MAY_PREEMPT/NOT_PREEMPTABLE
+	//   rides the default flow and takes its QoS
+	// 7 11/NOT_PREEMPT/PREEMPTABLE
+}
+
+func ExampleFloor() {
+	floor := mps.FloorOf(arp.MustParse("2/MAY_PREEMPT/NOT_PREEMPTABLE"))
+	fmt.Println(floor.Lift(arp.MustParse("12/NOT_PREEMPT/PREEMPTABLE")))
+	// Output: 2/MAY_PREEMPT/PREEMPTABLE
+}
