@@ -91,7 +91,7 @@ func TestWarnings(t *testing.T) {
 		arp.Row{Name: "marks only", Match: arp.Match{MCPTTID: []string{"*"}}},
 		arp.Row{Override: true, QCI: 2},
 	)
-	assert.Len(t, compile(t, arp.Config{Default: testkit.QoS(9, "9")}).Warnings(), 0)
+	assert.Empty(t, compile(t, arp.Config{Default: testkit.QoS(9, "9")}).Warnings())
 	cfg.Default = testkit.QoS(9, "8")
 	assert.Equal(t, "[the default is at level 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"+
 		` row "late" can never win: rows[3] always beats it row "idle" sets neither a 5qi nor an arp]`,

@@ -125,7 +125,7 @@ func (st *step) settle(findings []finding) (*finding, error) {
 		r.confirmed = r.confirmed || r.held.exists()
 	}
 	st.note(r.asked.id, OtherVersion)
-	if r.using != r.asked && !r.inFlight {
+	if !r.inFlight && !r.using.same(r.asked) {
 		// It has fallen back, and the report may have changed what stands.
 		return nil, st.use(r, r.standing().request)
 	}

@@ -139,7 +139,7 @@ func (b binder) bindEntry(name string, v Value, dst reflect.Value) error {
 }
 
 func (b binder) bindSlice(v Value, dst reflect.Value) error {
-	if !v.isList() {
+	if !v.IsList() {
 		return Want("a list", v)
 	}
 	dst.Set(reflect.MakeSlice(dst.Type(), 0, 0))

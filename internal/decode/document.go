@@ -26,6 +26,12 @@ func Document(data []byte) (Value, error) {
 	if len(data) > MaxDocument {
 		return nil, fault.New(fault.ErrLimit, "the input is larger than the limit of %d MiB", MaxDocument>>20)
 	}
+	return Unbounded(data)
+}
+
+// Unbounded is Document for what the module wrote itself, which must open at
+// any size.
+func Unbounded(data []byte) (Value, error) {
 	text, err := toUTF8(data)
 	if err != nil {
 		return nil, err

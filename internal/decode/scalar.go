@@ -14,7 +14,7 @@ func Want(kind string, got Value) error {
 	switch {
 	case got.IsObject():
 		return fault.Invalid("want %s, got an object", kind)
-	case got.isList():
+	case got.IsList():
 		return fault.Invalid("want %s, got a list", kind)
 	}
 	return fault.Invalid("want %s, got %s", kind, fault.Quote(string(got.Text())))
@@ -29,7 +29,7 @@ func bindText(v Value, dst encoding.TextUnmarshaler) error {
 	switch {
 	case v.IsNull():
 		return nil
-	case v.IsObject(), v.isList():
+	case v.IsObject(), v.IsList():
 		return Want("text", v)
 	}
 	return dst.UnmarshalText(v.Text())
@@ -41,7 +41,7 @@ func bindScalar(v Value, dst reflect.Value) error {
 	text := string(v.Text())
 	switch dst.Kind() {
 	case reflect.String:
-		if !v.isString() {
+		if !v.IsString() {
 			return Want("text in quotes", v)
 		}
 		dst.SetString(text)
@@ -62,7 +62,7 @@ func bindInteger(text string, dst reflect.Value) error {
 	// "8.0" is how some tools write 8, but "8.000" may mean 8000.
 	digits, fraction, _ := strings.Cut(strings.TrimSpace(text), ".")
 	magnitude := strings.TrimLeft(digits, "+-")
-	if magnitude == "" || strings.Trim(magnitude, "0123456789") != "" || !strings.HasPrefix("00", fraction) {
+	if magnitude == "" || strings.Trim(magnitude, "0123456789") != "" || len(fraction) > 2 || strings.Trim(fraction, "0") != "" {
 		return fault.Invalid("want a whole number, got %s", fault.Quote(text))
 	}
 	if dst.CanInt() {

@@ -20,15 +20,18 @@ func (v Value) IsNull() bool { return v.first() == 'n' }
 func (v Value) IsObject() bool { return v.first() == '{' }
 
 // IsBlank reports whether v is a string of white space only.
-func (v Value) IsBlank() bool { return v.isString() && len(bytes.TrimSpace(v.Text())) == 0 }
+func (v Value) IsBlank() bool { return v.IsString() && len(bytes.TrimSpace(v.Text())) == 0 }
 
-func (v Value) isString() bool { return v.first() == '"' }
-func (v Value) isList() bool   { return v.first() == '[' }
+// IsString reports whether v is a string.
+func (v Value) IsString() bool { return v.first() == '"' }
+
+// IsList reports whether v is a list.
+func (v Value) IsList() bool { return v.first() == '[' }
 
 // Text returns a string's content, or any other value as it is written.
 func (v Value) Text() []byte {
 	v = v.trim()
-	if !v.isString() {
+	if !v.IsString() {
 		return v
 	}
 	if bytes.IndexByte(v, '\\') < 0 {
@@ -57,7 +60,7 @@ func (v Value) Members() iter.Seq2[string, Value] {
 // Elements yields the elements of a list, in order.
 func (v Value) Elements() iter.Seq2[int, Value] {
 	return func(yield func(int, Value) bool) {
-		if !v.isList() {
+		if !v.IsList() {
 			return
 		}
 		element, rest := v.trim()[1:].next()
@@ -69,7 +72,7 @@ func (v Value) Elements() iter.Seq2[int, Value] {
 
 // Len counts the members of an object or the elements of a list.
 func (v Value) Len() int {
-	if !v.IsObject() && !v.isList() {
+	if !v.IsObject() && !v.IsList() {
 		return 0
 	}
 	n := 0
