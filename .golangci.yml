@@ -1,0 +1,61 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - depguard
+    - errorlint
+    - exhaustive
+    - gocognit
+    - gocritic
+    - misspell
+    - nilerr
+    - predeclared
+    - revive
+    - testifylint
+    - unconvert
+    - unparam
+    - usetesting
+    - wastedassign
+  settings:
+    depguard:
+      rules:
+        # The library does no I/O and has no clock, randomness, lock or logger.
+        library:
+          files: ["!$test", "!**/examples/**", "!**/internal/testkit/**"]
+          list-mode: strict
+          allow:
+            - bytes$
+            - cmp$
+            - encoding
+            - errors$
+            - fmt$
+            - hash$
+            - hash/crc64$
+            - iter$
+            - maps$
+            - math$
+            - math/bits$
+            - reflect$
+            - slices$
+            - strconv$
+            - strings$
+            - unicode
+            - github.com/pccprio/pccprio
+    errcheck:
+      # The commands print to a buffered writer and check its Flush.
+      exclude-functions: [fmt.Fprintln, fmt.Fprintf]
+    exhaustive:
+      default-signifies-exhaustive: true
+    gocognit:
+      min-complexity: 25
+    testifylint:
+      # Integers decoded from JSON arrive as exact floats.
+      disable: [float-compare]
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

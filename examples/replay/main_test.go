@@ -1,0 +1,221 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/internal/testkit"
+)
+
+const emergencyCall = "../conformance/session/emergency-call.json"
+
+func replay(stdin string, args ...string) (s status, stdout, stderr string) {
+	var out, errs strings.Builder
+	s = run(args, strings.NewReader(stdin), &out, &errs)
+	return s, out.String(), errs.String()
+}
+
+// withSteps is a scenario whose steps start on line 3.
+func withSteps(steps string) string {
+	return `{"policy": {"derivation": {"default": {"5qi": 9, "arp": "12"}, "rows": [{"match": {"medType": ["AUDIO"]}, "5qi": 1}]}},
+"session": {"defaultQos": {"5qi": 9, "arp": "12"}}, "steps": [
+` + steps + `]}`
+}
+
+func results(t *testing.T, stdout string) (all []map[string]any) {
+	t.Helper()
+	for line := range strings.Lines(stdout) {
+		var result map[string]any
+		require.NoError(t, json.Unmarshal([]byte(line), &result), line)
+		all = append(all, result)
+	}
+	return all
+}
+
+func TestJSONHasOneResultAStep(t *testing.T) {
+	s, stdout, stderr := replay("", emergencyCall, "-json")
+	assert.Equal(t, held, s)
+	assert.Empty(t, stderr)
+	all := results(t, stdout)
+	require.Len(t, all, 8)
+	assert.NotContains(t, all[5], "error")
+	assert.Subset(t, all[5], map[string]any{
+		"remove": []any{"logistics/1"}, "install": []any{"dispatch/1", "emergency/1"}, "sendDefault": false,
+		"notify": []any{"PREEMPTED logistics/1", "TERMINATE logistics"}, "unsettled": []any{}, "bearers": 2.0,
+		"defaultQos": map[string]any{"5qi": 69.0, "arp": map[string]any{"priorityLevel": 2.0, "preemptCap": "MAY_PREEMPT", "preemptVuln": "NOT_PREEMPTABLE"}},
+	})
+}
+
+func TestSavedFormsReadLikeTheCleanFile(t *testing.T) {
+	clean, err := os.ReadFile(emergencyCall)
+	require.NoError(t, err)
+	_, want, _ := replay(string(clean), "-")
+	for name, data := range testkit.Saved(string(clean)) {
+		s, got, _ := replay(string(data), "-")
+		assert.Equal(t, held, s, name)
+		assert.Equal(t, want, got, name)
+	}
+}
+
+func TestEachExpectationCanFail(t *testing.T) {
+	for expect, want := range map[string]string{
+		`"install": []`:                         `install: wanted [], got ["a/1"]`,
+		`"install": ["a/1", "a/1"]`:             `install: wanted ["a/1", "a/1"], got ["a/1"]`,
+		`"remove": ["x"]`:                       `remove: wanted ["x"], got []`,
+		`"notify": ["LOST x"]`:                  `notify: wanted ["LOST x"], got []`,
+		`"unsettled": ["default"]`:              `unsettled: wanted ["default"], got []`,
+		`"sendDefault": true`:                   "sendDefault: wanted true, got false",
+		`"bearers": 0`:                          "bearers: wanted 0, got 2",
+		`"error": "LIMIT"`:                      "error: wanted LIMIT, got none",
+		`"message": "x"`:                        "message: wanted x, got",
+		`"reasons": []`:                         "reasons: wanted [], got [",
+		`"rules": {}`:                           `rules["a/1"]: wanted none, got 1 12/NOT_PREEMPT/PREEMPTABLE`,
+		`"rules": {"b": {"5qi": 1, "arp": 12}}`: `rules["b"]: wanted 1 12/NOT_PREEMPT/PREEMPTABLE, got none`,
+		`"defaultQos": {"5qi": 9, "arp": "12", "priorityLevel": 3}`: "defaultQos: wanted 9 12/NOT_PREEMPT/PREEMPTABLE pl=3, got",
+	} {
+		file := withSteps(`{"authorize": {"af": "a", "ascReqData": {"medComponents": {"1": {"medType": "AUDIO"}}}}, "expect": {` + expect + `}}`)
+		s, stdout, _ := replay(file, "-")
+		assert.Equal(t, mismatch, s, expect)
+		assert.Contains(t, stdout, want)
+		s, stdout, stderr := replay(file, "-json", "-")
+		assert.Equal(t, mismatch, s, expect)
+		assert.Len(t, results(t, stdout), 1)
+		assert.Contains(t, stderr, "step 1: "+want)
+	}
+}
+
+func TestABadValueIsTheStepsErrorAndTheRunGoesOn(t *testing.T) {
+	s, stdout, stderr := replay(withSteps(`
+		{"setRule": {"id": "r", "5qi": 9, "arp": "16"}},
+		{"authorize": {"af": 7, "ascReqData": {}}, "expect": {"error": "INVALID"}},
+		{"report": {"defaultQos": "MAYBE"}, "expect": {"error": "INVALID"}},
+		{"policy": {}, "expect": {"error": "INVALID"}},
+		{"release": {"af": "`+strings.Repeat("x", 257)+`"}, "expect": {"error": "LIMIT"}},
+		{"setRule": {"id": "r", "5qi": 9, "arp": "15"}, "expect": {"install": ["r"]}}`), "-json", "-")
+	assert.Equal(t, mismatch, s, "the first error is not expected")
+	assert.Len(t, results(t, stdout), 6)
+	assert.Equal(t, "standard input: step 1: error: wanted none, got INVALID (arp.priorityLevel: 16 is not a level from 1 to 15)\n", stderr)
+}
+
+func TestFaultsOfTheFileHaveTheirPlace(t *testing.T) {
+	for file, want := range map[string]string{
+		withSteps(`{"confirm": {}, "expect": {"instal": []}}`):            "line 3, column 38: steps[0].expect.instal: unknown member",
+		withSteps(`{"confirm": {}}, {"relase": {}}`):                      "steps[1].relase: unknown member",
+		withSteps(`{"release": {"af": "a", "cause": 1}}`):                 "steps[0].release.cause: unknown member",
+		withSteps(`{"report": {"ruleReport": []}}`):                       "steps[0].report.ruleReport: unknown member",
+		withSteps(`{"policy": {"sharing": {"wen": "NEVER"}}}`):            "steps[0].policy.sharing.wen: unknown member",
+		withSteps(`{"note": "nothing"}`):                                  "steps[0]: the step has no event",
+		withSteps(`{"confirm": {}, "end": {}}`):                           "steps[0].end: a step has one event",
+		strings.Replace(withSteps(""), `"5qi": 1`, `"5qi": 255`, 1):       "policy.derivation.rows[0].5qi: 255",
+		strings.Replace(withSteps(""), `"medType"`, `"mediaType"`, 1):     "policy.derivation.rows[0].match.mediaType: unknown member",
+		strings.Replace(withSteps(""), `Qos": {"5qi": 9, `, `Qos": {`, 1): "line 2, column 27: session.defaultQos.5qi",
+		`{"steps": []}`:                             "policy: is required",
+		`{"title": "x"}`:                            "steps: is required",
+		"steps:\n- confirm: {}":                     "line 1, column 1: not JSON",
+		withSteps("") + strings.Repeat(" ", 16<<20): "larger than the limit of 16 MiB",
+	} {
+		s, stdout, stderr := replay(file, "-json", "-")
+		assert.Equal(t, badInput, s, want)
+		assert.Empty(t, stdout)
+		assert.Contains(t, stderr, want)
+	}
+}
+
+func TestNamesInAFileCannotPassForOutput(t *testing.T) {
+	const name = `x\nok   forged\u001b[2J\u202e\t`
+	file := withSteps(`{"note": "` + name + `", "authorize": {"af": "` + name + `", "ascReqData": {"medComponents": {"1": {}}}}},
+		{"report": {"ruleReports": [{"pccRuleIds": ["` + name + `/1"], "ruleStatus": "INACTIVE", "failureCode": "` + name + `"}]}}`)
+	_, stdout, _ := replay(file, "-")
+	assert.Contains(t, stdout, `x\nok   forged\x1b[2J\u202e\t/1`)
+	assert.NotContains(t, stdout, "\nok   forged")
+	assert.False(t, strings.ContainsAny(stdout, "\x1b\u202e\t"))
+}
+
+func TestFoldersAndTheWorstStatus(t *testing.T) {
+	dir := t.TempDir()
+	s, _, stderr := replay("", dir)
+	assert.Equal(t, badInput, s)
+	assert.Contains(t, stderr, "no .json file")
+
+	for name, content := range map[string]string{
+		"sub/good.JSON": withSteps(`{"end": {}}`), "wrong.json": withSteps(`{"release": {"af": "a"}}`),
+		"README.md": "text", "._good.json": "junk", ".git/x.json": "junk",
+	} {
+		require.NoError(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
+	}
+	s, stdout, _ := replay("", dir)
+	assert.Equal(t, mismatch, s)
+	assert.Contains(t, stdout, "good.JSON: 1 of 1 steps as expected")
+	assert.Contains(t, stdout, "wrong.json: 1 of 1 steps not as expected")
+
+	s, stdout, stderr = replay("", filepath.Join(dir, "absent.json"), filepath.Join(dir, "sub"))
+	assert.Equal(t, badInput, s)
+	assert.Contains(t, stderr, "absent.json")
+	assert.Contains(t, stdout, "as expected", "the files after a bad one still run")
+}
+
+func TestWarningsStayOffTheJSONOutput(t *testing.T) {
+	file := strings.Replace(withSteps(`{"resync": {}}`), `"arp": "12"`, `"arp": "8"`, 1)
+	s, stdout, stderr := replay(file, "-json", "-")
+	assert.Equal(t, held, s)
+	assert.Len(t, results(t, stdout), 1)
+	assert.Contains(t, stderr, "warning: the default is at level 1 to 8")
+	_, stdout, _ = replay(file, "-")
+	assert.Contains(t, stdout, "warning: the default is at level 1 to 8")
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
+
+func TestUsageAndOutputErrors(t *testing.T) {
+	for want, args := range map[status][][]string{badInput: {nil, {"-yaml", emergencyCall}}, held: {{"-h"}}} {
+		for _, a := range args {
+			s, _, stderr := replay("", a...)
+			assert.Equal(t, want, s)
+			assert.Contains(t, stderr, "usage: replay")
+		}
+	}
+	assert.Equal(t, badInput, run([]string{emergencyCall}, nil, fullDisk{}, io.Discard))
+}
+
+func TestThirdPartyBodiesInAStep(t *testing.T) {
+	for name, want := range map[string]map[string]string{
+		"n5-open5gs-voice.json":  {"a/0": "96 Kbps"},
+		"n5-free5gc-audio.json":  {"a/1": "400 Mbps"},
+		"n5-agartala-video.json": {"a/0": "256 Kbps", "a/1": "2176 Kbps"},
+	} {
+		body := bytes.Replace(testkit.Sample(t, "../..", name), []byte("{"), []byte(`{"af": "a", `), 1)
+		s, stdout, _ := replay(withSteps(`{"authorize": `+string(body)+`}`), "-json", "-")
+		require.Equal(t, held, s)
+		flows := results(t, stdout)[0]["flows"].(map[string]any)
+		require.Len(t, flows, len(want))
+		for id, rate := range want {
+			assert.Subset(t, flows[id], map[string]any{"marBwUl": rate, "marBwDl": rate})
+		}
+	}
+}
+
+func FuzzReplay(f *testing.F) {
+	for _, name := range []string{emergencyCall, "../conformance/mps/data-transport.json"} {
+		data, err := os.ReadFile(name)
+		require.NoError(f, err)
+		f.Add(string(data))
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		forPeople, _, _ := replay(file, "-")
+		asJSON, stdout, _ := replay(file, "-json", "-")
+		require.Equal(t, forPeople, asJSON)
+		results(t, stdout)
+	})
+}
