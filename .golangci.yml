@@ -27,6 +27,7 @@ linters:
           allow:
             - bytes$
             - cmp$
+            - container/heap$
             - encoding
             - errors$
             - fmt$
@@ -40,7 +41,9 @@ linters:
             - slices$
             - strconv$
             - strings$
+            - time$
             - unicode
+            - github.com/golang/geo
             - github.com/pccprio/pccprio
     errcheck:
       # The commands print to a buffered writer and check its Flush.

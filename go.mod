@@ -7,3 +7,5 @@ require (
 	go.yaml.in/yaml/v3 v3.0.5
 	pgregory.net/rapid v1.3.0
 )
+
+require github.com/golang/geo v0.0.0-20260818125358-b200a1149890

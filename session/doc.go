@@ -34,6 +34,7 @@ import (
 	"errors"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/fault"
 )
 
 // Every error wraps one of these. Its text names the field and the value.
@@ -43,7 +44,7 @@ var (
 	// ErrLimit marks input that is larger than a stated limit.
 	ErrLimit = arp.ErrLimit
 	// ErrUnknown marks a Release or RemoveRule of something that is not there.
-	ErrUnknown = errors.New("not in the session")
+	ErrUnknown = fault.ErrUnknown
 	// ErrNotAuthorized marks a refused MPS action. Answer the AF with
 	// REQUESTED_SERVICE_NOT_AUTHORIZED: 403 on N5, 5063 on Rx.
 	ErrNotAuthorized = errors.New("requested service not authorized")

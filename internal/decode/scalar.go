@@ -53,9 +53,21 @@ func bindScalar(v Value, dst reflect.Value) error {
 		}
 		dst.SetBool(text == "true")
 		return nil
+	case reflect.Float64:
+		return bindFloat(text, dst)
 	default:
 		return bindInteger(text, dst)
 	}
+}
+
+func bindFloat(text string, dst reflect.Value) error {
+	number := strings.TrimSpace(text)
+	x, err := strconv.ParseFloat(number, 64)
+	if err != nil || strings.Trim(number, "+-.0123456789eE") != "" { // ParseFloat also takes NaN and hex
+		return fault.Invalid("want a number such as 59.33, got %s", fault.Quote(text))
+	}
+	dst.SetFloat(x)
+	return nil
 }
 
 func bindInteger(text string, dst reflect.Value) error {

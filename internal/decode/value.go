@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"iter"
+	"strings"
 
 	"github.com/pccprio/pccprio/internal/fault"
 )
@@ -83,6 +84,17 @@ func (v Value) Len() int {
 		return n / 2
 	}
 	return n
+}
+
+// Has reports whether an object has a member that is not null. It matches names
+// as decoding does.
+func (v Value) Has(name string) bool {
+	for given, member := range v.Members() {
+		if strings.EqualFold(strings.TrimSpace(given), name) && !member.IsNull() {
+			return true
+		}
+	}
+	return false
 }
 
 // child returns the member or element that a step of a fault's path names.

@@ -14,6 +14,7 @@ import (
 var (
 	ErrInvalid = errors.New("invalid input")
 	ErrLimit   = errors.New("limit exceeded")
+	ErrUnknown = errors.New("not known")
 )
 
 // MaxID is the longest identifier, in bytes.

@@ -1,0 +1,86 @@
+package arbitration
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// Commit puts a decision in force: its own, or one from another arbitrator's
+// log. It keeps no reference to the decision.
+//
+// It returns [ErrStale] unless the decision was made on exactly this state, and
+// [ErrInvalid] if it was changed or does not fit this policy's cells. On an error
+// nothing changes.
+func (a *Arbitrator) Commit(decision Decision) error {
+	if err := cmp.Or(a.validate(), decision.validate()); err != nil {
+		return err
+	}
+	if decision.Sequence != a.sequence+1 {
+		return fault.At(fault.New(ErrStale, "is %d, but the next is %d", decision.Sequence, a.sequence+1), "sequence")
+	}
+	if decision.Previous != a.digest {
+		return fault.At(fault.New(ErrStale, "decision %d follows another history", decision.Sequence), "previous")
+	}
+	d := a.draft()
+	for i := range decision.Events {
+		if err := d.apply(&decision.Events[i]); err != nil {
+			return fault.At(err, "events", fault.Index(i))
+		}
+	}
+	d.flush()
+	a.sequence, a.digest, a.clock, a.restored = decision.Sequence, decision.Digest, decision.At.UTC(), false
+	return nil
+}
+
+func (d *Decision) validate() error {
+	if d.Digest != d.digest() {
+		return fault.At(fault.Invalid("does not match: the decision is damaged"), "digest")
+	}
+	return nil
+}
+
+// apply makes the change that an event records, without deciding anything.
+func (d *draft) apply(event *Event) error {
+	e := d.find(event.Request.Key())
+	switch kind := event.Kind; {
+	case event.Reason == Repeated:
+	case kind == Granted, kind == Queued:
+		return d.book(&event.Request, kind == Queued, event.Deadline)
+	case kind == Rejected, kind == NotNeeded:
+		if e != nil && e.waiting { // it was displaced, or changed
+			d.remove(e)
+		}
+	case e == nil:
+		return fault.Invalid("%s is neither granted nor waiting", fault.Quote(event.Request.Key().String()))
+	case kind == Renewed:
+		d.renew(e, event.Deadline.UTC())
+	default:
+		d.remove(e)
+	}
+	return nil
+}
+
+// book adds a grant or waiter from a log or a snapshot. It checks all that
+// later steps rely on, because the policy may not be the one that decided it.
+func (d *draft) book(given *Request, waiting bool, deadline time.Time) error {
+	if err := given.validate(); err != nil {
+		return fault.At(err, "request")
+	}
+	r := given.normalized(d.policy)
+	r.Lease = given.Lease
+	cells, unknown := d.policy.resolve(r.Cells)
+	if unknown != "" {
+		return fault.Invalid("%s needs the cell %s, which the policy lacks", fault.Quote(r.Key().String()), fault.Quote(string(unknown)))
+	}
+	d.remove(d.find(r.Key()))
+	for _, c := range cells {
+		cell := &d.policy.cells[c]
+		if r.Capacity > cell.capacity || !waiting && r.Capacity > cell.capacity-d.cell(c).granted {
+			return fault.Invalid("%s does not fit the capacity of %s", fault.Quote(r.Key().String()), fault.Quote(string(cell.id)))
+		}
+	}
+	d.put(d.newEntry(&r, cells, waiting, deadline.UTC()))
+	return nil
+}

@@ -1,0 +1,185 @@
+package arbitration
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// Decide works out one step and changes nothing. The step ends every lease and
+// wait that is due, serves the queue, handles the input and serves the queue
+// again. Commit the decision before you act on it or decide the next.
+//
+// A rejection is an [Event]. An error means bad input, and then there is no
+// step: not even time passes. Now is read as wall-clock time, and counts as
+// standing still if it runs backwards.
+//
+// The cost depends on the cells that the step touches and the grants and
+// waiters in them, not on the size of the network.
+func (a *Arbitrator) Decide(now time.Time, input Input) (Decision, error) {
+	if err := cmp.Or(a.validate(), fault.At(checkTime(now), "now")); err != nil {
+		return Decision{}, err
+	}
+	st := step{draft: a.draft(), now: now.UTC().Round(0)}
+	if st.now.Before(a.clock) {
+		st.now = a.clock
+	}
+	if a.restored {
+		st.hopeful = slices.Clone(a.queue)
+	}
+	st.expire()
+	st.serve()
+	if err := st.handle(input); err != nil {
+		return Decision{}, err
+	}
+	st.serve()
+	d := Decision{Sequence: a.sequence + 1, At: st.now, Events: st.events, Previous: a.digest}
+	d.Digest = d.digest()
+	return d, nil
+}
+
+// lastYear leaves room for the longest Duration within the years of RFC 3339.
+const lastYear = 9000
+
+func checkTime(t time.Time) error {
+	if year := t.UTC().Year(); year < 1 || year > lastYear {
+		return fault.Invalid("the year %d is not from 1 to %d", year, lastYear)
+	}
+	return nil
+}
+
+// step is a draft and the events that lead to it.
+type step struct {
+	*draft
+	now    time.Time
+	events []Event
+	// hopeful holds, in queue order, the waiters in cells where something has
+	// gone. No other waiter can have room, since none had after the last step.
+	hopeful []*entry
+}
+
+func (st *step) handle(input Input) error {
+	switch in := input.(type) {
+	case Request:
+		return st.request(&in)
+	case Release:
+		return st.release(Key(in))
+	case Renew:
+		return st.extend(Key(in))
+	case Tick:
+		return nil
+	}
+	if v := reflect.ValueOf(input); v.Kind() == reflect.Pointer && !v.IsNil() { // Go takes that for an Input too
+		input, _ = v.Elem().Interface().(Input)
+		return st.handle(input)
+	}
+	return fault.At(fault.Invalid("is nil, or no input of this package"), "input")
+}
+
+func (st *step) expire() {
+	due := st.deadlines.due(nil, 0, st.now)
+	slices.SortFunc(due, func(a, b *entry) int {
+		return cmp.Or(a.deadline.Compare(b.deadline), cmp.Compare(a.Server, b.Server), cmp.Compare(a.ID, b.ID))
+	})
+	for _, e := range due {
+		st.end(e, Event{Kind: Expired, Reason: either(e, LeaseEnded, WaitEnded)})
+	}
+}
+
+func either(e *entry, forGrant, forWaiter Reason) Reason {
+	if e.waiting {
+		return forWaiter
+	}
+	return forGrant
+}
+
+// serve grants the first waiter that can be granted, until none can.
+func (st *step) serve() {
+	for len(st.hopeful) > 0 {
+		w := st.hopeful[0]
+		if st.hopeful = st.hopeful[1:]; st.gone[w] {
+			continue
+		}
+		if p := st.plan(w, nil); p.refusal == 0 {
+			st.grant(w, p.victims, Served)
+		}
+	}
+}
+
+// wake makes the waiters in e's cells hopeful.
+func (st *step) wake(e *entry) {
+	for _, c := range e.cells {
+		for w := range st.in(c, true) {
+			if at, found := slices.BinarySearchFunc(st.hopeful, w, compareQueue); !found {
+				st.hopeful = slices.Insert(st.hopeful, at, w)
+			}
+		}
+	}
+}
+
+func (st *step) release(k Key) error {
+	if err := k.validate(); err != nil {
+		return err
+	}
+	e := st.find(k)
+	if e == nil {
+		return fault.At(fault.New(ErrUnknown, "%s is neither granted nor waiting", fault.Quote(k.String())), "id")
+	}
+	st.end(e, Event{Kind: Released, Reason: either(e, GrantReleased, WaitCancelled)})
+	return nil
+}
+
+func (st *step) extend(k Key) error {
+	if err := k.validate(); err != nil {
+		return err
+	}
+	e := st.find(k)
+	if e == nil || e.waiting {
+		return fault.At(fault.New(ErrUnknown, "%s is not granted", fault.Quote(k.String())), "id")
+	}
+	deadline := st.policy.lease(&e.Request).after(st.now)
+	st.renew(e, deadline)
+	st.emit(&e.Request, Event{Kind: Renewed, Reason: LeaseRenewed, Deadline: deadline}, nil)
+	return nil
+}
+
+// grant revokes the victims and grants r, in place of its wait or its old grant.
+func (st *step) grant(r *entry, victims []*entry, why Reason) {
+	for _, v := range victims {
+		st.end(v, Event{Kind: Revoked, Reason: Outranked, Winner: r.Key()})
+		why = Preempts
+	}
+	area := r.cells
+	if old := st.find(r.Key()); old != nil && !old.waiting {
+		area = slices.Concat(area, old.cells)
+		slices.Sort(area)
+		area = slices.Compact(area)
+		st.wake(old)
+	}
+	granted := st.newEntry(&r.Request, r.cells, false, st.policy.lease(&r.Request).after(st.now))
+	st.put(granted)
+	st.emit(&r.Request, Event{Kind: Granted, Reason: why, Deadline: granted.deadline}, area)
+}
+
+// end removes a grant or a waiter.
+func (st *step) end(e *entry, event Event) {
+	st.remove(e)
+	st.wake(e)
+	if e.waiting {
+		st.emit(&e.Request, event, nil)
+	} else {
+		st.emit(&e.Request, event, e.cells)
+	}
+}
+
+// emit adds an event. Area is nil unless a grant starts or ends.
+func (st *step) emit(r *Request, event Event, area []cellIndex) {
+	event.Request = r.clone()
+	if area != nil {
+		event.Area, event.Informed = st.policy.names(area), st.policy.others(r.Server, area)
+	}
+	st.events = append(st.events, event)
+}
