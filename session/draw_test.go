@@ -83,7 +83,7 @@ func drawAuthorize(t *rapid.T) session.Authorize {
 
 // drawEvent draws any event but a report and the end.
 func drawEvent(t *rapid.T) session.Event {
-	switch oneOf(t, 0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6) {
+	switch oneOf(t, 7, 0, 7, 0, 7, 0, 0, 0, 1, 2, 3, 4, 5, 6) {
 	case 1:
 		return session.Release{AF: oneOf(t, afPool...)}
 	case 2:
@@ -96,6 +96,10 @@ func drawEvent(t *rapid.T) session.Event {
 		return session.SetDefaultQoS{QoS: oneOf(t, defaultPool...)}
 	case 6:
 		return session.Resync{}
+	case 7:
+		call := ptt(oneOf(t, afPool...), oneOf(t, arp.Prio2, arp.Prio16, arp.Prio8))
+		call.Components[0].PreemptVuln = session.Set(arp.Preemptable)
+		return call
 	}
 	return drawAuthorize(t)
 }

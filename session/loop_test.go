@@ -32,7 +32,7 @@ func newLoop(t *rapid.T, seen map[session.NotificationKind]int) *loop {
 	l.state, _, err = session.New(l.policy, session.Setup{DefaultQoS: subscribed, IMS: flip(t), Subscription: drawSubscription(t)})
 	require.NoError(t, err)
 	l.gateway = gateway{
-		maxBearers: oneOf(t, 3, 2, 8), capacity: oneOf[arp.BitRate](t, 60, 100, 1000) * arp.Kbps,
+		maxBearers: oneOf(t, 8, 3, 2), capacity: oneOf[arp.BitRate](t, 100, 60, 150, 1000) * arp.Kbps,
 		def: l.state.Default().QoS, rules: map[session.RuleID]installed{},
 	}
 	return l
