@@ -19,7 +19,13 @@ func TestScenarios(t *testing.T) {
 			require.NoError(t, err)
 			assert.NotEmpty(t, s.Title)
 			assert.NotEmpty(t, s.Clauses)
-			for step := range s.Session.Run() {
+			if s.Session != nil {
+				for step := range s.Session.Run() {
+					assert.Empty(t, step.Mismatches, "step %d", step.Number)
+				}
+				return
+			}
+			for step := range s.Arbitration.Run() {
 				assert.Empty(t, step.Mismatches, "step %d", step.Number)
 			}
 		})

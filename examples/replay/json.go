@@ -24,7 +24,9 @@ type place struct {
 
 func (p *jsonPrinter) begin(file string, s *scenario.Scenario) {
 	p.file = file
-	p.warn(s.Session.Policy.Warnings())
+	if s.Session != nil {
+		p.warn(s.Session.Policy.Warnings())
+	}
 }
 
 func (p *jsonPrinter) sessionStep(step *scenario.SessionStep) {
@@ -33,6 +35,13 @@ func (p *jsonPrinter) sessionStep(step *scenario.SessionStep) {
 	_ = json.NewEncoder(p.out).Encode(struct {
 		place
 		scenario.SessionResult
+	}{p.place(&step.Outcome), step.Result})
+}
+
+func (p *jsonPrinter) arbitrationStep(step *scenario.ArbitrationStep) {
+	_ = json.NewEncoder(p.out).Encode(struct {
+		place
+		scenario.ArbitrationResult
 	}{p.place(&step.Outcome), step.Result})
 }
 

@@ -36,6 +36,7 @@ func main() { os.Exit(int(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))) }
 type printer interface {
 	begin(file string, s *scenario.Scenario)
 	sessionStep(step *scenario.SessionStep)
+	arbitrationStep(step *scenario.ArbitrationStep)
 	end(steps, failed int)
 }
 
@@ -117,9 +118,16 @@ func (r *replayer) replay(file string, s *scenario.Scenario, err error) status {
 		}
 	}
 	r.printer.begin(file, s)
-	for step := range s.Session.Run() {
-		r.printer.sessionStep(step)
-		count(&step.Outcome)
+	if s.Session != nil {
+		for step := range s.Session.Run() {
+			r.printer.sessionStep(step)
+			count(&step.Outcome)
+		}
+	} else {
+		for step := range s.Arbitration.Run() {
+			r.printer.arbitrationStep(step)
+			count(&step.Outcome)
+		}
 	}
 	r.printer.end(steps, failed)
 	if failed > 0 {

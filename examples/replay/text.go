@@ -30,7 +30,9 @@ func (p *textPrinter) begin(file string, s *scenario.Scenario) {
 			p.line(text)
 		}
 	}
-	p.beginSession(s.Session)
+	if s.Session != nil {
+		p.beginSession(s.Session)
+	}
 }
 
 func (p *textPrinter) end(steps, failed int) {
@@ -47,6 +49,12 @@ func (p *textPrinter) heading(o *scenario.Outcome, summary string) {
 	p.line(strings.TrimSpace(fmt.Sprintf("%d. %s %s", o.Number, o.Name, summary)))
 	if o.Note != "" {
 		p.line(indent + "# " + o.Note)
+	}
+}
+
+func (p *textPrinter) failure(f scenario.Failure) {
+	if f.Error != "" {
+		p.line(indent + f.Error + ", and nothing changes: " + f.Message)
 	}
 }
 
@@ -110,4 +118,17 @@ func printable(text string) string {
 		}
 	}
 	return out.String()
+}
+
+func joinNames[T ~string](names []T) string {
+	texts := make([]string, len(names))
+	for i, name := range names {
+		texts[i] = string(name)
+	}
+	return strings.Join(texts, ", ")
+}
+
+// joinWords leaves out the empty ones.
+func joinWords(words ...string) string {
+	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), " ")
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -32,9 +31,7 @@ func (p *textPrinter) warnings(warnings []arp.Warning) {
 func (p *textPrinter) sessionStep(step *scenario.SessionStep) {
 	p.heading(&step.Outcome, summary(step.Event))
 	p.warnings(step.Warnings)
-	if step.Err != nil {
-		p.line(indent + step.Result.Error + ", and nothing changes: " + step.Result.Message)
-	}
+	p.failure(step.Result.Failure)
 	if step.Err == nil && !step.State.Ended() {
 		p.table(flowRows(step))
 	}
@@ -97,7 +94,7 @@ func given[T interface {
 func reportSummary(r *session.Report) string {
 	var parts []string
 	for _, rr := range r.Rules {
-		words := []string{joinIDs(rr.IDs)}
+		words := []string{joinNames(rr.IDs)}
 		for _, v := range rr.Versions {
 			words = append(words, fmt.Sprintf("v%d", v))
 		}
@@ -156,7 +153,7 @@ func messageRows(d *session.Decision) (rows [][]string) {
 		install = append(install, fmt.Sprintf("%s v%d", r.ID, r.Version))
 	}
 	if len(d.Remove) > 0 {
-		gateway = append(gateway, "remove "+joinIDs(d.Remove))
+		gateway = append(gateway, "remove "+joinNames(d.Remove))
 	}
 	if len(install) > 0 {
 		gateway = append(gateway, "install "+strings.Join(install, ", "))
@@ -175,16 +172,4 @@ func messageRows(d *session.Decision) (rows [][]string) {
 		rows = append(rows, []string{"-> AF " + string(n.AF), joinWords(words...)})
 	}
 	return rows
-}
-
-func joinIDs(ids []session.RuleID) string {
-	texts := make([]string, len(ids))
-	for i, id := range ids {
-		texts[i] = string(id)
-	}
-	return strings.Join(texts, ", ")
-}
-
-func joinWords(words ...string) string {
-	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), " ")
 }

@@ -84,6 +84,13 @@ func checkSet[T string | Reason](member string, wanted, got []T) []Mismatch {
 	return checkList(member, slices.Sorted(slices.Values(quoteAll(wanted))), slices.Sorted(slices.Values(quoteAll(got))))
 }
 
+func checkOrdered(member string, wanted, got []string) []Mismatch {
+	if wanted == nil {
+		return nil
+	}
+	return checkList(member, quoteAll(wanted), quoteAll(got))
+}
+
 func checkList(member string, wanted, got []string) []Mismatch {
 	if slices.Equal(wanted, got) {
 		return nil

@@ -18,15 +18,19 @@ import (
 type Scenario struct {
 	Title   string
 	Clauses []string
-	Session *Session
+	// One of the two is set.
+	Session     *Session
+	Arbitration *Arbitration
 }
 
 type file struct {
-	Title   string         `json:"title"`
-	Clauses []string       `json:"clauses"`
-	Policy  decode.Value   `json:"policy"`
-	Session decode.Value   `json:"session"`
-	Steps   []decode.Value `json:"steps"   max:"100000"`
+	Title      string         `json:"title"`
+	Clauses    []string       `json:"clauses"`
+	Policy     decode.Value   `json:"policy"`
+	Session    decode.Value   `json:"session"`
+	Arbitrator decode.Value   `json:"arbitrator"`
+	CellTable  decode.Value   `json:"cellTable"`
+	Steps      []decode.Value `json:"steps"   max:"100000"`
 }
 
 // Read reads a scenario, and no more of r than the limit of 16 MiB. An error
@@ -92,7 +96,11 @@ func load(doc decode.Value) (*Scenario, error) {
 		return nil, fault.At(fault.Missing(), "steps")
 	}
 	s := &Scenario{Title: f.Title, Clauses: f.Clauses}
-	s.Session, err = loadSession(&f)
+	if f.Arbitrator != nil || f.CellTable != nil {
+		s.Arbitration, err = loadArbitration(&f)
+	} else {
+		s.Session, err = loadSession(&f)
+	}
 	return s, err
 }
 

@@ -26,14 +26,6 @@ type SessionResult struct {
 	Notifications []notification  `json:"notifications"`
 }
 
-// Reason is one member of reasons.
-type Reason struct {
-	Rule   string `json:"rule,omitempty"`
-	AF     string `json:"af,omitempty"`
-	Text   string `json:"text"`
-	Clause string `json:"clause"`
-}
-
 type flow struct {
 	Own      arp.QoS         `json:"own"`
 	Uplink   arp.BitRate     `json:"marBwUl"`
@@ -92,7 +84,7 @@ func (r *SessionResult) addDecision(d *session.Decision) {
 		r.Notify, r.Notifications = append(r.Notify, detail.Text), append(r.Notifications, detail)
 	}
 	for _, why := range d.Reasons {
-		r.Reasons = append(r.Reasons, Reason{string(why.Rule), string(why.AF), why.String(), why.Clause()})
+		r.Reasons = append(r.Reasons, Reason{Rule: string(why.Rule), AF: string(why.AF), Text: why.String(), Clause: why.Clause()})
 	}
 }
 

@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"cmp"
-	"errors"
 	"iter"
 
 	"github.com/pccprio/pccprio/arp"
@@ -19,14 +18,6 @@ type SessionStep struct {
 	State    session.State
 	Decision session.Decision
 	Result   SessionResult
-}
-
-// Outcome is what steps of either kind have in common.
-type Outcome struct {
-	Number     int // from 1
-	Name, Note string
-	Err        error
-	Mismatches []Mismatch
 }
 
 // Run yields each step in turn.
@@ -50,26 +41,4 @@ func (s *Session) Run() iter.Seq[*SessionStep] {
 			}
 		}
 	}
-}
-
-// Failure is the members of a result that tell of an error.
-type Failure struct {
-	Error   string `json:"error,omitempty"`
-	Message string `json:"message,omitempty"`
-}
-
-func newFailure(err error) Failure {
-	switch {
-	case err == nil:
-		return Failure{}
-	case errors.Is(err, session.ErrLimit):
-		return Failure{"LIMIT", err.Error()}
-	case errors.Is(err, session.ErrUnknown):
-		return Failure{"UNKNOWN", err.Error()}
-	case errors.Is(err, session.ErrNotAuthorized):
-		return Failure{"NOT_AUTHORIZED", err.Error()}
-	case errors.Is(err, session.ErrEnded):
-		return Failure{"ENDED", err.Error()}
-	}
-	return Failure{"INVALID", err.Error()}
 }
