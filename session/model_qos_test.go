@@ -1,0 +1,259 @@
+package session_test
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/sharing"
+)
+
+// The model's arithmetic: the QoS that each flow ought to have.
+
+func modelARP(level arp.Level, capable, vulnerable bool) arp.ARP {
+	capability, vulnerability := arp.NotPreempt, arp.NotPreemptable
+	if capable {
+		capability = arp.MayPreempt
+	}
+	if vulnerable {
+		vulnerability = arp.Preemptable
+	}
+	a, err := arp.New(level, capability, vulnerability)
+	if err != nil {
+		panic(err)
+	}
+	return a
+}
+
+func modelCapable(a arp.ARP) bool    { return a.Capability() == arp.MayPreempt }
+func modelVulnerable(a arp.ARP) bool { return a.Vulnerability() == arp.Preemptable }
+
+// modelMerge gives q the better of each part of the ARP, and of the override.
+func modelMerge(q arp.QoS, a arp.ARP, override arp.QCIPriority) arp.QoS {
+	q.ARP = modelARP(min(q.ARP.Level(), a.Level()),
+		modelCapable(q.ARP) || modelCapable(a),
+		modelVulnerable(q.ARP) && modelVulnerable(a))
+	if override != 0 && (q.PriorityLevel == 0 || override < q.PriorityLevel) {
+		q.PriorityLevel = override
+	}
+	return q
+}
+
+func modelPasses[T comparable](list []T, wildcard, value T) bool {
+	var absent T
+	return list == nil || value != absent && (slices.Contains(list, wildcard) || slices.Contains(list, value))
+}
+
+func modelMatches(m arp.Match, s arp.Service) bool {
+	prio := cmp.Or(s.ResPrio, arp.Prio1)
+	return !slices.Contains([]bool{
+		modelPasses(m.MPSID, "*", s.MPSID),
+		modelPasses(m.MCSID, "*", s.MCSID),
+		modelPasses(m.MCPTTID, "*", s.MCPTTID),
+		modelPasses(m.MCVideoID, "*", s.MCVideoID),
+		modelPasses(m.GCSID, "*", s.GCSID),
+		modelPasses(m.AFAppID, "*", s.AFAppID),
+		modelPasses(m.QoSReference, "*", s.QoSReference),
+		modelPasses(m.MediaType, arp.AnyMedia, s.MediaType),
+		prio >= m.MinResPrio && prio <= cmp.Or(m.MaxResPrio, arp.Prio16),
+		m.Signalling == nil || *m.Signalling == s.Signalling,
+		m.Roaming == nil || *m.Roaming == s.Roaming,
+	}, false)
+}
+
+func modelTestsMC(m arp.Match) bool {
+	return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil
+}
+
+// modelRank is lower for a stronger row.
+func modelRank(row arp.Row) int {
+	m := row.Match
+	return slices.Index([]bool{
+		row.Override,
+		m.MPSID != nil,
+		modelTestsMC(m) || m.GCSID != nil,
+		m.AFAppID != nil,
+		m.MinResPrio != 0 || m.MaxResPrio != 0,
+		m.QoSReference != nil,
+		true,
+	}, true)
+}
+
+// modelFlow is a rule on its way from its request to its wanted QoS.
+type modelFlow struct {
+	rule                 *modelRule
+	mps, mc              bool
+	inGroup, rides       bool
+	derived, own, wanted arp.QoS
+}
+
+func (f *modelFlow) signalling() bool { return f.rule.request.service.Signalling }
+
+func (m *model) derive(r *modelRule) *modelFlow {
+	f := &modelFlow{rule: r}
+	if r.af == "" {
+		f.derived = r.request.hostQoS
+		return f
+	}
+	s, table := r.request.service, m.config.Derivation
+	s.Roaming = m.setup.Roaming
+	rows := slices.Clone(table.Rows)
+	slices.SortStableFunc(rows, func(a, b arp.Row) int { return modelRank(a) - modelRank(b) })
+	for _, row := range rows {
+		if !modelMatches(row.Match, s) {
+			continue
+		}
+		f.mps = f.mps || row.Match.MPSID != nil
+		f.mc = f.mc || modelTestsMC(row.Match)
+		f.derived.QCI = cmp.Or(f.derived.QCI, row.QCI)
+		f.derived.ARP = cmp.Or(f.derived.ARP, modelRowARP(row, s))
+	}
+	f.derived.QCI = cmp.Or(f.derived.QCI, table.Default.QCI)
+	f.derived.ARP = cmp.Or(f.derived.ARP, table.Default.ARP)
+	return f
+}
+
+// deriveAccepted derives the rule as it would be after a failed modification.
+func (m *model) deriveAccepted(r *modelRule) *modelFlow {
+	return m.derive(&modelRule{af: r.af, request: r.acceptedRequest})
+}
+
+func modelRowARP(row arp.Row, s arp.Service) arp.ARP {
+	if row.ARP.IsZero() || !row.AcceptSuggestions {
+		return row.ARP
+	}
+	return modelARP(row.ARP.Level(),
+		cmp.Or(s.PreemptCap, row.ARP.Capability()) == arp.MayPreempt,
+		cmp.Or(s.PreemptVuln, row.ARP.Vulnerability()) == arp.Preemptable)
+}
+
+// modelServices has a flag for each MPS service.
+type modelServices struct{ pdu, ims, dts, messaging bool }
+
+func (m *model) held(flows []*modelFlow) modelServices {
+	call := slices.ContainsFunc(flows, func(f *modelFlow) bool { return f.mps && !f.signalling() })
+	held := modelServices{
+		pdu: m.setup.Subscription.MPSPriority,
+		ims: m.setup.IMS && (m.setup.Subscription.IMSSignallingPrio || call),
+	}
+	for _, af := range m.afs {
+		held.dts = held.dts || af.dts
+		held.messaging = held.messaging || af.messaging
+	}
+	return held
+}
+
+func (m *model) servicesOfRule(held modelServices, f *modelFlow) modelServices {
+	s, dts := f.rule.request.service, m.config.MPS.DTS
+	listed := dts != nil && (slices.Contains(dts.AFAppIDs, "*") || slices.Contains(dts.AFAppIDs, s.AFAppID))
+	return modelServices{
+		pdu:       held.pdu && !f.mps,
+		ims:       held.ims && s.Signalling,
+		dts:       held.dts && !f.mps && listed,
+		messaging: held.messaging && (s.Signalling || s.MediaType == arp.Message),
+	}
+}
+
+func modelServicesOfDefault(held modelServices, flows []*modelFlow) modelServices {
+	exists := slices.ContainsFunc(flows, (*modelFlow).signalling)
+	rides := slices.ContainsFunc(flows, func(f *modelFlow) bool { return f.signalling() && f.rides })
+	held.messaging = held.messaging && (rides || !exists)
+	return held
+}
+
+func (m *model) raise(base arp.QoS, by modelServices) arp.QoS {
+	c := m.config.MPS
+	applies := []bool{by.pdu, by.ims, by.dts, by.messaging}
+	q, mappedAt := base, arp.Level(16)
+	for i, p := range []*mps.Profile{c.PDUConnectivity, c.IMS, c.DTS, c.Messaging} {
+		if p == nil || !applies[i] {
+			continue
+		}
+		level := cmp.Or(p.Levels[m.setup.Subscription.MPSPriorityLevel], p.ARP.Level())
+		q = modelMerge(q, modelARP(level, modelCapable(p.ARP), modelVulnerable(p.ARP)), p.PriorityLevel)
+		if qci, ok := p.QCIMap[base.QCI]; ok && level < mappedAt {
+			q.QCI, mappedAt = qci, level
+		}
+	}
+	return q
+}
+
+// modelGroup names a sharing group. The zero value is no group.
+type modelGroup struct {
+	qci   arp.QCI
+	class sharing.Class
+}
+
+func (f *modelFlow) group() modelGroup {
+	if !f.inGroup {
+		return modelGroup{}
+	}
+	return modelGroup{f.own.QCI, f.rule.request.class}
+}
+
+// membership is what must stay the same for a rule to stay joined. A QCI that
+// MPS maps to another does not count as leaving the group.
+func (f *modelFlow) membership() modelGroup { return modelGroup{f.derived.QCI, f.rule.request.class} }
+
+func (f *modelFlow) joined() bool { return f.inGroup && f.rule.joined == f.membership() }
+
+func (m *model) shared(f *modelFlow, flows []*modelFlow) arp.QoS {
+	merges := func(f *modelFlow) bool {
+		return f.inGroup && (m.config.Sharing.When != sharing.OnFailure || f.joined())
+	}
+	q := f.own
+	for _, other := range flows {
+		if merges(f) && merges(other) && f.group() == other.group() {
+			q = modelMerge(q, other.own.ARP, other.own.PriorityLevel)
+		}
+	}
+	return q
+}
+
+// modelLift applies the floor that these ARPs set.
+func modelLift(q arp.QoS, floor []arp.ARP) arp.QoS {
+	for _, a := range floor {
+		q = modelMerge(q, modelARP(a.Level(), modelCapable(a), true), 0)
+	}
+	return q
+}
+
+// ownFlows derives and raises every rule, the oldest first.
+func (m *model) ownFlows() []*modelFlow {
+	var flows []*modelFlow
+	for _, r := range m.rules {
+		f := m.derive(r)
+		f.inGroup = r.request.shares && !f.signalling() && m.config.Sharing.When != sharing.Never
+		f.rides = r.request.onDefault || !f.inGroup && f.derived == m.setup.DefaultQoS
+		flows = append(flows, f)
+	}
+	held := m.held(flows)
+	for _, f := range flows {
+		f.own = f.derived
+		if !f.rides {
+			f.own = m.raise(f.derived, m.servicesOfRule(held, f))
+		}
+	}
+	return flows
+}
+
+// wanted returns every rule with its wanted QoS, and that of the default flow.
+// Riders are left to provision, which knows what becomes of the latter.
+func (m *model) wanted() ([]*modelFlow, arp.QoS) {
+	flows := m.ownFlows()
+	var floor []arp.ARP
+	for _, f := range flows {
+		f.wanted = m.shared(f, flows)
+		if f.mps || f.mc {
+			floor = append(floor, f.wanted.ARP)
+		}
+	}
+	raised := m.raise(m.setup.DefaultQoS, modelServicesOfDefault(m.held(flows), flows))
+	for _, f := range flows {
+		if f.signalling() && !f.rides {
+			f.wanted = modelLift(f.wanted, floor)
+		}
+	}
+	return flows, modelLift(raised, floor)
+}
