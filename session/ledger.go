@@ -133,10 +133,3 @@ func (l *ledger) acceptAtOnce(r *request) {
 		l.open[i].request = r
 	}
 }
-
-// meets reports whether the gateway has accepted r in an earlier version, and
-// can have nothing else.
-func (l *ledger) meets(r *request) bool {
-	differs := func(o offer) bool { return !o.request.same(r) }
-	return l.held.exists() && !differs(l.held) && !slices.ContainsFunc(l.open, differs)
-}

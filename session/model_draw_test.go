@@ -248,19 +248,6 @@ func modelDrawRuleReport(t *rapid.T, id session.RuleID, installed bool) session.
 	return report
 }
 
-// rollbackMovesQCI reports whether going back to its last accepted request
-// would give r another QCI, where that bears on joining.
-func (m *model) rollbackMovesQCI(r *modelRule) bool {
-	if m.config.Sharing.When != sharing.OnFailure || r.af == "" {
-		return false
-	}
-	held := m.held(m.ownFlows())
-	qcis := func(f *modelFlow) [2]arp.QCI {
-		return [2]arp.QCI{f.derived.QCI, m.raise(f.derived, m.servicesOfRule(held, f)).QCI}
-	}
-	return qcis(m.derive(r)) != qcis(m.deriveAccepted(r))
-}
-
 // modelDrawReport is mostly about what is in flight, and names no rule twice.
 func modelDrawReport(t *rapid.T, m *model) session.Report {
 	e := session.Report{DefaultQoS: modelMaybe(t, 50, session.Success, session.Failure)}
@@ -269,17 +256,6 @@ func modelDrawReport(t *rapid.T, m *model) session.Report {
 			continue
 		}
 		report := modelDrawRuleReport(t, r.id, r.active())
-		failed := report.FailureCode != ""
-		if failed && r.undone {
-			// Known difference: the library takes this as a bystander's failure,
-			// yet answers ALLOCATED if the rule stays active.
-			continue
-		}
-		if failed && report.Status == session.Active && m.rollbackMovesQCI(r) {
-			// Known difference, so this is reported alone: the library lets the
-			// other failures of a report see the rule under its refused QCI.
-			return session.Report{Rules: []session.RuleReport{report}}
-		}
 		e.Rules = slices.Insert(e.Rules, modelPick(t, 0, len(e.Rules)), report)
 	}
 	if modelChance(t, 5) {

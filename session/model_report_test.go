@@ -27,6 +27,7 @@ func (m *model) confirm() {
 }
 
 func (m *model) report(e session.Report) {
+	m.reportDefault(e.DefaultQoS)
 	var failures []modelFailure
 	for _, f := range m.ownFlows() {
 		for _, report := range e.Rules {
@@ -45,7 +46,6 @@ func (m *model) report(e session.Report) {
 			m.giveUp(r, failure.RuleReport)
 		}
 	}
-	m.reportDefault(e.DefaultQoS)
 }
 
 // settle takes the report on one rule. It returns false if the rule needs to
@@ -209,6 +209,7 @@ func (m *model) control() preempt.Control {
 func (m *model) reportDefault(outcome session.Outcome) {
 	if outcome == session.Success {
 		m.defaultFlow.accept()
+		m.answerDTS()
 	}
 	if outcome != session.Failure {
 		return
@@ -223,8 +224,7 @@ func (m *model) reportDefault(outcome session.Outcome) {
 	}
 }
 
-// answerDTS confirms the DTS actions, once no default QoS is in flight. So a
-// report that confirms one and causes the next leaves them waiting.
+// answerDTS confirms the DTS actions, once no default QoS is in flight.
 func (m *model) answerDTS() {
 	for id, af := range m.afs {
 		if af.dtsOwed && !m.defaultFlow.inFlight {

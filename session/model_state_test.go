@@ -65,9 +65,9 @@ type modelRule struct {
 	joined          modelGroup
 	acceptedJoined  modelGroup
 	outstanding     bool
-	undone          bool // outstanding, but changed back since without a sending
-	confirmed       bool // at least once
-	victims         int  // taken since the rule was last changed
+
+	confirmed bool // at least once
+	victims   int  // taken since the rule was last changed
 
 	changed, retry bool // in this step
 }
@@ -196,10 +196,8 @@ func (m *model) provisionRule(f *modelFlow) {
 	}
 	if r.changed {
 		r.outstanding, r.victims = r.outstanding || sent, 0
-		r.undone = !sent && (r.undone || r.request == r.acceptedRequest)
 	}
 	if !r.outstanding {
-		r.undone = false
 		r.acceptedRequest, r.acceptedJoined = r.request, r.joined
 	}
 	r.changed, r.retry = false, false

@@ -29,17 +29,17 @@ func (st *step) provision() error {
 	return nil
 }
 
-// raise returns a flow for each rule, then the default flow.
+// raise gives each rule its own QoS. It returns a flow for each, then the
+// default flow.
 func (st *step) raise(flows []mps.Flow) ([]mps.Flow, error) {
 	for i := range st.rules {
 		flows = append(flows, st.rules[i].forMPS())
 	}
 	flows = append(flows, mps.Flow{Default: true, Base: st.setup.DefaultQoS})
-	return st.policy.mps.Upgrade(flows[:0], st.setup.mps(), st.holds(), flows)
-}
-
-// share gives the flows in groups their shared QoS.
-func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result, error) {
+	flows, err := st.policy.mps.Upgrade(flows[:0], st.setup.mps(), st.holds(), flows)
+	if err != nil {
+		return nil, err
+	}
 	for i := range st.rules {
 		r := &st.rules[i]
 		r.own, r.rides = flows[i].Own, flows[i].Reasons.Has(mps.RidesDefault)
@@ -47,6 +47,11 @@ func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result,
 			r.own = st.setup.DefaultQoS
 		}
 	}
+	return flows, nil
+}
+
+// share gives the flows in groups their shared QoS.
+func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result, error) {
 	var room [few]sharing.Rule
 	dst, err := st.policy.sharing.Apply(dst, st.sharingRules(room[:0]))
 	for i := range dst {
@@ -103,13 +108,15 @@ func (st *step) provisionRule(i int, flow *mps.Flow, why sharing.Reason) {
 		st.explainRule(r, flow, why)
 		st.absorb(r)
 	}
-	r.changed, r.retry, r.left = false, false, r.left && r.outstanding
+	r.changed, r.retry, r.left = false, false, r.left && r.outstanding()
 }
 
 func (st *step) send(i int, want values) {
 	r := &st.rules[i]
 	r.send(want, r.using)
-	r.outstanding = r.outstanding || r.changed
+	if r.changed {
+		r.since = r.latest.version
+	}
 	if st.out.Install == nil {
 		st.out.Install = make([]Rule, 0, len(st.rules)-i)
 	}
@@ -119,8 +126,8 @@ func (st *step) send(i int, want values) {
 // absorb takes a change that needs no sending. If an earlier request is still
 // outstanding, the change stands or falls with that.
 func (st *step) absorb(r *rule) {
-	if r.outstanding {
-		r.latest.request = r.using
+	if r.outstanding() {
+		r.latest.request, r.since = r.using, r.latest.version
 		return
 	}
 	r.acceptAtOnce(r.using)

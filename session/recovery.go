@@ -29,13 +29,7 @@ func (st *step) recoverAll(failures []failure) error {
 	})
 	anyRetry := false
 	for _, f := range failures {
-		retry, err := st.join(f)
-		if err == nil && !retry {
-			retry, err = st.preempt(f, failures)
-		}
-		if err == nil && !retry {
-			err = st.giveUp(f)
-		}
+		retry, err := st.recoverOne(f, failures)
 		if err != nil {
 			return err
 		}
@@ -48,6 +42,21 @@ func (st *step) recoverAll(failures []failure) error {
 		st.forgetRefusals() // the rest of its group failed with it
 	}
 	return nil
+}
+
+func (st *step) recoverOne(f failure, all []failure) (retry bool, err error) {
+	// What the report has dropped or rolled back so far can change a rule's QCI,
+	// and so its group.
+	if _, err := st.raise(nil); err != nil {
+		return false, err
+	}
+	if retry, err = st.join(f); retry || err != nil {
+		return retry, err
+	}
+	if retry, err = st.preempt(f, all); retry || err != nil {
+		return retry, err
+	}
+	return false, st.giveUp(f)
 }
 
 func (st *step) join(f failure) (retry bool, err error) {
@@ -115,6 +124,6 @@ func (st *step) giveUp(f failure) error {
 	st.notify(ModifyFailed, r.asked, f.Causes)
 	left := r.left
 	err := st.use(r, r.standing().request)
-	r.outstanding, r.victims, r.joined = false, 0, r.joined || left && r.inGroup
+	r.since, r.victims, r.joined = 0, 0, r.joined || left && r.inGroup
 	return err
 }

@@ -22,8 +22,8 @@ type rule struct {
 	// it had joined, so that a failure puts it back.
 	left bool
 
-	// outstanding is set if a request changed the rule and awaits its report.
-	outstanding bool
+	// since is the first version that carried the outstanding request, or zero.
+	since Version
 	// victims counts the rules removed for the outstanding request.
 	victims   int
 	confirmed bool // at least once
@@ -32,6 +32,13 @@ type rule struct {
 	// These two are zero between steps.
 	changed, retry bool
 }
+
+// outstanding reports whether a request changed the rule and awaits its report.
+func (r *rule) outstanding() bool { return r.since != 0 }
+
+// met reports whether the gateway has accepted the outstanding request in an
+// older version. The version in flight was then sent for others.
+func (r *rule) met() bool { return r.held.exists() && r.held.version >= r.since }
 
 func (r *rule) view() Rule {
 	has := r.present()

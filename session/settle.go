@@ -66,6 +66,7 @@ func (st *step) settleDefault(outcome Outcome, v Version) {
 		st.note("", OtherVersion)
 	case outcome == Success:
 		st.note("", DefaultConfirmed)
+		st.answerDTS(QoSUpdated, DTSInForce)
 	default:
 		st.note("", DefaultRefused)
 		st.answerDTS(QoSUpdateFailed, DTSFailed)
@@ -134,8 +135,7 @@ func (st *step) settle(findings []finding) (*finding, error) {
 
 func (st *step) settleAwaited(i int, f *finding) (needsRecovery *finding) {
 	r := &st.rules[i]
-	// If an earlier version met the request, this one was sent for others.
-	forRequest := r.outstanding && !r.meets(r.using)
+	forRequest := r.outstanding() && !r.met()
 	r.hear(f.version, f.answer())
 	r.confirmed = r.confirmed || r.standing().exists()
 	switch {
@@ -159,10 +159,10 @@ func (st *step) accept(r *rule) {
 }
 
 func (st *step) allocate(r *rule) {
-	if r.outstanding {
+	if r.outstanding() {
 		st.notify(Allocated, r.asked, nil)
 	}
-	r.outstanding, r.victims = false, 0
+	r.since, r.victims = 0, 0
 }
 
 func (st *step) lose(i int, f *finding) {

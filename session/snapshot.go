@@ -76,21 +76,21 @@ type savedInherited struct {
 type savedRule struct {
 	// Requests holds what was last asked for, then any others that Using and the
 	// ledger name by index.
-	Requests    []savedRequest `json:"requests"`
-	Using       int            `json:"using,omitempty"`
-	Ledger      savedLedger    `json:"ledger"`
-	Derived     arp.QoS        `json:"derived,omitzero"`
-	Own         arp.QoS        `json:"own"`
-	MPS         bool           `json:"mps,omitempty"`
-	MC          bool           `json:"mc,omitempty"`
-	Rides       bool           `json:"rides,omitempty"`
-	InGroup     bool           `json:"inGroup,omitempty"`
-	Joined      bool           `json:"joined,omitempty"`
-	Left        bool           `json:"left,omitempty"`
-	Outstanding bool           `json:"outstanding,omitempty"`
-	Victims     int            `json:"victims,omitempty"`
-	Confirmed   bool           `json:"confirmed,omitempty"`
-	Unsettled   bool           `json:"unsettled,omitempty"`
+	Requests  []savedRequest `json:"requests"`
+	Using     int            `json:"using,omitempty"`
+	Ledger    savedLedger    `json:"ledger"`
+	Derived   arp.QoS        `json:"derived,omitzero"`
+	Own       arp.QoS        `json:"own"`
+	MPS       bool           `json:"mps,omitempty"`
+	MC        bool           `json:"mc,omitempty"`
+	Rides     bool           `json:"rides,omitempty"`
+	InGroup   bool           `json:"inGroup,omitempty"`
+	Joined    bool           `json:"joined,omitempty"`
+	Left      bool           `json:"left,omitempty"`
+	Since     Version        `json:"outstandingSince,omitempty"`
+	Victims   int            `json:"victims,omitempty"`
+	Confirmed bool           `json:"confirmed,omitempty"`
+	Unsettled bool           `json:"unsettled,omitempty"`
 }
 
 type savedRequest struct {

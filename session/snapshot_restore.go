@@ -59,7 +59,7 @@ func (s *State) restoreRule(saved *savedRule) error {
 	}
 	r := rule{
 		derived: saved.Derived, own: saved.Own, mps: saved.MPS, mc: saved.MC, rides: saved.Rides, inGroup: saved.InGroup,
-		joined: saved.Joined, left: saved.Left, outstanding: saved.Outstanding, victims: max(saved.Victims, 0),
+		joined: saved.Joined, left: saved.Left, since: saved.Since, victims: max(saved.Victims, 0),
 		confirmed: saved.Confirmed, unsettled: saved.Unsettled,
 	}
 	if r.using, err = pick(requests, saved.Using); err != nil {

@@ -47,7 +47,7 @@ func (r *rule) save() savedRule {
 	saved := savedRule{
 		Using: requests.index(r.using), Ledger: r.ledger.save(&requests),
 		Derived: r.derived, Own: r.own, MPS: r.mps, MC: r.mc, Rides: r.rides, InGroup: r.inGroup, Joined: r.joined, Left: r.left,
-		Outstanding: r.outstanding, Victims: r.victims, Confirmed: r.confirmed, Unsettled: r.unsettled,
+		Since: r.since, Victims: r.victims, Confirmed: r.confirmed, Unsettled: r.unsettled,
 	}
 	for _, request := range requests {
 		saved.Requests = append(saved.Requests, request.save())
