@@ -12,7 +12,7 @@ type Event struct {
 	// Request has its defaults filled in and its cells sorted.
 	Request Request `json:"request"`
 	Reason  Reason  `json:"reason"`
-	// Cell is the first cell that stood in the way, if one did.
+	// Cell is a cell that stood in the way, if one did.
 	Cell CellID `json:"cell,omitempty"`
 	// Winner is the request that revoked or displaced this one.
 	Winner Key `json:"winner,omitzero"`

@@ -1,0 +1,27 @@
+module github.com/pccprio/pccprio/examples/interop
+
+go 1.26.2
+
+require (
+	cel.dev/cel-go v0.33.4
+	github.com/expr-lang/expr v1.18.2
+	github.com/fiorix/go-diameter/v4 v4.6.0
+	github.com/free5gc/openapi v1.3.0
+	github.com/pccprio/pccprio v0.0.0
+	github.com/stretchr/testify v1.12.1
+)
+
+require (
+	cel.dev/expr v0.25.1 // indirect
+	github.com/antlr4-go/antlr/v4 v4.13.1 // indirect
+	github.com/golang-jwt/jwt/v5 v5.2.2 // indirect
+	github.com/ishidawataru/sctp v0.0.0-20251114114122-19ddcbc6aae2 // indirect
+	github.com/pkg/errors v0.9.1 // indirect
+	go.yaml.in/yaml/v3 v3.0.5 // indirect
+	golang.org/x/exp v0.0.0-20240823005443-9b4947da3948 // indirect
+	google.golang.org/genproto/googleapis/api v0.0.0-20240826202546-f6391c0de4c7 // indirect
+	google.golang.org/genproto/googleapis/rpc v0.0.0-20260706201446-f0a921348800 // indirect
+	google.golang.org/protobuf v1.36.11 // indirect
+)
+
+replace github.com/pccprio/pccprio => ../..
