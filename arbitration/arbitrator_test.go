@@ -104,7 +104,7 @@ func TestEachEventHasItsReason(t *testing.T) {
 		{2, preempting(request("ptt/e", 9, 9, "c")), "REJECTED ptt/e TOO_FEW_LOWER c"},
 		{3, preempting(request("ptt/e", 10, 2, "s")), "REVOKED data/a OUTRANKED; GRANTED ptt/e PREEMPTS; GRANTED ptt/b SERVED"},
 		{50, arb.Renew{Server: "ptt", ID: "b"}, "RENEWED ptt/b LEASE_RENEWED"},
-		{103, &arb.Tick{}, "EXPIRED ptt/d WAIT_ENDED; EXPIRED ptt/e LEASE_ENDED"},
+		{103, arb.Tick{}, "EXPIRED ptt/d WAIT_ENDED; EXPIRED ptt/e LEASE_ENDED"},
 		{104, queueing(request("ptt/f", 9, 9, "s")), "QUEUED ptt/f NO_ROOM s"},
 		{104, arb.Release{Server: "ptt", ID: "f"}, "RELEASED ptt/f WAIT_CANCELLED"},
 		{104, arb.Release{Server: "ptt", ID: "b"}, "RELEASED ptt/b GRANT_RELEASED"},

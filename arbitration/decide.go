@@ -2,7 +2,6 @@ package arbitration
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 	"time"
 
@@ -72,11 +71,7 @@ func (st *step) handle(input Input) error {
 	case Tick:
 		return nil
 	}
-	if v := reflect.ValueOf(input); v.Kind() == reflect.Pointer && !v.IsNil() { // Go takes that for an Input too
-		input, _ = v.Elem().Interface().(Input)
-		return st.handle(input)
-	}
-	return fault.At(fault.Invalid("is nil, or no input of this package"), "input")
+	return fault.At(fault.Invalid("is nil, a pointer or a foreign type; pass an input of this package by value"), "input")
 }
 
 func (st *step) expire() {

@@ -8,6 +8,7 @@ import (
 )
 
 // Input is what a step handles: a [Request], [Release], [Renew] or [Tick].
+// Pass it by value.
 type Input interface{ isInput() }
 
 // Request is an MC priority request. It is known by its Server and ID.

@@ -7,7 +7,7 @@ import (
 
 // Event is something that happens to a session: [Authorize], [Release],
 // [Report], [Confirm], [SetRule], [RemoveRule], [SetSubscription],
-// [SetDefaultQoS], [Resync] or [End].
+// [SetDefaultQoS], [Resync] or [End]. Pass it by value.
 type Event interface{ isEvent() }
 
 // Release ends an AF session, with its rules and its MPS holds: an STR on Rx, a

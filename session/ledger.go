@@ -6,21 +6,21 @@ import (
 	"github.com/pccprio/pccprio/arp"
 )
 
-// values is what the gateway is given for a flow.
-type values struct {
-	qos              arp.QoS
-	uplink, downlink arp.BitRate
-}
-
 // offer is one provisioning. The zero offer is none.
 type offer struct {
-	values
-	version Version
-	// request is what a rule falls back to if this offer is the one that stands.
+	// request gives the rates, and is what a rule falls back to if this offer is
+	// the one that stands. It is nil for the default flow.
 	request *request
+	version Version
+	qos     arp.QoS
 }
 
 func (o *offer) exists() bool { return o.qos.ARP.IsValid() }
+
+// gives reports whether the gateway gets from o what it would from qos and r.
+func (o *offer) gives(qos arp.QoS, r *request) bool {
+	return o.qos == qos && (o.request == r || o.request.uplink == r.uplink && o.request.downlink == r.downlink)
+}
 
 // answer is what a report says of one offer. The worse is the greater.
 type answer uint8
@@ -44,12 +44,44 @@ type ledger struct {
 	// version is left.
 	held     offer
 	latest   offer
-	inFlight bool // latest has no answer yet
-	// open holds the other offers after held that have no answer, the oldest
-	// first. Like refusals it is shared among states, and replaced to change it.
+	backlog  *backlog // nil if it is empty
+	inFlight bool     // latest has no answer yet
+}
+
+// backlog is the part of a ledger that is mostly empty. States share it, so a
+// change makes a new one.
+type backlog struct {
+	// open holds the offers between held and latest that have no answer, the
+	// oldest first.
 	open []offer
 	// refusals holds what the gateway refused since the last chance to resend.
-	refusals []values
+	refusals []offer
+}
+
+func (l *ledger) open() []offer {
+	if l.backlog == nil {
+		return nil
+	}
+	return l.backlog.open
+}
+
+func (l *ledger) refusals() []offer {
+	if l.backlog == nil {
+		return nil
+	}
+	return l.backlog.refusals
+}
+
+func (l *ledger) setBacklog(open, refusals []offer) {
+	if l.backlog = nil; len(open)+len(refusals) > 0 {
+		l.backlog = &backlog{open, refusals}
+	}
+}
+
+func (l *ledger) forgetRefusals() {
+	if len(l.refusals()) > 0 {
+		l.setBacklog(l.open(), nil)
+	}
 }
 
 // present returns what the gateway has if it accepts what is in flight.
@@ -63,22 +95,21 @@ func (l *ledger) present() *offer {
 // standing returns what the gateway has if it refuses the latest offer. It may
 // not exist.
 func (l *ledger) standing() *offer {
-	if l.held.exists() || len(l.open) == 0 {
-		return &l.held
+	if open := l.open(); len(open) > 0 && !l.held.exists() {
+		return &open[len(open)-1]
 	}
-	return &l.open[len(l.open)-1]
+	return &l.held
 }
 
-func (l *ledger) has(want values) bool { return l.present().values == want }
+func (l *ledger) wasRefused(qos arp.QoS, r *request) bool {
+	return slices.ContainsFunc(l.refusals(), func(o offer) bool { return o.gives(qos, r) })
+}
 
-func (l *ledger) wasRefused(want values) bool { return slices.Contains(l.refusals, want) }
-
-func (l *ledger) send(want values, r *request) {
-	if l.inFlight {
-		kept := l.open[max(0, len(l.open)+1-maxOpen):]
-		l.open = append(slices.Clip(kept), l.latest)
+func (l *ledger) send(qos arp.QoS, r *request) {
+	if open := l.open(); l.inFlight {
+		l.setBacklog(append(slices.Clip(open[max(0, len(open)+1-maxOpen):]), l.latest), l.refusals())
 	}
-	l.latest, l.inFlight = offer{want, l.latest.version + 1, r}, true
+	l.latest, l.inFlight = offer{r, l.latest.version + 1, qos}, true
 }
 
 // awaits reports whether v is the version in flight.
@@ -96,40 +127,47 @@ func (l *ledger) hear(v Version, a answer) {
 	case a == gone:
 		l.hold(offer{version: v})
 	case a == refused && o.exists() && v == l.latest.version:
-		l.refusals = append(slices.Clip(l.refusals), o.values)
+		l.setBacklog(l.open(), append(slices.Clip(l.refusals()), o))
 	}
 }
 
 // take removes the unanswered offer with version v, if there is one.
-func (l *ledger) take(v Version) (o offer) {
+func (l *ledger) take(v Version) offer {
 	if l.awaits(v) {
 		l.inFlight = false
 		return l.latest
 	}
-	if i := slices.IndexFunc(l.open, func(o offer) bool { return o.version == v }); i >= 0 {
-		o, l.open = l.open[i], slices.Concat(l.open[:i], l.open[i+1:])
+	open := l.open()
+	i := slices.IndexFunc(open, func(o offer) bool { return o.version == v })
+	if i < 0 {
+		return offer{}
 	}
-	return o
+	l.setBacklog(slices.Concat(open[:i], open[i+1:]), l.refusals())
+	return open[i]
 }
 
 func (l *ledger) hold(o offer) {
+	open := l.open()
+	for len(open) > 0 && open[0].version < o.version {
+		open = open[1:]
+	}
 	l.held = o
-	for len(l.open) > 0 && l.open[0].version < o.version {
-		l.open = l.open[1:]
-	}
-	if len(l.open) == 0 {
-		l.open = nil
-	}
+	l.setBacklog(open, l.refusals())
 }
 
-// acceptAtOnce makes r the request to fall back to, whichever offer stands.
+// acceptAtOnce makes r the request to fall back to, whichever offer with its
+// rates stands.
 func (l *ledger) acceptAtOnce(r *request) {
-	if l.held.exists() {
-		l.held.request = r
+	adopt := func(o *offer) {
+		if o.exists() && o.gives(o.qos, r) {
+			o.request = r
+		}
 	}
-	l.latest.request = r
-	l.open = slices.Clone(l.open)
-	for i := range l.open {
-		l.open[i].request = r
+	adopt(&l.held)
+	adopt(&l.latest)
+	open := slices.Clone(l.open())
+	for i := range open {
+		adopt(&open[i])
 	}
+	l.setBacklog(open, l.refusals())
 }

@@ -70,14 +70,16 @@ func (s *State) sharingRules(dst []sharing.Rule) []sharing.Rule {
 }
 
 func (st *step) provisionDefault(flow *mps.Flow) {
-	l, want := &st.defaultFlow, values{qos: flow.QoS}
-	wasUnsettled := st.defaultUnsettled
-	st.defaultUnsettled = !l.has(want) && l.wasRefused(want)
+	l, want := &st.defaultFlow, flow.QoS
+	differs, wasUnsettled := !l.present().gives(want, nil), st.defaultUnsettled
+	st.defaultUnsettled = differs && l.wasRefused(want, nil)
 	switch {
 	case st.defaultUnsettled:
 		st.note("", HeldBack)
-	case !l.has(want):
-		st.explainSending("", l, want, wasUnsettled)
+	case differs:
+		if wasUnsettled && l.latest.gives(want, nil) {
+			st.note("", Resent)
+		}
 		if st.explainMPS("", flow); flow.Reasons == 0 {
 			st.note("", HasBaseQoS)
 		}
@@ -90,18 +92,19 @@ func (st *step) provisionDefault(flow *mps.Flow) {
 }
 
 func (st *step) provisionRule(i int, flow *mps.Flow, why sharing.Reason) {
-	r := &st.rules[i]
-	id, want := r.asked.id, values{flow.QoS, r.using.uplink, r.using.downlink}
+	r, want := &st.rules[i], flow.QoS
 	if r.rides {
-		want.qos = st.defaultFlow.present().qos // which is not the wanted one after a refusal
+		want = st.defaultFlow.present().qos // which is not the wanted one after a refusal
 	}
-	wasUnsettled := r.unsettled
-	r.unsettled = !r.has(want) && r.wasRefused(want)
+	differs, wasUnsettled := !r.present().gives(want, r.using), r.unsettled
+	r.unsettled = differs && r.wasRefused(want, r.using)
 	switch {
 	case r.unsettled:
-		st.note(id, HeldBack)
-	case r.retry || !r.has(want):
-		st.explainSending(id, &r.ledger, want, wasUnsettled)
+		st.note(r.asked.id, HeldBack)
+	case differs || r.retry:
+		if wasUnsettled && r.latest.gives(want, r.using) {
+			st.note(r.asked.id, Resent)
+		}
 		st.explainRule(r, flow, why)
 		st.send(i, want)
 	case r.changed:
@@ -111,7 +114,7 @@ func (st *step) provisionRule(i int, flow *mps.Flow, why sharing.Reason) {
 	r.changed, r.retry, r.left = false, false, r.left && r.outstanding()
 }
 
-func (st *step) send(i int, want values) {
+func (st *step) send(i int, want arp.QoS) {
 	r := &st.rules[i]
 	r.send(want, r.using)
 	if r.changed {
@@ -132,12 +135,6 @@ func (st *step) absorb(r *rule) {
 	}
 	r.acceptAtOnce(r.using)
 	st.note(r.asked.id, InForceAtOnce)
-}
-
-func (st *step) explainSending(id RuleID, l *ledger, want values, wasUnsettled bool) {
-	if wasUnsettled && l.latest.values == want {
-		st.note(id, Resent)
-	}
 }
 
 func (st *step) explainMPS(id RuleID, flow *mps.Flow) {

@@ -80,6 +80,30 @@ func (r Reason) MarshalJSON() ([]byte, error) {
 	}{r.Rule, r.AF, r.String(), r.Clause()})
 }
 
+// reasonBuffer gathers a step's reasons on the stack, so that a usual decision
+// allocates them once and at their size.
+type reasonBuffer struct {
+	first [few + 4]Reason
+	n     int
+	rest  []Reason
+}
+
+func (b *reasonBuffer) add(r Reason) {
+	if b.n < len(b.first) {
+		b.first[b.n] = r
+		b.n++
+	} else {
+		b.rest = append(b.rest, r)
+	}
+}
+
+func (b *reasonBuffer) list() []Reason {
+	if b.n == 0 {
+		return nil
+	}
+	return append(append(make([]Reason, 0, b.n+len(b.rest)), b.first[:b.n]...), b.rest...)
+}
+
 // Basis is a reason that belongs to the session itself, and not to one of the
 // packages that it joins.
 type Basis uint8

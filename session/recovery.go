@@ -83,16 +83,16 @@ func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
 		st.noteCode(f.finding, CannotPreempt)
 		return false, nil
 	}
-	failed := preempt.Failure{Rule: r.forPreemption(i), Code: f.FailureCode, Control: st.control(), Victims: r.victims}
+	failed := preempt.Failure{Rule: r.forPreemption(i), Code: f.FailureCode, Control: st.control(), Victims: int(r.victims)}
 	d, err := st.policy.preempt.Select(nil, failed, st.candidates(all))
 	if err != nil || len(d.Victims) == 0 {
 		st.noteCode(f.finding, d.Reason)
 		return false, err
 	}
-	r.victims += len(d.Victims)
+	r.victims += int32(len(d.Victims))
 	for _, v := range d.Victims {
 		id := RuleID(v.ID)
-		st.out.Reasons = append(st.out.Reasons, Reason{Rule: id, Why: d.Reason, form: victim, name: string(f.id)})
+		st.reasons.add(Reason{Rule: id, Why: d.Reason, form: victim, name: string(f.id)})
 		if d.TieBreak != 0 {
 			st.note(id, d.TieBreak)
 		}

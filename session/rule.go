@@ -7,12 +7,16 @@ import (
 	"github.com/pccprio/pccprio/sharing"
 )
 
-// rule is the state of one rule.
+// rule is the state of one rule. Every step copies it, so it is kept small.
 type rule struct {
 	// asked is what was last asked for. using is the same, except after a failed
 	// modification, when it is what was last accepted.
 	asked, using *request
 	ledger
+	// since is the first version that carried the outstanding request, or zero.
+	since Version
+	// victims counts the rules removed for the outstanding request.
+	victims int32
 
 	derived, own    arp.QoS
 	mps, mc         bool
@@ -20,12 +24,7 @@ type rule struct {
 	inGroup, joined bool
 	// left is set if the outstanding request took the rule out of a group that
 	// it had joined, so that a failure puts it back.
-	left bool
-
-	// since is the first version that carried the outstanding request, or zero.
-	since Version
-	// victims counts the rules removed for the outstanding request.
-	victims   int
+	left      bool
 	confirmed bool // at least once
 	unsettled bool
 
@@ -47,7 +46,7 @@ func (r *rule) view() Rule {
 		Derived: r.derived, Own: r.own, QoS: has.qos,
 		Signalling: r.using.signalling, DefQoSFlowIndication: r.using.pinned, RidesDefault: r.rides,
 		InFlight: r.inFlight, Unsettled: r.unsettled,
-		Uplink: has.uplink, Downlink: has.downlink, Version: has.version,
+		Uplink: has.request.uplink, Downlink: has.request.downlink, Version: has.version,
 	}
 }
 

@@ -99,7 +99,8 @@ func (st *step) explainDerivation(r *request, d *arp.Derivation) {
 	from := func(f form, s arp.Source) Reason {
 		return Reason{Rule: r.id, Why: s.Reason, form: f, qos: d.QoS, row: int32(s.Row), name: s.Name}
 	}
-	st.out.Reasons = append(st.out.Reasons, from(derivedQCI, d.QCIFrom), from(derivedARP, d.ARPFrom))
+	st.reasons.add(from(derivedQCI, d.QCIFrom))
+	st.reasons.add(from(derivedARP, d.ARPFrom))
 	if d.Suggested {
 		st.note(r.id, SuggestionsTaken)
 	}

@@ -175,5 +175,5 @@ func (st *step) noteCode(f *finding, why Why) {
 	if f.FailureCode != "" {
 		r.form, r.name = withCode, string(f.FailureCode)
 	}
-	st.out.Reasons = append(st.out.Reasons, r)
+	st.reasons.add(r)
 }

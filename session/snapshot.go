@@ -88,7 +88,7 @@ type savedRule struct {
 	Joined    bool           `json:"joined,omitempty"`
 	Left      bool           `json:"left,omitempty"`
 	Since     Version        `json:"outstandingSince,omitempty"`
-	Victims   int            `json:"victims,omitempty"`
+	Victims   int32          `json:"victims,omitempty"`
 	Confirmed bool           `json:"confirmed,omitempty"`
 	Unsettled bool           `json:"unsettled,omitempty"`
 }
@@ -134,9 +134,7 @@ type savedLedger struct {
 }
 
 type savedOffer struct {
-	QoS      arp.QoS     `json:"qos,omitzero"`
-	Uplink   arp.BitRate `json:"ul,omitempty"`
-	Downlink arp.BitRate `json:"dl,omitempty"`
-	Version  Version     `json:"version,omitempty"`
-	Request  int         `json:"request,omitempty"`
+	QoS     arp.QoS `json:"qos,omitzero"`
+	Version Version `json:"version,omitempty"`
+	Request int     `json:"request,omitempty"`
 }

@@ -47,7 +47,7 @@ func (s *State) restoreAF(saved *savedAF) error {
 
 func (s *State) restoreRule(saved *savedRule) error {
 	var requests []*request
-	err := restoreEach(saved.Requests, maxOpen+4, func(one *savedRequest) error {
+	err := restoreEach(saved.Requests, len(saved.Requests), func(one *savedRequest) error {
 		r, err := s.restoreRequest(one)
 		if requests = append(requests, r); r.id != requests[0].id || r.af != requests[0].af {
 			return fault.Invalid("is for another rule")
@@ -127,7 +127,7 @@ func (saved savedRates) restore() rates {
 func (saved *savedLedger) restore(requests []*request) (ledger, error) {
 	var first error
 	one := func(saved *savedOffer) offer {
-		o := offer{values: values{saved.QoS, saved.Uplink, saved.Downlink}, version: saved.Version}
+		o := offer{qos: saved.QoS, version: saved.Version}
 		if o.exists() {
 			var err error
 			o.request, err = pick(requests, saved.Request)
@@ -136,13 +136,12 @@ func (saved *savedLedger) restore(requests []*request) (ledger, error) {
 		return o
 	}
 	l := ledger{held: one(&saved.Held), latest: one(cmp.Or(saved.Latest, &saved.Held)), inFlight: saved.InFlight}
-	for i := range saved.Open {
-		l.open = append(l.open, one(&saved.Open[i]))
+	var all []offer
+	for _, o := range slices.Concat(saved.Open, saved.Refusals) {
+		all = append(all, one(&o))
 	}
-	for i := range saved.Refusals {
-		l.refusals = append(l.refusals, one(&saved.Refusals[i]).values)
-	}
-	if !l.present().exists() || slices.ContainsFunc(l.open, func(o offer) bool { return !o.exists() }) {
+	l.setBacklog(all[:len(saved.Open)], all[len(saved.Open):])
+	if !l.present().exists() || slices.ContainsFunc(all, func(o offer) bool { return !o.exists() }) {
 		return l, fault.Invalid("has no QoS")
 	}
 	return l, first

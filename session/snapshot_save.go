@@ -57,17 +57,17 @@ func (r *rule) save() savedRule {
 
 func (l *ledger) save(requests *requestList) savedLedger {
 	one := func(o offer) savedOffer {
-		return savedOffer{QoS: o.qos, Uplink: o.uplink, Downlink: o.downlink, Version: o.version, Request: requests.index(o.request)}
+		return savedOffer{QoS: o.qos, Version: o.version, Request: requests.index(o.request)}
 	}
 	saved := savedLedger{Held: one(l.held), InFlight: l.inFlight}
 	if latest := one(l.latest); latest != saved.Held {
 		saved.Latest = &latest
 	}
-	for _, o := range l.open {
+	for _, o := range l.open() {
 		saved.Open = append(saved.Open, one(o))
 	}
-	for _, v := range l.refusals {
-		saved.Refusals = append(saved.Refusals, one(offer{values: v}))
+	for _, o := range l.refusals() {
+		saved.Refusals = append(saved.Refusals, one(o))
 	}
 	return saved
 }

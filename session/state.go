@@ -54,8 +54,8 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 		return State{}, Decision{}, err
 	}
 	st.defaultFlow.hear(st.defaultFlow.latest.version, accepted)
-	st.out.SendDefault, st.out.Default = false, st.Default()
-	return st.State, st.out, nil
+	st.out.SendDefault = false
+	return st.State, st.decision(), nil
 }
 
 // Ended reports whether the session has had its [End].

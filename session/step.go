@@ -1,7 +1,6 @@
 package session
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
@@ -22,8 +21,7 @@ func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
 	if err := st.run(policy, event); err != nil {
 		return s, Decision{Default: s.Default(), Unsettled: s.unsettled(), Reasons: st.refusal}, err
 	}
-	st.out.Default, st.out.Unsettled = st.Default(), st.unsettled()
-	return st.State, st.out, nil
+	return st.State, st.decision(), nil
 }
 
 // step is a State on its way to the next one. It owns rules from begin on. The
@@ -31,7 +29,13 @@ func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
 type step struct {
 	State
 	out     Decision
+	reasons reasonBuffer
 	refusal []Reason
+}
+
+func (st *step) decision() Decision {
+	st.out.Default, st.out.Unsettled, st.out.Reasons = st.Default(), st.unsettled(), st.reasons.list()
+	return st.out
 }
 
 func (st *step) run(policy *Policy, event Event) error {
@@ -44,7 +48,6 @@ func (st *step) run(policy *Policy, event Event) error {
 	if err := policy.validate(); err != nil {
 		return err
 	}
-	event = byValue(event)
 	if _, ok := event.(End); ok {
 		st.end()
 		return nil
@@ -58,14 +61,6 @@ func (st *step) run(policy *Policy, event Event) error {
 	return st.provision()
 }
 
-// byValue follows a pointer to an event, which Go also takes for an Event.
-func byValue(event Event) Event {
-	if v := reflect.ValueOf(event); v.Kind() == reflect.Pointer && !v.IsNil() {
-		event, _ = v.Elem().Interface().(Event)
-	}
-	return event
-}
-
 func (st *step) begin(policy *Policy, event Event) error {
 	room := len(st.rules)
 	switch e := event.(type) {
@@ -75,7 +70,6 @@ func (st *step) begin(policy *Policy, event Event) error {
 		room++
 	}
 	st.rules = append(make([]rule, 0, room), st.rules...)
-	st.out.Reasons = make([]Reason, 0, room+4) // enough for a call that lifts its group and the default flow
 	if policy == st.policy {
 		return nil
 	}
@@ -113,15 +107,15 @@ func (st *step) handle(event Event) error {
 		return fault.At(e.QoS.Validate(), "defaultQos")
 	case Resync:
 	default:
-		return fault.At(fault.Invalid("is nil, or no event of this package"), "event")
+		return fault.At(fault.Invalid("is nil, a pointer or a foreign type; pass an event of this package by value"), "event")
 	}
 	return nil
 }
 
 func (st *step) forgetRefusals() {
-	st.defaultFlow.refusals = nil
+	st.defaultFlow.forgetRefusals()
 	for i := range st.rules {
-		st.rules[i].refusals = nil
+		st.rules[i].forgetRefusals()
 	}
 }
 
@@ -137,11 +131,11 @@ func (st *step) end() {
 
 // note gives a reason about a rule, or about the default flow if id is empty.
 func (st *step) note(id RuleID, why Why) {
-	st.out.Reasons = append(st.out.Reasons, Reason{Rule: id, Why: why})
+	st.reasons.add(Reason{Rule: id, Why: why})
 }
 
 func (st *step) noteAF(af AFID, why Why) {
-	st.out.Reasons = append(st.out.Reasons, Reason{AF: af, Why: why})
+	st.reasons.add(Reason{AF: af, Why: why})
 }
 
 // notify tells a rule's AF, if it has one.

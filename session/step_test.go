@@ -37,16 +37,13 @@ func TestNewGivesTheRaisedDefault(t *testing.T) {
 func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 	h := newHost(t, baseConfig())
 	type embedded struct{ session.Resync }
-	for _, e := range []session.Event{nil, (*session.Authorize)(nil), embedded{}} {
+	for _, e := range []session.Event{nil, (*session.Authorize)(nil), &session.Resync{}, embedded{}} {
 		h.refuses(t, e, session.ErrInvalid, "event")
 	}
 	(&host{t, new(session.Policy), h.state}).refuses(t, session.Resync{}, session.ErrInvalid, "policy")
 	(&host{t, h.policy, session.State{}}).refuses(t, session.Resync{}, session.ErrInvalid, "state")
 	assert.Empty(t, session.State{}.Bearers())
 	assert.Empty(t, (*session.Policy)(nil).Warnings())
-
-	byPointer := ptt("a", arp.Prio8)
-	assert.Equal(t, []string{"install a/1"}, actions(h.step(&byPointer)))
 }
 
 func TestBadEventsChangeNothing(t *testing.T) {

@@ -18,10 +18,9 @@ import (
 // gets the rows in rank order as one expression that stops at the first match,
 // and every row sets both the QCI and the ARP, so that one pass is enough.
 
-// input is a service as the peers read it.
-type input struct {
-	MPSID, MCPTTID, AFAppID string
-	Media, Prio             int
+// variables is a service as the peers read it.
+func variables(s *arp.Service) map[string]any {
+	return map[string]any{"MPSID": s.MPSID, "MCPTTID": s.MCPTTID, "AFAppID": s.AFAppID, "Media": int(s.MediaType), "Prio": int(s.ResPrio)}
 }
 
 // benchRow is one row in all three forms, and a service that it wins.
@@ -91,13 +90,14 @@ func newContest(t require.TestingT, n int) *contest {
 	return c
 }
 
-// expr is typed, compiled once and run on one reused VM.
+// expr is typed, compiled once and run on one reused VM. Its inputs are maps
+// built beforehand, which it reads faster than structs.
 func (c *contest) expr(t require.TestingT, source string) engine {
-	program, err := expr.Compile(source, expr.Env(&input{}), expr.AsInt())
+	program, err := expr.Compile(source, expr.Env(variables(&arp.Service{})), expr.AsInt())
 	require.NoError(t, err)
 	var inputs []any
 	for _, s := range c.services {
-		inputs = append(inputs, &input{s.MPSID, s.MCPTTID, s.AFAppID, int(s.MediaType), int(s.ResPrio)})
+		inputs = append(inputs, variables(&s))
 	}
 	var machine vm.VM
 	return func(i int) arp.QoS {
@@ -119,7 +119,7 @@ func (c *contest) cel(t require.TestingT, source string) engine {
 	require.NoError(t, err)
 	var inputs []interpreter.Activation
 	for _, s := range c.services {
-		values := map[string]any{"MPSID": s.MPSID, "MCPTTID": s.MCPTTID, "AFAppID": s.AFAppID, "Media": int(s.MediaType), "Prio": int(s.ResPrio)}
+		values := variables(&s)
 		for name, value := range values {
 			values[name] = env.CELTypeAdapter().NativeToValue(value)
 		}
