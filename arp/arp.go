@@ -98,9 +98,6 @@ func checkLevel(n uint32) error {
 }
 
 func checkFlags(c Capability, v Vulnerability) error {
-	if c <= MayPreempt && v <= Preemptable {
-		return nil
-	}
 	return cmp.Or(
 		fault.At(capabilityNames.Check(c), "preemptCap"),
 		fault.At(vulnerabilityNames.Check(v), "preemptVuln"),

@@ -152,6 +152,14 @@ func (m *Match) identifiers() [identifierCount][]string {
 	return [...][]string{m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference}
 }
 
+// tested has a bit for each identifier that m tests.
+func (m *Match) tested() (set uint8) {
+	for key, list := range m.identifiers() {
+		set |= uint8(bit(list != nil)) << key
+	}
+	return set
+}
+
 func (m *Match) testsMPS() bool { return m.MPSID != nil }
 
 func (m *Match) testsMC() bool { return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil }

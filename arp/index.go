@@ -1,6 +1,9 @@
 package arp
 
-import "strings"
+import (
+	"math/bits"
+	"strings"
+)
 
 // index finds the rows that match a service. For each value that a service can
 // have, it holds the set of rows that pass it, so a match is a few ANDs.
@@ -21,8 +24,10 @@ type block struct {
 	resPrio             [Prio16 + 1]rowSet
 	media               [AnyMedia]rowSet
 	signalling, roaming [2]rowSet
-	// absent passes a service without the identifier, present one with any.
-	absent, present           [identifierCount]rowSet
+	// testsOnly holds, for each set of identifiers, the rows that test no other.
+	testsOnly [1 << identifierCount]rowSet
+	// anyValue holds the rows that have "*" for an identifier or do not test it.
+	anyValue                  [identifierCount]rowSet
 	setsQCI, setsARP, mps, mc rowSet
 }
 
@@ -45,7 +50,7 @@ func newIndex(ranked []*Row) index {
 }
 
 func (b *block) add(r *Row, row rowSet) {
-	m := &r.Match
+	m, tested := &r.Match, r.Match.tested()
 	for p := range b.resPrio {
 		b.resPrio[p] |= row.when(m.passesResPrio(ResPrio(p)))
 	}
@@ -55,6 +60,9 @@ func (b *block) add(r *Row, row rowSet) {
 	for _, value := range [...]bool{false, true} {
 		b.signalling[bit(value)] |= row.when(m.Signalling == nil || *m.Signalling == value)
 		b.roaming[bit(value)] |= row.when(m.Roaming == nil || *m.Roaming == value)
+	}
+	for given := range b.testsOnly {
+		b.testsOnly[given] |= row.when(tested&^uint8(given) == 0)
 	}
 	b.setsQCI |= row.when(r.QCI != 0)
 	b.setsARP |= row.when(r.ARP.IsValid())
@@ -72,12 +80,11 @@ func (s rowSet) when(condition bool) rowSet {
 func (x *index) addIdentifiers(key int, list []string, at posting) {
 	b := &x.blocks[at.block]
 	if list == nil {
-		b.absent[key] |= at.rows
-		b.present[key] |= at.rows
+		b.anyValue[key] |= at.rows
 	}
 	for _, id := range list {
 		if id = strings.TrimSpace(id); id == wildcard {
-			b.present[key] |= at.rows
+			b.anyValue[key] |= at.rows
 		} else {
 			x.post(key, id, at)
 		}
@@ -98,50 +105,58 @@ func (x *index) post(key int, id string, at posting) {
 
 // query walks the blocks in order for one service.
 type query struct {
-	resPrio             ResPrio
-	media               MediaType
-	signalling, roaming bool
-	identifiers         [identifierCount]cursor
+	// given has a bit for each identifier that the service has.
+	given uint8
+	// postings holds what is left for each of them.
+	postings [identifierCount][]posting
 }
 
-// cursor walks the blocks in order for one identifier.
-type cursor struct {
-	given    bool
-	postings []posting
-}
-
+// prepare is spelt out because a loop over Service.identifiers would take a
+// quarter of the time of Derive.
 func (x *index) prepare(q *query, s *Service) {
-	q.resPrio, q.media, q.signalling, q.roaming = s.ResPrio, s.MediaType, s.Signalling, s.Roaming
-	for key, id := range s.identifiers() {
+	add := func(key int, id string) {
 		if id != "" {
-			q.identifiers[key] = x.cursor(key, id)
+			x.add(q, key, id)
 		}
 	}
+	add(0, s.MPSID)
+	add(1, s.MCSID)
+	add(2, s.MCPTTID)
+	add(3, s.MCVideoID)
+	add(4, s.GCSID)
+	add(5, s.AFAppID)
+	add(6, s.QoSReference)
 }
 
-func (x *index) cursor(key int, id string) cursor {
-	id = strings.TrimSpace(id)
-	return cursor{given: id != "", postings: x.listed[key][id]}
+func (x *index) add(q *query, key int, id string) {
+	if id = strings.TrimSpace(id); id != "" {
+		q.given |= 1 << key
+		q.postings[key] = x.listed[key][id]
+	}
 }
 
-func (q *query) matches(i int, b *block) rowSet {
-	rows := b.resPrio[q.resPrio] & b.media[q.media] & b.signalling[bit(q.signalling)] & b.roaming[bit(q.roaming)]
-	for key := range q.identifiers {
-		rows &= q.identifiers[key].passes(key, i, b)
+// passes returns the rows of block i that pass the service's identifiers. It
+// must be called for each block in turn.
+func (q *query) passes(i int, b *block) rowSet {
+	rows := b.testsOnly[q.given]
+	for rest := q.given; rest != 0; rest &= rest - 1 {
+		key := bits.TrailingZeros8(rest)
+		rows &= b.anyValue[key] | q.listed(key, i)
 	}
 	return rows
 }
 
-// passes returns the rows of block i that pass the identifier. It must be
-// called for each block in turn.
-func (c *cursor) passes(key, i int, b *block) rowSet {
-	if !c.given {
-		return b.absent[key]
+// listed returns the rows of block i that name an identifier, and moves past them.
+func (q *query) listed(key, i int) rowSet {
+	p := q.postings[key]
+	if len(p) == 0 || p[0].block != i {
+		return 0
 	}
-	rows := b.present[key]
-	if len(c.postings) > 0 && c.postings[0].block == i {
-		rows |= c.postings[0].rows
-		c.postings = c.postings[1:]
-	}
-	return rows
+	q.postings[key] = p[1:]
+	return p[0].rows
+}
+
+// passes returns the rows that pass all of a service but its identifiers.
+func (b *block) passes(s *Service) rowSet {
+	return b.resPrio[s.ResPrio] & b.media[s.MediaType] & b.signalling[bit(s.Signalling)] & b.roaming[bit(s.Roaming)]
 }

@@ -30,7 +30,7 @@ type Service struct {
 
 const identifierCount = 7
 
-// identifierNames is in the order of both identifiers methods.
+// identifierNames is in the order of both identifiers methods and of index.prepare.
 var identifierNames = [identifierCount]string{"mpsId", "mcsId", "mcpttId", "mcVideoId", "gcsId", "afAppId", "qosReference"}
 
 func (s *Service) identifiers() [identifierCount]string {
@@ -39,19 +39,24 @@ func (s *Service) identifiers() [identifierCount]string {
 
 // Validate returns an error if an identifier is too long or a value is no
 // declared constant. [Table.Derive] makes the same check.
-func (s Service) Validate() error { return s.validate() }
-
-func (s *Service) validate() error {
+func (s Service) Validate() error {
+	if s.plainlyValid() {
+		return nil
+	}
 	for key, id := range s.identifiers() {
-		if len(id) > fault.MaxID {
-			return fault.At(fault.OptionalID(id), identifierNames[key])
+		if err := fault.OptionalID(id); err != nil {
+			return fault.At(err, identifierNames[key])
 		}
 	}
-	if s.MediaType > OtherMedia || s.ResPrio > Prio16 {
-		return cmp.Or(
-			fault.At(mediaTypeNames[:AnyMedia].Check(s.MediaType), "medType"),
-			fault.At(resPrioNames.Check(s.ResPrio), "resPrio"),
-		)
-	}
-	return checkFlags(s.PreemptCap, s.PreemptVuln)
+	return cmp.Or(
+		fault.At(mediaTypeNames[:AnyMedia].Check(s.MediaType), "medType"),
+		fault.At(resPrioNames.Check(s.ResPrio), "resPrio"),
+		checkFlags(s.PreemptCap, s.PreemptVuln),
+	)
+}
+
+// plainlyValid is the quick way through Validate, for all but long identifiers.
+func (s *Service) plainlyValid() bool {
+	return len(s.MPSID)|len(s.MCSID)|len(s.MCPTTID)|len(s.MCVideoID)|len(s.GCSID)|len(s.AFAppID)|len(s.QoSReference) < fault.MaxID &&
+		s.MediaType <= OtherMedia && s.ResPrio <= Prio16 && s.PreemptCap <= MayPreempt && s.PreemptVuln <= Preemptable
 }

@@ -10,7 +10,7 @@ import (
 
 // Table is a compiled [Config]. It is immutable and safe for concurrent use.
 type Table struct {
-	fallback QoS
+	fallback rankedRow
 	rows     []rankedRow // the best first
 	index    index
 	warnings []Warning
@@ -29,7 +29,8 @@ func Compile(cfg Config) (*Table, error) {
 	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
-	t := &Table{fallback: cfg.Default, rows: rank(cfg.Rows)}
+	fallback := rankedRow{source: Source{Row: -1, Reason: ByDefault}, qci: cfg.Default.QCI, arp: cfg.Default.ARP}
+	t := &Table{fallback: fallback, rows: rank(cfg.Rows)}
 	ranked := make([]*Row, len(t.rows))
 	for i, r := range t.rows {
 		ranked[i] = &cfg.Rows[r.source.Row]
@@ -71,8 +72,6 @@ func (s Source) String() string {
 	return "row " + fault.Quote(s.Name)
 }
 
-func defaultSource() Source { return Source{Row: -1, Reason: ByDefault} }
-
 // Derivation is the QoS of one service, and where it came from.
 type Derivation struct {
 	QoS QoS
@@ -86,40 +85,44 @@ type Derivation struct {
 
 // Derive returns the QCI and ARP of a service (TS 29.513 7.3.3). It does not
 // allocate, and tests 64 rows at a time.
-func (t *Table) Derive(s Service) (Derivation, error) {
-	if t == nil || !t.fallback.ARP.IsValid() {
-		return Derivation{}, fault.Invalid("the table is not from Compile")
+func (t *Table) Derive(s Service) (d Derivation, err error) {
+	if t == nil || !t.fallback.arp.IsValid() {
+		return d, fault.Invalid("the table is not from Compile")
 	}
-	if err := s.validate(); err != nil {
-		return Derivation{}, err
+	if !s.plainlyValid() {
+		if err := s.Validate(); err != nil {
+			return d, err
+		}
 	}
-	d := Derivation{QoS: t.fallback, QCIFrom: defaultSource(), ARPFrom: defaultSource()}
-	var q query
-	t.index.prepare(&q, &s)
-	for i := range t.index.blocks {
-		b := &t.index.blocks[i]
-		matches := q.matches(i, b)
-		d.MPS = d.MPS || matches&b.mps != 0
-		d.MC = d.MC || matches&b.mc != 0
-		if rows := matches & b.setsQCI; rows != 0 && d.QCIFrom.Row < 0 {
-			r := t.best(i, rows)
-			d.QoS.QCI, d.QCIFrom = r.qci, r.source
-		}
-		if rows := matches & b.setsARP; rows != 0 && d.ARPFrom.Row < 0 {
-			d.takeARP(t.best(i, rows), &s)
-		}
+	qciRow, arpRow := t.find(&s, &d)
+	d.QoS.QCI, d.QoS.ARP, d.QCIFrom, d.ARPFrom = qciRow.qci, arpRow.arp, qciRow.source, arpRow.source
+	if arpRow.acceptSuggestions {
+		d.QoS.ARP = arpRow.arp.WithFlags(s.PreemptCap, s.PreemptVuln)
+		d.Suggested = d.QoS.ARP != arpRow.arp
 	}
 	return d, nil
 }
 
-func (t *Table) best(block int, rows rowSet) *rankedRow {
-	return &t.rows[block*blockSize+bits.TrailingZeros64(uint64(rows))]
+// find returns the rows that give the QCI and the ARP, and sets d.MPS and d.MC.
+func (t *Table) find(s *Service, d *Derivation) (qciRow, arpRow *rankedRow) {
+	var q query
+	t.index.prepare(&q, s)
+	qciRow, arpRow = &t.fallback, &t.fallback
+	for i := range t.index.blocks {
+		b := &t.index.blocks[i]
+		matches := b.passes(s) & q.passes(i, b)
+		d.MPS = d.MPS || matches&b.mps != 0
+		d.MC = d.MC || matches&b.mc != 0
+		if rows := matches & b.setsQCI; rows != 0 && qciRow == &t.fallback {
+			qciRow = t.best(i, rows)
+		}
+		if rows := matches & b.setsARP; rows != 0 && arpRow == &t.fallback {
+			arpRow = t.best(i, rows)
+		}
+	}
+	return qciRow, arpRow
 }
 
-func (d *Derivation) takeARP(r *rankedRow, s *Service) {
-	d.QoS.ARP, d.ARPFrom = r.arp, r.source
-	if r.acceptSuggestions {
-		d.QoS.ARP = r.arp.WithFlags(s.PreemptCap, s.PreemptVuln)
-		d.Suggested = d.QoS.ARP != r.arp
-	}
+func (t *Table) best(block int, rows rowSet) *rankedRow {
+	return &t.rows[block*blockSize+bits.TrailingZeros64(uint64(rows))]
 }

@@ -55,8 +55,8 @@ func (t *Table) Warnings() []Warning {
 
 func (t *Table) findWarnings(ranked []*Row) []Warning {
 	var found []Warning
-	if !lastPriorityLevel.Outranks(t.fallback.ARP.Level()) {
-		found = append(found, Warning{Kind: DefaultHasPriority, At: defaultSource()})
+	if !lastPriorityLevel.Outranks(t.fallback.arp.Level()) {
+		found = append(found, Warning{Kind: DefaultHasPriority, At: t.fallback.source})
 	}
 	for i, r := range ranked {
 		self := &t.rows[i]
@@ -80,13 +80,11 @@ func (t *Table) bestCover(r *Row, blocks int) *rankedRow {
 		cover[i] = t.index.blocks[i].covers(r)
 	}
 	for key, list := range r.Match.identifiers() {
-		if list == nil {
-			list = []string{""}
-		}
 		for _, id := range list { // "*" is not listed, so only its like passes it
-			c := t.index.cursor(key, id)
+			var q query
+			t.index.add(&q, key, id)
 			for i := range cover {
-				cover[i] &= c.passes(key, i, &t.index.blocks[i])
+				cover[i] &= t.index.blocks[i].anyValue[key] | q.listed(key, i)
 			}
 		}
 	}
@@ -94,9 +92,9 @@ func (t *Table) bestCover(r *Row, blocks int) *rankedRow {
 	return t.best(i, cover[i])
 }
 
-// covers is bestCover for all but the identifiers.
+// covers is bestCover for all but the values of identifiers.
 func (b *block) covers(r *Row) rowSet {
-	m, rows := &r.Match, ^rowSet(0)
+	m, rows := &r.Match, b.testsOnly[r.Match.tested()]
 	keep := func(condition bool, set rowSet) {
 		if condition {
 			rows &= set
