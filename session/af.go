@@ -61,24 +61,24 @@ func (st *step) authorize(a *Authorize) error {
 
 // openAF finds or makes the AF session, and applies the request's own members.
 func (st *step) openAF(a *Authorize) (*afSession, error) {
-	af := afSession{id: a.AF}
-	var earlier inherited
 	at := st.findAF(a.AF)
-	afs := append(make([]afSession, 0, len(st.afs)+1), st.afs...)
-	if at >= 0 {
-		af, earlier = afs[at], *afs[at].inherited
-		afs = slices.Delete(afs, at, at+1)
+	st.afs = append(make([]afSession, 0, len(st.afs)+1), st.afs...)
+	switch {
+	case at < 0:
+		at, st.afs = len(st.afs), append(st.afs, afSession{id: a.AF})
+	case a.PreemptControlInfo.value != 0: // the latest comes last
+		af := st.afs[at]
+		at, st.afs = len(st.afs)-1, append(slices.Delete(st.afs, at, at+1), af)
 	}
-	if at < 0 || a.PreemptControlInfo.value != 0 {
-		at = len(afs)
+	af, next := &st.afs[at], new(inherited)
+	if af.inherited != nil {
+		*next = *af.inherited
 	}
-	if next := earlier.with(a); af.inherited == nil || next != earlier {
-		af.inherited = new(inherited)
-		*af.inherited = next
+	if next.apply(a); af.inherited == nil || *next != *af.inherited {
+		af.inherited = next
 	}
 	af.control = a.PreemptControlInfo.or(af.control)
-	st.afs = slices.Insert(afs, at, af)
-	return &st.afs[at], fault.At(fault.Count(len(st.afs), maxAFSessions, "AF sessions"), "af")
+	return af, fault.At(fault.Count(len(st.afs), maxAFSessions, "AF sessions"), "af")
 }
 
 func (st *step) release(id AFID) error {

@@ -111,8 +111,9 @@ func (a *Authorize) validate() error {
 		_, err := c.MarshalText()
 		return fault.At(err, "preemptControlInfo")
 	}
-	inherited := inherited{}.with(a)
-	return cmp.Or(inherited.service().Validate(), fault.At(a.validateComponents(), "medComponents"))
+	var in inherited
+	in.apply(a)
+	return cmp.Or(in.service().Validate(), fault.At(a.validateComponents(), "medComponents"))
 }
 
 func (a *Authorize) validateComponents() error {

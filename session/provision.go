@@ -33,7 +33,8 @@ func (st *step) provision() error {
 // default flow.
 func (st *step) raise(flows []mps.Flow) ([]mps.Flow, error) {
 	for i := range st.rules {
-		flows = append(flows, st.rules[i].forMPS())
+		flows = append(flows, mps.Flow{})
+		st.rules[i].forMPS(&flows[i])
 	}
 	flows = append(flows, mps.Flow{Default: true, Base: st.setup.DefaultQoS})
 	flows, err := st.policy.mps.Upgrade(flows[:0], st.setup.mps(), st.holds(), flows)
@@ -64,7 +65,8 @@ func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result,
 
 func (s *State) sharingRules(dst []sharing.Rule) []sharing.Rule {
 	for i := range s.rules {
-		dst = append(dst, s.rules[i].forSharing())
+		dst = append(dst, sharing.Rule{})
+		s.rules[i].forSharing(&dst[i])
 	}
 	return dst
 }

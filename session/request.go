@@ -16,12 +16,10 @@ type inherited struct {
 	resPrio                                          arp.ResPrio
 }
 
-func (in inherited) with(a *Authorize) inherited {
-	return inherited{
-		mpsID: a.MPSID.or(in.mpsID), mcsID: a.MCSID.or(in.mcsID), mcpttID: a.MCPTTID.or(in.mcpttID),
-		mcVideoID: a.MCVideoID.or(in.mcVideoID), gcsID: a.GCSID.or(in.gcsID),
-		afAppID: a.AFAppID.or(in.afAppID), resPrio: a.ResPrio.or(in.resPrio),
-	}
+func (in *inherited) apply(a *Authorize) {
+	in.mpsID, in.mcsID, in.mcpttID = a.MPSID.or(in.mpsID), a.MCSID.or(in.mcsID), a.MCPTTID.or(in.mcpttID)
+	in.mcVideoID, in.gcsID = a.MCVideoID.or(in.mcVideoID), a.GCSID.or(in.gcsID)
+	in.afAppID, in.resPrio = a.AFAppID.or(in.afAppID), a.ResPrio.or(in.resPrio)
 }
 
 func (in *inherited) service() arp.Service {

@@ -62,16 +62,16 @@ func (r *rule) group() group {
 	return group{r.derived.QCI, r.using.class, r.using.sharing, r.using.signalling}
 }
 
-func (r *rule) forSharing() sharing.Rule {
-	return sharing.Rule{QoS: r.own, Enabled: r.using.sharing, Signalling: r.using.signalling, Joined: r.joined, Class: r.using.class}
+// forSharing and forMPS fill in a zero value where it stands. Copying one in from
+// a result shows in the profile of a step.
+func (r *rule) forSharing(s *sharing.Rule) {
+	s.QoS, s.Enabled, s.Signalling, s.Joined, s.Class = r.own, r.using.sharing, r.using.signalling, r.joined, r.using.class
 }
 
-func (r *rule) forMPS() mps.Flow {
-	return mps.Flow{
-		Base: r.derived, Signalling: r.using.signalling, MPS: r.mps, MC: r.mc,
-		DefQoSFlowIndication: r.using.pinned, InGroup: r.inGroup,
-		MediaType: r.using.mediaType, AFAppID: r.using.effectiveAFAppID(),
-	}
+func (r *rule) forMPS(f *mps.Flow) {
+	f.Base, f.Signalling, f.MPS, f.MC = r.derived, r.using.signalling, r.mps, r.mc
+	f.DefQoSFlowIndication, f.InGroup = r.using.pinned, r.inGroup
+	f.MediaType, f.AFAppID = r.using.mediaType, r.using.effectiveAFAppID()
 }
 
 // forPreemption has the derived ARP, but the QCI of the bearer that it is on.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/sharing"
 )
 
 func (st *step) setRule(e *SetRule) error {
@@ -75,7 +76,7 @@ func (st *step) use(r *rule, using *request) error {
 	}
 	before := r.group()
 	r.using, r.derived, r.mps, r.mc = using, d.QoS, d.MPS, d.MC
-	r.inGroup = st.policy.sharing.InGroup(r.forSharing())
+	r.inGroup = st.policy.sharing.InGroup(sharing.Rule{Enabled: using.sharing, Signalling: using.signalling})
 	if r.joined && (r.group() != before || !r.inGroup) {
 		r.joined, r.left = false, r.changed
 	}
