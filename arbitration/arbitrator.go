@@ -7,11 +7,10 @@ import (
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
-// Arbitrator holds the grants and the queue of one network. Get one from [New]
-// or [Restore].
+// Arbitrator holds the grants and the queue of one network. Get one from [New].
 //
-// Only Commit changes it. It has no lock: any number of goroutines may call the
-// other methods at once, but none while Commit runs.
+// Only Commit and UnmarshalJSON change it. It has no lock: any number of
+// goroutines may call the other methods at once, but none while those two run.
 type Arbitrator struct {
 	policy *Policy
 	// sequence, digest and clock are those of the last committed decision.
@@ -24,7 +23,7 @@ type Arbitrator struct {
 	queue     []*entry
 	deadlines deadlines
 	nextAge   uint64
-	// restored is set until the first commit after Restore. Under a changed
+	// restored is set until the first commit after a snapshot. Under a changed
 	// policy, any waiter might have room.
 	restored bool
 }
@@ -40,12 +39,16 @@ func New(policy *Policy) (*Arbitrator, error) {
 	if policy == nil || policy.index == nil {
 		return nil, fault.At(fault.Invalid("is not from Compile"), "policy")
 	}
-	return &Arbitrator{policy: policy, entries: map[Key]*entry{}, cells: make([]cellState, len(policy.cells))}, nil
+	return empty(policy), nil
+}
+
+func empty(policy *Policy) *Arbitrator {
+	return &Arbitrator{policy: policy, entries: map[Key]*entry{}, cells: make([]cellState, len(policy.cells))}
 }
 
 func (a *Arbitrator) validate() error {
 	if a == nil || a.policy == nil {
-		return fault.At(fault.Invalid("is not from New or Restore"), "arbitrator")
+		return fault.At(fault.Invalid("is not from New"), "arbitrator")
 	}
 	return nil
 }

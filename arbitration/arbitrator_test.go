@@ -3,6 +3,7 @@ package arbitration_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -177,7 +178,7 @@ func TestBadInputIsNoStep(t *testing.T) {
 
 func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 	for _, p := range []*arb.Policy{nil, {}} {
-		_, err := arb.Restore(p, nil)
+		_, err := arb.New(p)
 		testkit.Refused(t, err, arb.ErrInvalid, "policy")
 	}
 	for _, a := range []*arb.Arbitrator{nil, {}} {
@@ -186,6 +187,7 @@ func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 		testkit.Refused(t, a.Commit(arb.Decision{}), arb.ErrInvalid, "arbitrator")
 		_, err = a.MarshalJSON()
 		testkit.Refused(t, err, arb.ErrInvalid, "arbitrator")
+		testkit.Refused(t, a.UnmarshalJSON(nil), arb.ErrInvalid, "arbitrator")
 		_, due := a.NextDeadline()
 		assert.False(t, due)
 		assert.Empty(t, append(a.Grants(), a.Queue()...))
@@ -218,7 +220,7 @@ func TestLimits(t *testing.T) {
 	r := arb.Request{Server: "ptt", ID: "a", Priority: 1, Cells: cells}
 	_, err = a.Decide(start, r)
 	testkit.Refused(t, err, arb.ErrLimit, "cells: more than 100000")
-	r.Cells = append(cells[:100_000:100_000], cells[0])
+	r.Cells = slices.Concat(cells[:100_000], cells[:1])
 	assert.Len(t, step(t, a, start, r).Events[0].Area, 100_000, "a repeated cell counts once")
 }
 

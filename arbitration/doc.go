@@ -30,7 +30,7 @@
 //
 // Decide changes nothing, and a [Decision] is plain data. Log or replicate it
 // before you commit it. An arbitrator that commits the same decisions, from
-// [New] or from [Restore], has the same state and can take over.
+// the start or from a snapshot, has the same state and can take over.
 //
 // # Limits
 //
@@ -54,9 +54,9 @@ var (
 	ErrLimit = fault.ErrLimit
 	// ErrUnknown marks a Release or Renew of something that is not there.
 	ErrUnknown = fault.ErrUnknown
-	// ErrStale marks a decision that was made on another state: it is repeated,
-	// out of order, or from another arbitrator's history.
-	ErrStale = errors.New("stale decision")
+	// ErrStale marks a decision or snapshot that does not follow the present
+	// state: it is repeated, out of order, or from another history.
+	ErrStale = errors.New("stale")
 )
 
 const (

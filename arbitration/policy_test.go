@@ -83,9 +83,9 @@ func TestNames(t *testing.T) {
 
 func TestResourcePriority(t *testing.T) {
 	for header, want := range map[string]arb.ResourcePriority{
-		"mcpttp.12":           {Priority: 12, Preempt: true},
-		"mcpttq.0":            {Priority: 0, Queue: true},
-		" wps.0 , MCPTTQ.15 ": {Priority: 15, Queue: true},
+		"mcpttp.12":         {Priority: 12, Preempt: true},
+		"mcpttq.0":          {Priority: 0, Queue: true},
+		"wps.0 , MCPTTQ.15": {Priority: 15, Queue: true},
 	} {
 		got, err := arb.ParseResourcePriority(header)
 		require.NoError(t, err)

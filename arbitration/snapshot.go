@@ -20,7 +20,7 @@ type savedState struct {
 
 var snapshotFormat = stored.Format[savedState]{Name: "pccprio.arbitration", Version: 1}
 
-// MarshalJSON writes a snapshot for [Restore], which every later release opens.
+// MarshalJSON writes a snapshot, which every later release opens.
 // The policy is not part of it. Equal states give equal bytes.
 func (a *Arbitrator) MarshalJSON() ([]byte, error) {
 	if err := a.validate(); err != nil {
@@ -29,29 +29,34 @@ func (a *Arbitrator) MarshalJSON() ([]byte, error) {
 	return snapshotFormat.Seal(&savedState{a.sequence, a.digest, a.clock, a.Grants(), a.Queue()})
 }
 
-// Restore returns the arbitrator of a snapshot. It refuses one that is damaged
-// or from a newer release with [ErrInvalid].
+// UnmarshalJSON puts a snapshot in place of the state of an arbitrator from [New],
+// and keeps its policy. It refuses one that is damaged or from a newer release
+// with [ErrInvalid], and one that is no newer than the last commit with
+// [ErrStale]. On an error nothing changes.
 //
 // Restoring under another policy is the way to change it. All grants and waiters
 // are kept with their deadlines, and the next step serves those that now have
-// room. If one needs a cell or a capacity that the new policy lacks, Restore
-// refuses and names it: release that first.
-func Restore(policy *Policy, snapshot []byte) (*Arbitrator, error) {
-	a, err := New(policy)
-	if err != nil {
-		return nil, err
+// room. If one needs a cell or a capacity that the new policy lacks, the error
+// names it: release that first.
+func (a *Arbitrator) UnmarshalJSON(snapshot []byte) error {
+	if err := a.validate(); err != nil {
+		return err
 	}
 	saved, err := snapshotFormat.Open(snapshot)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	d := a.draft()
+	if a.sequence > 0 && saved.Sequence <= a.sequence {
+		return fault.At(fault.New(ErrStale, "the snapshot is at %d, but this arbitrator at %d", saved.Sequence, a.sequence), "sequence")
+	}
+	d := empty(a.policy).draft()
 	if err := cmp.Or(fault.At(d.bookAll(saved.Grants, false), "grants"), fault.At(d.bookAll(saved.Queue, true), "queue")); err != nil {
-		return nil, err
+		return err
 	}
 	d.flush()
+	*a = *d.Arbitrator
 	a.sequence, a.digest, a.clock, a.restored = saved.Sequence, saved.Digest, saved.Clock.UTC(), true
-	return a, nil
+	return nil
 }
 
 func (d *draft) bookAll(all []Standing, waiting bool) error {

@@ -40,6 +40,12 @@ func read(t require.TestingT, name string) []byte {
 	return data
 }
 
+func restore(t require.TestingT, policy *arb.Policy, data []byte) (*arb.Arbitrator, error) {
+	a, err := arb.New(policy)
+	require.NoError(t, err)
+	return a, a.UnmarshalJSON(data)
+}
+
 // Hosts have stored these formats. The files must never be changed or regenerated.
 func TestVersion1OpensForGood(t *testing.T) {
 	fromLog := fresh(t, town())
@@ -48,7 +54,7 @@ func TestVersion1OpensForGood(t *testing.T) {
 		require.NoError(t, json.Unmarshal(line, &d))
 		require.NoError(t, fromLog.Commit(d))
 	}
-	restored, err := arb.Restore(compile(t, town()), read(t, "snapshot-v1.json"))
+	restored, err := restore(t, compile(t, town()), read(t, "snapshot-v1.json"))
 	require.NoError(t, err)
 	assert.Equal(t, snapshot(t, fromLog), snapshot(t, restored))
 	assert.EqualValues(t, 13, restored.Sequence())
@@ -73,7 +79,7 @@ func TestAStandbyDecidesAlike(t *testing.T) {
 		for range 30 {
 			if rapid.IntRange(0, 3).Draw(t, "restore") == 3 {
 				var err error
-				standby, err = arb.Restore(policy, []byte(snapshot(t, primary)))
+				standby, err = restore(t, policy, []byte(snapshot(t, primary)))
 				require.NoError(t, err)
 			}
 			now += rapid.IntRange(-5, 30).Draw(t, "seconds")
@@ -96,7 +102,7 @@ func TestAStandbyDecidesAlike(t *testing.T) {
 	})
 }
 
-func TestStaleDecisionsAreRefused(t *testing.T) {
+func TestWhatIsStaleIsRefused(t *testing.T) {
 	a, log := history(t)
 	before := snapshot(t, a)
 	testkit.Refused(t, a.Commit(log[12]), arb.ErrStale, "sequence: is 13, but the next is 14")
@@ -104,8 +110,14 @@ func TestStaleDecisionsAreRefused(t *testing.T) {
 	assert.Equal(t, before, snapshot(t, a))
 
 	other := fresh(t, town())
-	step(t, other, start, arb.Tick{})
+	step(t, other, start, request("ptt/x", 9, 1, "n"))
 	testkit.Refused(t, other.Commit(log[1]), arb.ErrStale, "another history")
+
+	testkit.Refused(t, json.Unmarshal([]byte(snapshot(t, other)), a), arb.ErrStale, "the snapshot is at 1, but this arbitrator at 13")
+	testkit.Refused(t, json.Unmarshal([]byte(before), a), arb.ErrStale, "the snapshot is at 13")
+	assert.Equal(t, before, snapshot(t, a))
+	require.NoError(t, json.Unmarshal([]byte(before), other), "a standby that is behind catches up")
+	assert.Equal(t, before, snapshot(t, other))
 }
 
 // damageEach changes each leaf of v in turn, and calls check while it is changed.
@@ -173,8 +185,9 @@ func TestDamagedDocumentsAreRefused(t *testing.T) {
 		`repeats "ptt/crew"`:                string(testkit.Reseal(t, []byte(strings.Replace(good, `"video","id":"b"`, `"ptt","id":"crew"`, 1)))),
 		"grants[0].request.id: is required": string(testkit.Reseal(t, []byte(strings.Replace(good, `"maps"`, `""`, 1)))),
 	} {
-		_, err := arb.Restore(policy, []byte(data))
+		a, err := restore(t, policy, []byte(data))
 		testkit.Refused(t, err, arb.ErrInvalid, want)
+		assert.Equal(t, snapshot(t, fresh(t, town())), snapshot(t, a))
 	}
 	d := arb.Decision{Sequence: 7}
 	testkit.Refused(t, d.UnmarshalJSON([]byte(strings.Replace(line, "routine", "Routine", 1))), arb.ErrInvalid, "damaged")
@@ -183,21 +196,21 @@ func TestDamagedDocumentsAreRefused(t *testing.T) {
 
 func TestRestoreUnderAnotherPolicy(t *testing.T) {
 	old, log := history(t)
-	restore := func(change func(map[arb.CellID]arb.Capacity)) (*arb.Arbitrator, error) {
+	under := func(change func(map[arb.CellID]arb.Capacity)) (*arb.Arbitrator, error) {
 		cfg := town()
 		cfg.Servers = map[arb.ServerID]arb.Server{"ptt": {}}
 		change(cfg.Cells)
-		return arb.Restore(compile(t, cfg), []byte(snapshot(t, old)))
+		return restore(t, compile(t, cfg), []byte(snapshot(t, old)))
 	}
-	a, err := restore(func(cells map[arb.CellID]arb.Capacity) { cells["c"] = 15 })
+	a, err := under(func(cells map[arb.CellID]arb.Capacity) { cells["c"] = 15 })
 	require.NoError(t, err)
 	assert.Equal(t, []string{"GRANTED video/b SERVED"}, happened(step(t, a, at(20), arb.Tick{})))
 
-	_, err = restore(func(cells map[arb.CellID]arb.Capacity) { cells["s"] = 9 })
+	_, err = under(func(cells map[arb.CellID]arb.Capacity) { cells["s"] = 9 })
 	testkit.Refused(t, err, arb.ErrInvalid, `grants[1]: "ptt/crew" does not fit the capacity of "s"`)
-	_, err = restore(func(cells map[arb.CellID]arb.Capacity) { cells["c"] = 8 })
+	_, err = under(func(cells map[arb.CellID]arb.Capacity) { cells["c"] = 8 })
 	testkit.Refused(t, err, arb.ErrInvalid, `queue[0]: "video/b" does not fit`)
-	_, err = restore(func(cells map[arb.CellID]arb.Capacity) { delete(cells, "s") })
+	_, err = under(func(cells map[arb.CellID]arb.Capacity) { delete(cells, "s") })
 	testkit.Refused(t, err, arb.ErrInvalid, `"data/maps" needs the cell "s"`)
 
 	small := town()
@@ -219,7 +232,7 @@ func FuzzStored(f *testing.F) {
 		if err := d.UnmarshalJSON(data); err != nil {
 			require.ErrorIs(t, err, arb.ErrInvalid)
 		}
-		if a, err := arb.Restore(policy, data); err == nil {
+		if a, err := restore(t, policy, data); err == nil {
 			step(t, a, at(20), preempting(request("ptt/top", 200, 10, "n c s")))
 			step(t, a, at(500), arb.Tick{})
 		}
