@@ -1,5 +1,6 @@
 // Package pccprio is the map of a module that makes the priority decisions of
-// a 4G PCRF or a 5G PCF. It has no code of its own.
+// a 4G PCRF, a 5G PCF or a mission-critical (MC) server. It has no code of its
+// own.
 //
 // Take one package for one decision:
 //
@@ -15,11 +16,15 @@
 // Or take [github.com/pccprio/pccprio/session] for all of them, in the
 // right order, for one IP-CAN or PDU session.
 //
+// For MC servers, [github.com/pccprio/pccprio/arbitration] decides which of
+// them gets scarce capacity in an area, and
+// [github.com/pccprio/pccprio/arbitration/area] turns shapes into cells.
+//
 // # Rules that every package keeps
 //
 // There is no I/O, clock, randomness, goroutine or lock. A function changes
 // none of its arguments, except a dst slice that it appends to, and the same
-// input gives the same output.
+// input gives the same output. Only an arbitrator has state that changes.
 //
 // Configuration is a plain Config struct that loads from JSON or YAML. Compile
 // checks it and returns an immutable value for any number of goroutines to

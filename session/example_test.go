@@ -56,6 +56,36 @@ func Example() {
 	// pre-empted for "emergency/1": the only pre-emptable rule of lower priority [TS 29.212 4.5.27]
 }
 
+func ExampleState_Step() {
+	cfg, err := session.ParseConfig([]byte(`{"derivation": {
+		"default": {"5qi": 9, "arp": "12/NOT_PREEMPT/PREEMPTABLE"},
+		"rows": [{"match": {"mcpttId": ["*"]}, "5qi": 65, "arp": "2/MAY_PREEMPT/NOT_PREEMPTABLE"}]}}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	policy, err := session.Compile(cfg) // once, for all sessions
+	if err != nil {
+		log.Fatal(err)
+	}
+	state, _, err := session.New(policy, session.Setup{DefaultQoS: cfg.Derivation.Default})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	call := session.Authorize{AF: "call", MCPTTID: session.Set("mcpttp"), Components: []session.Component{{Number: 1}}}
+	state, decision, err := state.Step(policy, call) // keep state for the next event
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, rule := range decision.Install {
+		fmt.Println("install", rule.ID, rule.QoS)
+	}
+	fmt.Println("default", decision.Default.QoS, "and", len(state.Bearers()), "bearers")
+	// Output:
+	// install call/1 65 2/MAY_PREEMPT/NOT_PREEMPTABLE
+	// default 9 2/MAY_PREEMPT/PREEMPTABLE and 2 bearers
+}
+
 func exampleSession() (*session.Policy, session.State) {
 	cfg, err := session.ParseConfig([]byte(`{"derivation": {
 		"default": {"5qi": 9, "arp": "12/NOT_PREEMPT/PREEMPTABLE"},

@@ -170,7 +170,7 @@ var bases = enum.Reasons[Basis]{
 	CannotPreempt:      {Text: "no victim: the rule takes no part in priority sharing", Clause: prioSharing},
 	InstallFailed:      {Text: "the request fails, and the rule is dropped", Clause: errorHandling},
 	ModificationFailed: {Text: "the request fails, and the last accepted values stand", Clause: errorHandling},
-	EarlierQoSStands:   {Text: "refused, but not for a request of its own; it pre-empts nobody" + enum.Ours, Clause: errorHandling},
+	EarlierQoSStands:   {Text: "keeps its earlier QoS and, as a bystander, pre-empts nobody" + enum.Ours, Clause: errorHandling},
 	BearerLost:         {Text: "the rule is lost; it pre-empts nobody", Clause: deactivation},
 	LastRuleGone:       {Text: "is terminated, as it has no rule left", Clause: deactivation},
 	OtherVersion:       {Text: "the report is not on a version in flight, and is not acted on", Clause: versioning},

@@ -2,11 +2,12 @@
 //
 // Usage:
 //
-//	replay [-json] FILE|FOLDER|- ...
+//	replay [-json|-mermaid] FILE|FOLDER|- ...
 //
-// It prints for a person, or with -json one result a line. The exit status is 0
-// if all expectations hold, 1 if one does not, and 2 for a file that is no
-// scenario or has a bad configuration. docs/scenarios.md has the format.
+// It prints for a person, with -json one result a line, and with -mermaid a
+// call-flow diagram. The exit status is 0 if all expectations hold, 1 if one does
+// not, and 2 for a file that is no scenario or has a bad configuration.
+// docs/scenarios.md has the format.
 package main
 
 import (
@@ -71,20 +72,25 @@ func (r *replayer) configure(args []string) (paths []string, err error) {
 	flags := flag.NewFlagSet("replay", flag.ContinueOnError)
 	flags.SetOutput(r.stderr)
 	asJSON := flags.Bool("json", false, "print one JSON result a line")
+	asMermaid := flags.Bool("mermaid", false, "print a call-flow diagram")
 	flags.Usage = func() {
-		fmt.Fprintln(r.stderr, "usage: replay [-json] FILE|FOLDER|- ...")
+		fmt.Fprintln(r.stderr, "usage: replay [-json|-mermaid] FILE|FOLDER|- ...")
 		flags.PrintDefaults()
 	}
 	for err = flags.Parse(args); err == nil && flags.NArg() > 0; err = flags.Parse(flags.Args()[1:]) {
 		paths = append(paths, flags.Arg(0))
 	}
-	if err == nil && len(paths) == 0 {
+	if err == nil && (len(paths) == 0 || *asJSON && *asMermaid) {
 		flags.Usage()
-		err = errors.New("no scenario")
+		err = errors.New("bad usage")
 	}
-	r.printer = &textPrinter{out: r.out}
-	if *asJSON {
-		r.printer = &jsonPrinter{out: r.out, stderr: r.stderr}
+	switch {
+	case *asJSON:
+		r.printer = &jsonPrinter{out: r.out, remarks: remarks{stderr: r.stderr}}
+	case *asMermaid:
+		r.printer = &mermaidPrinter{out: r.out, remarks: remarks{stderr: r.stderr}}
+	default:
+		r.printer = &textPrinter{out: r.out}
 	}
 	return paths, err
 }

@@ -140,6 +140,57 @@ func TestNamesInAFileCannotPassForOutput(t *testing.T) {
 	assert.False(t, strings.ContainsAny(stdout, "\x1b\u202e\t"))
 }
 
+func TestNamesStayTextInADiagram(t *testing.T) {
+	const name = `end;%%{init}\n#x<b>:\"$$`
+	for _, file := range []string{
+		withSteps(`{"note": "` + name + `", "authorize": {"af": "` + name + `", "ascReqData": {"medComponents": {"1": {}}}}}, {"end": {}}`),
+		`{"arbitrator": {"cells": {"c": 1}, "servers": {"` + name + `": {}, "other": {}}},
+			"steps": [{"at": "0s", "request": {"server": "` + name + `", "id": "r", "priority": 1, "cells": ["c"]}}]}`,
+	} {
+		s, stdout, _ := replay(file, "-mermaid", "-")
+		assert.Equal(t, held, s)
+		assert.Contains(t, stdout, "participant P1 as end#59;#37;#37;#123;init#125;#92;n#35;x#60;b#62;#58;#34;#36;#36;\n")
+		assert.False(t, strings.ContainsAny(stdout, `%{<"$`), stdout)
+	}
+}
+
+func TestArbitrationResults(t *testing.T) {
+	const file = `{"arbitrator": {"cells": {"c": 1}, "servers": {"s": {}, "other": {}}}, "steps": [
+		{"at": "0s", "request": {"server": "s", "id": "a", "priority": 1, "cells": ["c"]}, "expect": {"informed": [], "granted": [], "events": []}},
+		{"at": "0s", "request": {"server": "s", "id": "b", "priority": 1, "cells": ["c"], "queue": true}},
+		{"at": "0s", "request": {"server": "s", "id": "c", "priority": 2, "cells": ["c"], "queue": true}, "expect": {"queue": ["s/b", "s/c"]}},
+		{"at": "0s", "request": {"server": "s", "id": "d", "cells": ["c"]}},
+		{"at": "0s", "request": {"server": "s", "id": "d", "priority": 1, "area": {}}}]}`
+	s, stdout, stderr := replay(file, "-json", "-")
+	assert.Equal(t, mismatch, s)
+	assert.Subset(t, results(t, stdout)[3], map[string]any{"error": "INVALID", "events": []any{}, "granted": []any{"s/a"}, "queue": []any{"s/c", "s/b"}})
+	for _, want := range []string{
+		`informed: wanted [], got ["other"]`, `granted: wanted [], got ["s/a"]`, `events: wanted [], got ["GRANTED s/a"]`,
+		`queue: wanted ["s/b", "s/c"], got ["s/c", "s/b"]`, "priority: is required", "area: needs a cellTable",
+	} {
+		assert.Contains(t, stderr, want)
+	}
+	for old, c := range map[string]struct{ damaged, want string }{
+		`"at": "0s", `: {"", "steps[0].at: is required"},
+		`"c": 1}`:      {`"c": 1}, "maxWait": "-1s"`, "arbitrator.maxWait"},
+		`"steps"`:      {`"policy": {}, "steps"`, "arbitrator: cannot stand beside"},
+		`{"arbitrator`: {`{"cellTable": {"cells": [{"id": "x", "position": {"lat": 0, "lon": 0}}]}, "arbitrator`, `cellTable.cells[0].id: "x"`},
+	} {
+		s, _, stderr := replay(strings.Replace(file, old, c.damaged, 1), "-")
+		assert.Equal(t, badInput, s)
+		assert.Contains(t, stderr, c.want)
+	}
+}
+
+func TestEveryScenarioPrintsInEveryFormat(t *testing.T) {
+	for _, format := range []string{"-json", "-mermaid", "-json=false"} {
+		s, stdout, _ := replay("", format, "../conformance")
+		assert.Equal(t, held, s)
+		assert.NotContains(t, stdout, "%!", "a formatting mistake")
+		assert.NotContains(t, stdout, "invalid(")
+	}
+}
+
 func TestFoldersAndTheWorstStatus(t *testing.T) {
 	dir := t.TempDir()
 	s, _, stderr := replay("", dir)
@@ -179,7 +230,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
 
 func TestUsageAndOutputErrors(t *testing.T) {
-	for want, args := range map[status][][]string{badInput: {nil, {"-yaml", emergencyCall}}, held: {{"-h"}}} {
+	for want, args := range map[status][][]string{badInput: {nil, {"-yaml", emergencyCall}, {"-json", "-mermaid", emergencyCall}}, held: {{"-h"}}} {
 		for _, a := range args {
 			s, _, stderr := replay("", a...)
 			assert.Equal(t, want, s)
@@ -207,7 +258,7 @@ func TestThirdPartyBodiesInAStep(t *testing.T) {
 }
 
 func FuzzReplay(f *testing.F) {
-	for _, name := range []string{emergencyCall, "../conformance/mps/data-transport.json"} {
+	for _, name := range []string{emergencyCall, "../conformance/mps/data-transport.json", "../conformance/arbitration/polygon.json"} {
 		data, err := os.ReadFile(name)
 		require.NoError(f, err)
 		f.Add(string(data))

@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/pccprio/pccprio/examples/internal/scenario"
@@ -105,30 +103,3 @@ func (p *textPrinter) table(rows [][]string) {
 }
 
 func (p *textPrinter) line(text string) { fmt.Fprintln(p.out, printable(text)) }
-
-// printable escapes what could move the cursor, start a line or reorder text,
-// so that a name in a file cannot pass for output.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
-}
-
-func joinNames[T ~string](names []T) string {
-	texts := make([]string, len(names))
-	for i, name := range names {
-		texts[i] = string(name)
-	}
-	return strings.Join(texts, ", ")
-}
-
-// joinWords leaves out the empty ones.
-func joinWords(words ...string) string {
-	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), " ")
-}

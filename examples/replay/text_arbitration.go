@@ -26,25 +26,6 @@ func (p *textPrinter) arbitrationStep(step *scenario.ArbitrationStep) {
 	p.mismatches(&step.Outcome)
 }
 
-func inputSummary(input arbitration.Input) string {
-	switch in := input.(type) {
-	case arbitration.Request:
-		summary := fmt.Sprintf("%s priority %d", in.Key(), in.Priority)
-		if in.Preempt {
-			summary += " preempt"
-		}
-		if in.Queue {
-			summary += " queue"
-		}
-		return summary
-	case arbitration.Release:
-		return arbitration.Key(in).String()
-	case arbitration.Renew:
-		return arbitration.Key(in).String()
-	}
-	return ""
-}
-
 func standingRows(step *scenario.ArbitrationStep) (rows [][]string) {
 	add := func(state string, s *arbitration.Standing) {
 		r := &s.Request

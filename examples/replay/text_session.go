@@ -48,64 +48,6 @@ func (p *textPrinter) sessionReasons(reasons []session.Reason) {
 	p.reasons(all)
 }
 
-// summary names what an event is about.
-func summary(event session.Event) string {
-	switch e := event.(type) {
-	case session.Authorize:
-		return authorizeSummary(&e)
-	case session.Report:
-		return reportSummary(&e)
-	case session.Release:
-		return string(e.AF)
-	case session.SetRule:
-		return string(e.ID)
-	case session.RemoveRule:
-		return string(e.ID)
-	case session.SetDefaultQoS:
-		return shortQoS(e.QoS)
-	}
-	return ""
-}
-
-func authorizeSummary(a *session.Authorize) string {
-	words := []string{string(a.AF), a.MPSAction.String(), given(a.ResPrio), given(a.PreemptControlInfo)}
-	for i := range a.Components {
-		c := &a.Components[i]
-		words = append(words, "("+c.Key+":", given(c.MediaType), given(c.ResPrio))
-		if on, _ := c.PrioSharing.Get(); on {
-			words = append(words, "sharing")
-		}
-		if c.Remove {
-			words = append(words, "removed")
-		}
-		words = []string{strings.TrimSuffix(joinWords(words...), ":") + ")"}
-	}
-	return joinWords(words...)
-}
-
-func given[T interface {
-	comparable
-	fmt.Stringer
-}](f session.Field[T]) string {
-	value, _ := f.Get()
-	return value.String()
-}
-
-func reportSummary(r *session.Report) string {
-	var parts []string
-	for _, rr := range r.Rules {
-		words := []string{joinNames(rr.IDs)}
-		for _, v := range rr.Versions {
-			words = append(words, fmt.Sprintf("v%d", v))
-		}
-		parts = append(parts, joinWords(append(words, rr.Status.String(), string(rr.FailureCode))...))
-	}
-	if r.DefaultQoS != 0 {
-		parts = append(parts, defaultName+" "+r.DefaultQoS.String())
-	}
-	return strings.Join(parts, "; ")
-}
-
 func flowRows(step *scenario.SessionStep) [][]string {
 	def := step.State.Default()
 	rows := [][]string{
@@ -148,21 +90,8 @@ func progress(inFlight, unsettled bool) string {
 
 // messageRows says what is sent, and to whom.
 func messageRows(d *session.Decision) (rows [][]string) {
-	var gateway, install []string
-	for _, r := range d.Install {
-		install = append(install, fmt.Sprintf("%s v%d", r.ID, r.Version))
-	}
-	if len(d.Remove) > 0 {
-		gateway = append(gateway, "remove "+joinNames(d.Remove))
-	}
-	if len(install) > 0 {
-		gateway = append(gateway, "install "+strings.Join(install, ", "))
-	}
-	if d.SendDefault {
-		gateway = append(gateway, "default QoS")
-	}
-	if len(gateway) > 0 {
-		rows = append(rows, []string{"-> gateway", strings.Join(gateway, "; ")})
+	if parts := toGateway(d); len(parts) > 0 {
+		rows = append(rows, []string{"-> gateway", strings.Join(parts, "; ")})
 	}
 	for _, n := range d.Notify {
 		words := []string{n.Kind.String(), string(n.Rule)}
@@ -172,4 +101,21 @@ func messageRows(d *session.Decision) (rows [][]string) {
 		rows = append(rows, []string{"-> AF " + string(n.AF), joinWords(words...)})
 	}
 	return rows
+}
+
+func toGateway(d *session.Decision) (parts []string) {
+	var install []string
+	for _, r := range d.Install {
+		install = append(install, fmt.Sprintf("%s v%d", r.ID, r.Version))
+	}
+	if len(d.Remove) > 0 {
+		parts = append(parts, "remove "+joinNames(d.Remove))
+	}
+	if len(install) > 0 {
+		parts = append(parts, "install "+joinNames(install))
+	}
+	if d.SendDefault {
+		parts = append(parts, "default QoS")
+	}
+	return parts
 }
