@@ -133,6 +133,9 @@ func (b binder) bindEntry(name string, v Value, dst reflect.Value) error {
 	if dst.MapIndex(key).IsValid() {
 		return Repeated()
 	}
+	if v.IsNull() && value.Kind() != reflect.Struct { // a key without its number is not a zero
+		return fault.Missing()
+	}
 	err := b.bind(v, value)
 	dst.SetMapIndex(key, value)
 	return err

@@ -76,6 +76,7 @@ func TestFaults(t *testing.T) {
 		`{"size": 1, "Size": 2}`:           "Size: is given twice",
 		`{"byId": {"9": "", "09": ""}}`:    "byId.09: is given twice",
 		`{"byId": {"x": ""}}`:              `byId.x: want a whole number, got "x"`,
+		`{"byName": {"k": null}}`:          "byName.k: is required",
 		`{"byName": 1}`:                    `byName: want an object, got "1"`,
 		`{"byName": {"k": 256}}`:           `byName.k: "256" is out of range`,
 		`{"size": -1}`:                     `size: "-1" is out of range`,

@@ -121,8 +121,8 @@ func (b *bench) create(id session.AFID, data string) pcf.Output {
 	return b.send(b.Create(id, convert[*models.Pcf_PolAuth_AppSessionContext](b.t, `{"ascReqData": `+data+`}`)))
 }
 
-func (b *bench) update(id session.AFID, data string) pcf.Output {
-	return b.send(b.Update(id, convert[*models.Pcf_PolAuth_AppSessionContextUpdateDataPatch](b.t, `{"ascReqData": `+data+`}`)))
+func (b *bench) update(id session.AFID, data string) {
+	b.send(b.Update(id, convert[*models.Pcf_PolAuth_AppSessionContextUpdateDataPatch](b.t, `{"ascReqData": `+data+`}`)))
 }
 
 func (b *bench) report(body string) pcf.Output {
