@@ -33,8 +33,8 @@
 // Bad input is an error that names the field and wraps an exported sentinel.
 // Every decision has a typed reason, whose String is a sentence for people and
 // whose Clause names the 3GPP text behind it. Where that text is silent, the
-// sentence ends in "(our choice)". Compare reasons by value: the wording can
-// change.
+// sentence ends in "(our choice)". The wording can change, so compare reasons by
+// value and log the code that MarshalText gives.
 //
 // "QCI" includes the 5QI, "bearer" the QoS flow, and "gateway" the PCEF, BBERF
 // or SMF.

@@ -11,7 +11,7 @@ import (
 // log. It keeps no reference to the decision.
 //
 // It returns [ErrStale] unless the decision was made on exactly this state, and
-// [ErrInvalid] if it was changed or does not fit this policy's cells. On an error
+// [ErrInvalid] if it was changed or this policy does not allow it. On an error
 // nothing changes.
 func (a *Arbitrator) Commit(decision Decision) error {
 	if err := cmp.Or(a.validate(), decision.validate()); err != nil {
@@ -70,17 +70,23 @@ func (d *draft) book(given *Request, waiting bool, deadline time.Time) error {
 	}
 	r := given.normalized(d.policy)
 	r.Lease = given.Lease
-	cells, unknown := d.policy.resolve(r.Cells)
-	if unknown != "" {
-		return fault.Invalid("%s needs the cell %s, which the policy lacks", fault.Quote(r.Key().String()), fault.Quote(string(unknown)))
-	}
+	cells, why, at := d.policy.admit(&r)
 	d.remove(d.find(r.Key()))
 	for _, c := range cells {
-		cell := &d.policy.cells[c]
-		if r.Capacity > cell.capacity || !waiting && r.Capacity > cell.capacity-d.cell(c).granted {
-			return fault.Invalid("%s does not fit the capacity of %s", fault.Quote(r.Key().String()), fault.Quote(string(cell.id)))
+		if cell := &d.policy.cells[c]; !waiting && r.Capacity > cell.capacity-d.cell(c).granted {
+			why, at = NoRoom, cell.id
 		}
+	}
+	if why != 0 {
+		return fault.Invalid("this policy does not allow %s: %s", fault.Quote(r.Key().String()), describe(why, at))
 	}
 	d.put(d.newEntry(&r, cells, waiting, deadline.UTC()))
 	return nil
+}
+
+func describe(why Reason, at CellID) string {
+	if at == "" {
+		return reasonCodes.String(why)
+	}
+	return reasonCodes.String(why) + " at the cell " + fault.Quote(string(at))
 }

@@ -62,7 +62,7 @@ type digestInput []byte
 
 func (b digestInput) event(e *Event) digestInput {
 	r := &e.Request
-	b = b.text(kindNames.String(e.Kind)).text(reasonNames.String(e.Reason)).key(r.Key())
+	b = b.text(kindNames.String(e.Kind)).text(reasonCodes.String(e.Reason)).key(r.Key())
 	b = b.number(uint64(r.Priority)).number(uint64(r.Capacity)).number(uint64(r.Lease))
 	b = b.text(string(r.Service)).flag(r.Preempt).flag(r.Queue).text(string(e.Cell)).key(e.Winner).time(e.Deadline)
 	return digestList(digestList(digestList(b, r.Cells), e.Area), e.Informed)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
@@ -33,6 +34,22 @@ type Request struct {
 	Queue bool `json:"queue,omitempty"`
 	// Lease runs from the grant, and Config.MaxLease caps it. Zero means that cap.
 	Lease Duration `json:"lease,omitempty"`
+}
+
+// UnmarshalJSON refuses an unknown member, and a missing priority, which as 0
+// would be answered NotNeeded.
+func (r *Request) UnmarshalJSON(data []byte) error {
+	type plain Request
+	doc, err := decode.Unbounded(data) // snapshots and logs come this way too
+	if err != nil {
+		return err
+	}
+	read, err := decode.Strict[plain](doc)
+	if err != nil || !doc.Has("priority") {
+		return cmp.Or(err, fault.At(fault.Missing(), "priority"))
+	}
+	*r = Request(read)
+	return nil
 }
 
 // Key identifies a request.

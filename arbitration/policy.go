@@ -32,9 +32,9 @@ type Config struct {
 type Server struct {
 	// Cells lists the cells that it serves. Nil means all, and an empty list is
 	// refused.
-	Cells []CellID `json:"cells,omitempty" max:"1000000" yaml:"cells,omitempty"`
+	Cells []CellID `json:"cells,omitempty" blank:"refuse" max:"1000000" yaml:"cells,omitempty"`
 	// MaxPriority is the highest priority that it may ask for. Nil means any.
-	MaxPriority *Priority `json:"maxPriority,omitempty" yaml:"maxPriority,omitempty"`
+	MaxPriority *Priority `json:"maxPriority,omitempty" blank:"refuse" yaml:"maxPriority,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path. It takes

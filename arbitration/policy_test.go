@@ -32,15 +32,25 @@ servers:
 	assert.Equal(t, town(), fromJSON)
 
 	for text, want := range map[string]string{
-		`{"servers": {"ptt": {"maxPrio": 1}}}`: "servers.ptt.maxPrio: unknown member",
-		`{"maxLease": 90}`:                     `maxLease: "90" is not a duration`,
-		`{"maxLease": "1 30s"}`:                `maxLease: "1 30s"`,
-		`{"threshold": 256}`:                   "threshold",
-		`{"cells": {"a": -1}}`:                 "cells.a",
-		`{"cells": {"a": 1, "a": 2}}`:          "cells.a: is given twice",
+		`{"servers": {"ptt": {"maxPrio": 1}}}`:  "servers.ptt.maxPrio: unknown member",
+		`{"servers": {"ptt": {"cells": null}}}`: "servers.ptt.cells: has no value",
+		`{"maxLease": 90}`:                      `maxLease: "90" is not a duration`,
+		`{"maxLease": "1 30s"}`:                 `maxLease: "1 30s"`,
+		`{"threshold": 256}`:                    "threshold",
+		`{"cells": {"a": -1}}`:                  "cells.a",
+		`{"cells": {"a": 1, "a": 2}}`:           "cells.a: is given twice",
 	} {
 		testkit.Refused(t, json.Unmarshal([]byte(text), new(arb.Config)), arb.ErrInvalid, want)
 	}
+}
+
+func TestARequestFromJSON(t *testing.T) {
+	var r arb.Request
+	require.NoError(t, json.Unmarshal([]byte(`{"server": "ptt", "id": "a", "priority": 0, "cells": ["n"]}`), &r))
+	for text, want := range map[string]string{`{"priority": 9, "premept": true}`: "premept: unknown member", `{"id": "b"}`: "priority: is required", `{`: "not JSON"} {
+		testkit.Refused(t, r.UnmarshalJSON([]byte(text)), arb.ErrInvalid, want)
+	}
+	assert.Equal(t, request("ptt/a", 0, 0, "n"), r)
 }
 
 func TestCompileRefuses(t *testing.T) {

@@ -44,44 +44,33 @@ const (
 	WaitEnded      // Config.MaxWait ran out
 )
 
-// Logs hold these names, so none may change.
-var reasonNames = enum.Names[Reason]{
-	Fits: "FITS", Served: "SERVED", Preempts: "PREEMPTS", Modified: "MODIFIED", Repeated: "REPEATED",
-	NoRoom: "NO_ROOM", TooFewLower: "TOO_FEW_LOWER", UnknownServer: "UNKNOWN_SERVER", PriorityTooHigh: "PRIORITY_TOO_HIGH",
-	UnknownCell: "UNKNOWN_CELL", CellNotServed: "CELL_NOT_SERVED", ExceedsCell: "EXCEEDS_CELL", QueueFull: "QUEUE_FULL",
-	Displaced: "DISPLACED", BelowThreshold: "BELOW_THRESHOLD", Outranked: "OUTRANKED", GrantReleased: "GRANT_RELEASED",
-	WaitCancelled: "WAIT_CANCELLED", LeaseRenewed: "LEASE_RENEWED", LeaseEnded: "LEASE_ENDED", WaitEnded: "WAIT_ENDED",
-}
-
 const clause = "TS 23.280 10.12"
 
-func ours(text string) enum.Reason { return enum.Reason{Text: text + enum.Ours, Clause: clause} }
-
 var reasons = enum.Reasons[Reason]{
-	Fits:     ours("every cell has room"),
-	Served:   ours("every cell now has room for it"),
-	Preempts: ours("every cell has room after lower grants are revoked"),
-	Modified: ours("every cell has room for the modification"),
-	Repeated: ours("a repeat gets its present answer"),
+	Fits:     {Code: "FITS", Text: "every cell has room" + enum.Ours, Clause: clause},
+	Served:   {Code: "SERVED", Text: "every cell now has room for it" + enum.Ours, Clause: clause},
+	Preempts: {Code: "PREEMPTS", Text: "every cell has room after lower grants are revoked" + enum.Ours, Clause: clause},
+	Modified: {Code: "MODIFIED", Text: "every cell has room for the modification" + enum.Ours, Clause: clause},
+	Repeated: {Code: "REPEATED", Text: "a repeat gets its present answer" + enum.Ours, Clause: clause},
 
-	NoRoom:      ours("a cell is short, given its grants and the waiters ahead"),
-	TooFewLower: ours("a cell would be short even with all lower grants revoked"),
+	NoRoom:      {Code: "NO_ROOM", Text: "a cell is short, given its grants and the waiters ahead" + enum.Ours, Clause: clause},
+	TooFewLower: {Code: "TOO_FEW_LOWER", Text: "a cell would be short even with all lower grants revoked" + enum.Ours, Clause: clause},
 
-	UnknownServer:   ours("the server is not known"),
-	PriorityTooHigh: ours("the priority is above the server's maximum"),
-	UnknownCell:     ours("a cell is not known"),
-	CellNotServed:   ours("the server does not serve a cell"),
-	ExceedsCell:     ours("it asks for more than a cell could ever give"),
-	QueueFull:       ours("the queue is full"),
-	Displaced:       ours("it was last in a full queue, and a higher priority came"),
+	UnknownServer:   {Code: "UNKNOWN_SERVER", Text: "the server is not known" + enum.Ours, Clause: clause},
+	PriorityTooHigh: {Code: "PRIORITY_TOO_HIGH", Text: "the priority is above the server's maximum" + enum.Ours, Clause: clause},
+	UnknownCell:     {Code: "UNKNOWN_CELL", Text: "a cell is not known" + enum.Ours, Clause: clause},
+	CellNotServed:   {Code: "CELL_NOT_SERVED", Text: "the server does not serve a cell" + enum.Ours, Clause: clause},
+	ExceedsCell:     {Code: "EXCEEDS_CELL", Text: "it asks for more than a cell could ever give" + enum.Ours, Clause: clause},
+	QueueFull:       {Code: "QUEUE_FULL", Text: "the queue is full" + enum.Ours, Clause: clause},
+	Displaced:       {Code: "DISPLACED", Text: "it was last in a full queue, and a higher priority came" + enum.Ours, Clause: clause},
 
-	BelowThreshold: {Text: "the priority needs no arbitration", Clause: clause},
-	Outranked:      ours("a higher priority needs its capacity"),
-	GrantReleased:  {Text: "the server has released the priority", Clause: clause},
-	WaitCancelled:  ours("the server has cancelled the wait"),
-	LeaseRenewed:   ours("the lease starts again"),
-	LeaseEnded:     ours("the lease has run out"),
-	WaitEnded:      ours("the wait has run out"),
+	BelowThreshold: {Code: "BELOW_THRESHOLD", Text: "the priority needs no arbitration", Clause: clause},
+	Outranked:      {Code: "OUTRANKED", Text: "a higher priority needs its capacity" + enum.Ours, Clause: clause},
+	GrantReleased:  {Code: "GRANT_RELEASED", Text: "the server has released the priority", Clause: clause},
+	WaitCancelled:  {Code: "WAIT_CANCELLED", Text: "the server has cancelled the wait" + enum.Ours, Clause: clause},
+	LeaseRenewed:   {Code: "LEASE_RENEWED", Text: "the lease starts again" + enum.Ours, Clause: clause},
+	LeaseEnded:     {Code: "LEASE_ENDED", Text: "the lease has run out" + enum.Ours, Clause: clause},
+	WaitEnded:      {Code: "WAIT_ENDED", Text: "the wait has run out" + enum.Ours, Clause: clause},
 }
 
 // String returns the reason in words.
@@ -90,8 +79,10 @@ func (r Reason) String() string { return reasons.Of(r).Text }
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string { return reasons.Of(r).Clause }
 
-// MarshalText writes a name that never changes, such as "QUEUE_FULL".
-func (r Reason) MarshalText() ([]byte, error) { return reasonNames.Marshal(r) }
+var reasonCodes = reasons.Codes()
+
+// MarshalText writes a code that never changes, such as "QUEUE_FULL".
+func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
 
 // UnmarshalText reads what MarshalText writes, in any case.
-func (r *Reason) UnmarshalText(text []byte) error { return reasonNames.Unmarshal(r, text) }
+func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }

@@ -36,8 +36,8 @@ func (a *Arbitrator) MarshalJSON() ([]byte, error) {
 //
 // Restoring under another policy is the way to change it. All grants and waiters
 // are kept with their deadlines, and the next step serves those that now have
-// room. If one needs a cell or a capacity that the new policy lacks, the error
-// names it: release that first.
+// room. If the new policy does not allow one, for its server, priority, cells
+// or capacity, the error names it: release that first.
 func (a *Arbitrator) UnmarshalJSON(snapshot []byte) error {
 	if err := a.validate(); err != nil {
 		return err

@@ -198,7 +198,7 @@ func TestRestoreUnderAnotherPolicy(t *testing.T) {
 	old, log := history(t)
 	under := func(change func(map[arb.CellID]arb.Capacity)) (*arb.Arbitrator, error) {
 		cfg := town()
-		cfg.Servers = map[arb.ServerID]arb.Server{"ptt": {}}
+		cfg.Servers["data"] = arb.Server{}
 		change(cfg.Cells)
 		return restore(t, compile(t, cfg), []byte(snapshot(t, old)))
 	}
@@ -207,18 +207,22 @@ func TestRestoreUnderAnotherPolicy(t *testing.T) {
 	assert.Equal(t, []string{"GRANTED video/b SERVED"}, happened(step(t, a, at(20), arb.Tick{})))
 
 	_, err = under(func(cells map[arb.CellID]arb.Capacity) { cells["s"] = 9 })
-	testkit.Refused(t, err, arb.ErrInvalid, `grants[1]: "ptt/crew" does not fit the capacity of "s"`)
+	testkit.Refused(t, err, arb.ErrInvalid, `grants[1]: this policy does not allow "ptt/crew": NO_ROOM at the cell "s"`)
 	_, err = under(func(cells map[arb.CellID]arb.Capacity) { cells["c"] = 8 })
-	testkit.Refused(t, err, arb.ErrInvalid, `queue[0]: "video/b" does not fit`)
+	testkit.Refused(t, err, arb.ErrInvalid, `queue[0]`, `"video/b": EXCEEDS_CELL`)
 	_, err = under(func(cells map[arb.CellID]arb.Capacity) { delete(cells, "s") })
-	testkit.Refused(t, err, arb.ErrInvalid, `"data/maps" needs the cell "s"`)
+	testkit.Refused(t, err, arb.ErrInvalid, `"data/maps": UNKNOWN_CELL at the cell "s"`)
+	fewer := town()
+	delete(fewer.Servers, "video")
+	_, err = restore(t, compile(t, fewer), []byte(snapshot(t, old)))
+	testkit.Refused(t, err, arb.ErrInvalid, "UNKNOWN_SERVER")
 
 	small := town()
 	small.Cells["n"] = 7
 	a = fresh(t, small)
 	require.NoError(t, a.Commit(log[0]))
 	before := snapshot(t, a)
-	testkit.Refused(t, a.Commit(log[1]), arb.ErrInvalid, "events[0]", `capacity of "n"`)
+	testkit.Refused(t, a.Commit(log[1]), arb.ErrInvalid, "events[0]", `at the cell "n"`)
 	assert.Equal(t, before, snapshot(t, a))
 }
 

@@ -41,7 +41,7 @@ type Row struct {
 	Name string `json:"name,omitempty" yaml:"name,omitempty"`
 	// Override marks an operator's special policy, which outranks all others.
 	Override bool  `json:"override,omitempty" yaml:"override,omitempty"`
-	Match    Match `json:"match"              yaml:"match"`
+	Match    Match `json:"match" blank:"refuse" yaml:"match"`
 	QCI      QCI   `json:"5qi,omitempty"      yaml:"5qi,omitempty"`
 	ARP      ARP   `json:"arp,omitzero"       yaml:"arp,omitempty"`
 	// AcceptSuggestions lets the AF replace the two flags of this row's ARP.
@@ -54,21 +54,21 @@ type Row struct {
 // A list passes a service that has one of its values, or any value if it holds
 // "*". Identifiers compare whole and with their case, but without the white
 // space around them. A list that is empty but not nil is refused, since it
-// could mean either "all" or "none".
+// could mean either "all" or "none". In JSON and YAML so is a key without a value.
 type Match struct {
-	MPSID        []string    `json:"mpsId,omitempty"        yaml:"mpsId,omitempty"`
-	MCSID        []string    `json:"mcsId,omitempty"        yaml:"mcsId,omitempty"`
-	MCPTTID      []string    `json:"mcpttId,omitempty"      yaml:"mcpttId,omitempty"`
-	MCVideoID    []string    `json:"mcVideoId,omitempty"    yaml:"mcVideoId,omitempty"`
-	GCSID        []string    `json:"gcsId,omitempty"        yaml:"gcsId,omitempty"`
-	AFAppID      []string    `json:"afAppId,omitempty"      yaml:"afAppId,omitempty"`
-	QoSReference []string    `json:"qosReference,omitempty" yaml:"qosReference,omitempty"`
-	MediaType    []MediaType `json:"medType,omitempty"      yaml:"medType,omitempty"`
+	MPSID        []string    `json:"mpsId,omitempty" blank:"refuse" yaml:"mpsId,omitempty"`
+	MCSID        []string    `json:"mcsId,omitempty" blank:"refuse" yaml:"mcsId,omitempty"`
+	MCPTTID      []string    `json:"mcpttId,omitempty" blank:"refuse" yaml:"mcpttId,omitempty"`
+	MCVideoID    []string    `json:"mcVideoId,omitempty" blank:"refuse" yaml:"mcVideoId,omitempty"`
+	GCSID        []string    `json:"gcsId,omitempty" blank:"refuse" yaml:"gcsId,omitempty"`
+	AFAppID      []string    `json:"afAppId,omitempty" blank:"refuse" yaml:"afAppId,omitempty"`
+	QoSReference []string    `json:"qosReference,omitempty" blank:"refuse" yaml:"qosReference,omitempty"`
+	MediaType    []MediaType `json:"medType,omitempty" blank:"refuse" yaml:"medType,omitempty"`
 	// MinResPrio and MaxResPrio are inclusive.
-	MinResPrio ResPrio `json:"minResPrio,omitempty" yaml:"minResPrio,omitempty"`
-	MaxResPrio ResPrio `json:"maxResPrio,omitempty" yaml:"maxResPrio,omitempty"`
-	Signalling *bool   `json:"signalling,omitempty" yaml:"signalling,omitempty"`
-	Roaming    *bool   `json:"roaming,omitempty"    yaml:"roaming,omitempty"`
+	MinResPrio ResPrio `json:"minResPrio,omitempty" blank:"refuse" yaml:"minResPrio,omitempty"`
+	MaxResPrio ResPrio `json:"maxResPrio,omitempty" blank:"refuse" yaml:"maxResPrio,omitempty"`
+	Signalling *bool   `json:"signalling,omitempty" blank:"refuse" yaml:"signalling,omitempty"`
+	Roaming    *bool   `json:"roaming,omitempty" blank:"refuse" yaml:"roaming,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path, because
@@ -82,6 +82,15 @@ func (c *Config) UnmarshalJSON(data []byte) error {
 // UnmarshalYAML is as strict as [Config.UnmarshalJSON], whatever the options of
 // the YAML decoder.
 func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, c) }
+
+// UnmarshalJSON reads one row as strictly as [Config.UnmarshalJSON].
+func (r *Row) UnmarshalJSON(data []byte) error {
+	type plain Row
+	return decode.JSON(data, (*plain)(r))
+}
+
+// UnmarshalYAML reads what [Row.UnmarshalJSON] reads.
+func (r *Row) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, r) }
 
 func (c *Config) validate() error {
 	if err := fault.Count(len(c.Rows), maxRows, "rows"); err != nil {
@@ -158,6 +167,11 @@ func (m *Match) tested() (set uint8) {
 		set |= uint8(bit(list != nil)) << key
 	}
 	return set
+}
+
+func (m *Match) testsNothing() bool {
+	return m.tested() == 0 && m.MediaType == nil && m.Signalling == nil && m.Roaming == nil &&
+		m.passesResPrio(Prio1) && m.passesResPrio(Prio16)
 }
 
 func (m *Match) testsMPS() bool { return m.MPSID != nil }

@@ -57,10 +57,16 @@ func TestMisspeltKeyIsRefusedByPlainDecoders(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"rows": [{}, {"match": {"mcptId": ["*"]}}]}`:  "rows[1].match.mcptId: unknown member",
 		`{"rows": [{"match": {"medType": ["AUDOI"]}}]}`: `rows[0].match.medType[0]: "AUDOI"`,
+		`{"rows": [{"match": {"mpsId": null}}]}`:        "rows[0].match.mpsId: has no value",
+		`{"rows": [{"match": {"minResPrio": ""}}]}`:     "rows[0].match.minResPrio: has no value",
+		`{"rows": [{"match": null}]}`:                   "rows[0].match: has no value",
 		`{"default": {"qci": 9}}`:                       "default.qci: unknown member",
 	} {
 		testkit.Refused(t, json.Unmarshal([]byte(text), new(arp.Config)), arp.ErrInvalid, want)
 		testkit.Refused(t, yaml.Unmarshal([]byte(text), new(arp.Config)), arp.ErrInvalid, want)
+	}
+	for _, unmarshal := range []func([]byte, any) error{json.Unmarshal, yaml.Unmarshal} {
+		testkit.Refused(t, unmarshal([]byte(`[{"match": {"mps_id": ["x"]}}]`), new([]arp.Row)), arp.ErrInvalid, "match.mps_id: unknown member")
 	}
 	testkit.Refused(t, yaml.Unmarshal([]byte("qci: 9"), new(arp.QoS)), arp.ErrInvalid, "qci: unknown member")
 }

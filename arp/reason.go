@@ -22,15 +22,15 @@ const (
 const clause = "TS 29.513 7.3.3"
 
 var reasons = enum.Reasons[Reason]{
-	ByOverride:     {Text: "by the operator's override", Clause: clause},
-	ByMPSID:        {Text: "by the MPS identifier", Clause: clause},
-	ByMCSID:        {Text: "by the MCS identifier", Clause: clause},
-	ByMCOrGCSID:    {Text: "by an MC or GCS identifier" + enum.Ours, Clause: clause},
-	ByAFAppID:      {Text: "by the application identifier", Clause: clause},
-	ByResPrio:      {Text: "by the reservation priority", Clause: clause},
-	ByQoSReference: {Text: "by the QoS reference", Clause: clause},
-	ByOtherMatch:   {Text: "by the kind of flow" + enum.Ours, Clause: clause},
-	ByDefault:      {Text: "as no matching row sets it" + enum.Ours, Clause: clause},
+	ByOverride:     {Code: "BY_OVERRIDE", Text: "by the operator's override", Clause: clause},
+	ByMPSID:        {Code: "BY_MPS_ID", Text: "by the MPS identifier", Clause: clause},
+	ByMCSID:        {Code: "BY_MCS_ID", Text: "by the MCS identifier", Clause: clause},
+	ByMCOrGCSID:    {Code: "BY_MC_OR_GCS_ID", Text: "by an MC or GCS identifier" + enum.Ours, Clause: clause},
+	ByAFAppID:      {Code: "BY_AF_APP_ID", Text: "by the application identifier", Clause: clause},
+	ByResPrio:      {Code: "BY_RES_PRIO", Text: "by the reservation priority", Clause: clause},
+	ByQoSReference: {Code: "BY_QOS_REFERENCE", Text: "by the QoS reference", Clause: clause},
+	ByOtherMatch:   {Code: "BY_OTHER_MATCH", Text: "by the kind of flow" + enum.Ours, Clause: clause},
+	ByDefault:      {Code: "BY_DEFAULT", Text: "as no matching row sets it" + enum.Ours, Clause: clause},
 }
 
 // String returns the reason in words.
@@ -38,6 +38,14 @@ func (r Reason) String() string { return reasons.Of(r).Text }
 
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string { return reasons.Of(r).Clause }
+
+var reasonCodes = reasons.Codes()
+
+// MarshalText writes a code that never changes, such as "BY_MPS_ID".
+func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
+
+// UnmarshalText reads what MarshalText writes, in any case.
+func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }
 
 // rank orders rows, the least first.
 func (r Reason) rank() Reason {

@@ -93,10 +93,19 @@ func TestWarnings(t *testing.T) {
 	)
 	assert.Empty(t, compile(t, arp.Config{Default: testkit.QoS(9, "9")}).Warnings())
 	cfg.Default = testkit.QoS(9, "8")
-	assert.Equal(t, "[the default is at level 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"+
+	assert.Equal(t, "[the default gives any service a level from 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"+
 		` row "late" can never win: rows[3] always beats it row "idle" sets neither a 5qi nor an arp]`,
 		fmt.Sprint(compile(t, cfg).Warnings()))
 	assert.Empty(t, arp.Warning{}.String())
+
+	one := arp.MustParse("1")
+	assert.Equal(t, arp.PriorityForAll, compile(t, config(arp.Row{Match: arp.Match{MinResPrio: arp.Prio1}, ARP: one})).Warnings()[0].Kind)
+	for _, m := range []arp.Match{
+		{GCSID: []string{"*"}}, {MediaType: []arp.MediaType{arp.Audio}}, {Signalling: ptr(true)}, {Roaming: ptr(false)},
+		{MinResPrio: arp.Prio2}, {MaxResPrio: arp.Prio15},
+	} {
+		assert.Empty(t, compile(t, config(arp.Row{Match: m, ARP: one})).Warnings())
+	}
 }
 
 func TestTableIsIndependentOfItsConfig(t *testing.T) {

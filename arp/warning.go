@@ -20,9 +20,9 @@ type WarningKind uint8
 
 // The kinds of warning.
 const (
-	// DefaultHasPriority: the default is at level 1 to 8, so every service that
-	// no row knows gets a level that is meant for priority services.
-	DefaultHasPriority WarningKind = iota + 1
+	// PriorityForAll: the default, or a row that tests nothing, is at level 1 to
+	// 8. So any service can get a level that is meant for priority services.
+	PriorityForAll WarningKind = iota + 1
 	// RowNeverWins: one better row matches all that this row matches and sets
 	// all that it sets. The row may still make a rule an MPS or MC rule.
 	RowNeverWins
@@ -34,8 +34,8 @@ const (
 // String returns the warning in words.
 func (w Warning) String() string {
 	switch w.Kind {
-	case DefaultHasPriority:
-		return "the default is at level 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services"
+	case PriorityForAll:
+		return fmt.Sprintf("%s gives any service a level from 1 to 8, which TS 23.501 5.7.2.2 keeps for priority services", w.At)
 	case RowNeverWins:
 		return fmt.Sprintf("%s can never win: %s always beats it", w.At, w.BeatenBy)
 	case RowHasNoEffect:
@@ -55,11 +55,14 @@ func (t *Table) Warnings() []Warning {
 
 func (t *Table) findWarnings(ranked []*Row) []Warning {
 	var found []Warning
-	if !lastPriorityLevel.Outranks(t.fallback.arp.Level()) {
-		found = append(found, Warning{Kind: DefaultHasPriority, At: t.fallback.source})
+	if t.fallback.hasPriority() {
+		found = append(found, Warning{Kind: PriorityForAll, At: t.fallback.source})
 	}
 	for i, r := range ranked {
 		self := &t.rows[i]
+		if self.hasPriority() && r.Match.testsNothing() {
+			found = append(found, Warning{Kind: PriorityForAll, At: self.source})
+		}
 		if r.QCI != 0 || r.ARP.IsValid() {
 			if best := t.bestCover(r, i/blockSize+1); best != self {
 				found = append(found, Warning{Kind: RowNeverWins, At: self.source, BeatenBy: best.source})
@@ -68,9 +71,11 @@ func (t *Table) findWarnings(ranked []*Row) []Warning {
 			found = append(found, Warning{Kind: RowHasNoEffect, At: self.source})
 		}
 	}
-	slices.SortFunc(found, func(a, b Warning) int { return cmp.Compare(a.At.Row, b.At.Row) })
+	slices.SortStableFunc(found, func(a, b Warning) int { return cmp.Compare(a.At.Row, b.At.Row) })
 	return found
 }
+
+func (r *rankedRow) hasPriority() bool { return r.arp.Level().Outranks(lastPriorityLevel + 1) }
 
 // bestCover returns the best row of the first blocks that matches all that r
 // matches and sets all that r sets. At worst that is r itself.

@@ -3,6 +3,7 @@ package mps
 import (
 	"iter"
 	"math/bits"
+	"strings"
 
 	"github.com/pccprio/pccprio/internal/enum"
 )
@@ -45,25 +46,25 @@ const (
 )
 
 var reasons = enum.Reasons[Reason]{
-	ByPDUConnectivity:   {Text: "raised for Priority PDU connectivity", Clause: clause},
-	ByIMSSignallingPrio: {Text: "raised for IMS Signalling Priority", Clause: clause},
-	ByIMSCall:           {Text: "raised for an IMS MPS call", Clause: clause},
-	ByDTS:               {Text: "raised for MPS for Data Transport Service", Clause: clause},
-	ByMessaging:         {Text: "raised for MPS for Messaging", Clause: clause},
-	AFTakesPrecedence:   {Text: "keeps the MPS priority that its AF asked for", Clause: clause},
-	ByMPSFloor:          {Text: "lifted to the priority of the MPS rules", Clause: clause},
-	ByMCFloor:           {Text: "lifted to the priority of the mission-critical rules", Clause: mcClause},
-	ByMCSignallingFloor: {Text: "signalling is lifted with the mission-critical rules" + enum.Ours, Clause: mcClause},
-	RidesDefault:        {Text: "rides the default flow and takes its QoS", Clause: clause},
+	ByPDUConnectivity:   {Code: "BY_PDU_CONNECTIVITY", Text: "raised for Priority PDU connectivity", Clause: clause},
+	ByIMSSignallingPrio: {Code: "BY_IMS_SIGNALLING_PRIO", Text: "raised for IMS Signalling Priority", Clause: clause},
+	ByIMSCall:           {Code: "BY_IMS_CALL", Text: "raised for an IMS MPS call", Clause: clause},
+	ByDTS:               {Code: "BY_DTS", Text: "raised for MPS for Data Transport Service", Clause: clause},
+	ByMessaging:         {Code: "BY_MESSAGING", Text: "raised for MPS for Messaging", Clause: clause},
+	AFTakesPrecedence:   {Code: "AF_TAKES_PRECEDENCE", Text: "keeps the MPS priority that its AF asked for", Clause: clause},
+	ByMPSFloor:          {Code: "BY_MPS_FLOOR", Text: "lifted to the priority of the MPS rules", Clause: clause},
+	ByMCFloor:           {Code: "BY_MC_FLOOR", Text: "lifted to the priority of the mission-critical rules", Clause: mcClause},
+	ByMCSignallingFloor: {Code: "BY_MC_SIGNALLING_FLOOR", Text: "signalling is lifted with the mission-critical rules" + enum.Ours, Clause: mcClause},
+	RidesDefault:        {Code: "RIDES_DEFAULT", Text: "rides the default flow and takes its QoS", Clause: clause},
 
-	AuthorizedByAF:  {Text: "MPS is enabled on the AF's authority", Clause: clause},
-	AuthorizedByPCF: {Text: "MPS is authorized by the subscription", Clause: clause},
-	Disabled:        {Text: "the AF gives up its hold on MPS", Clause: clause},
+	AuthorizedByAF:  {Code: "AUTHORIZED_BY_AF", Text: "MPS is enabled on the AF's authority", Clause: clause},
+	AuthorizedByPCF: {Code: "AUTHORIZED_BY_PCF", Text: "MPS is authorized by the subscription", Clause: clause},
+	Disabled:        {Code: "DISABLED", Text: "the AF gives up its hold on MPS", Clause: clause},
 
-	NoProfile:       {Text: "the policy has no profile for this MPS service" + enum.Ours, Clause: clause},
-	DTSOnIMS:        {Text: "Data Transport Service is not for the IMS DNN", Clause: clause},
-	MessagingOffIMS: {Text: "MPS for Messaging is for the IMS DNN only", Clause: clause},
-	NoSubscription:  {Text: "the user has no MPS subscription", Clause: clause},
+	NoProfile:       {Code: "NO_PROFILE", Text: "the policy has no profile for this MPS service" + enum.Ours, Clause: clause},
+	DTSOnIMS:        {Code: "DTS_ON_IMS", Text: "Data Transport Service is not for the IMS DNN", Clause: clause},
+	MessagingOffIMS: {Code: "MESSAGING_OFF_IMS", Text: "MPS for Messaging is for the IMS DNN only", Clause: clause},
+	NoSubscription:  {Code: "NO_SUBSCRIPTION", Text: "the user has no MPS subscription", Clause: clause},
 }
 
 // String returns the reason in words.
@@ -71,6 +72,14 @@ func (r Reason) String() string { return reasons.Of(r).Text }
 
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string { return reasons.Of(r).Clause }
+
+var reasonCodes = reasons.Codes()
+
+// MarshalText writes a code that never changes, such as "BY_DTS".
+func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
+
+// UnmarshalText reads what MarshalText writes, in any case.
+func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }
 
 // Reasons is a set of reasons. The zero value is empty.
 type Reasons uint32
@@ -85,6 +94,15 @@ func (rs Reasons) All() iter.Seq[Reason] {
 			rest &= rest - 1
 		}
 	}
+}
+
+// String returns the reasons in words, with semicolons between them.
+func (rs Reasons) String() string {
+	var texts []string
+	for r := range rs.All() {
+		texts = append(texts, r.String())
+	}
+	return strings.Join(texts, "; ")
 }
 
 func (rs *Reasons) add(r Reason) { *rs |= 1 << r }

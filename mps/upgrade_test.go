@@ -120,6 +120,7 @@ func TestFloor(t *testing.T) {
 	assert.Equal(t, []arp.Level{5, 5, 6, 5, 1}, levels(got))
 	assert.Equal(t, []mps.Reason{mps.ByMPSFloor, mps.ByMCFloor}, reasons(got[0]))
 	assert.Equal(t, []mps.Reason{mps.ByMPSFloor, mps.ByMCSignallingFloor}, reasons(got[1]))
+	assert.Equal(t, mps.ByMPSFloor.String()+"; "+mps.ByMCFloor.String(), got[0].Reasons.String())
 	assert.Equal(t, signalling.Base, got[1].Own)
 }
 

@@ -50,29 +50,29 @@ const (
 )
 
 var reasons = enum.Reasons[Reason]{
-	ModeOff:      {Text: "no victim: the policy turns pre-emption off", Clause: procedure},
-	OtherFailure: {Text: "no victim: this failure code starts no pre-emption" + enum.Ours, Clause: procedure},
-	VictimLimit:  {Text: "no victim: this request has reached maxVictims" + enum.Ours, Clause: procedure},
+	ModeOff:      {Code: "MODE_OFF", Text: "no victim: the policy turns pre-emption off", Clause: procedure},
+	OtherFailure: {Code: "OTHER_FAILURE", Text: "no victim: this failure code starts no pre-emption" + enum.Ours, Clause: procedure},
+	VictimLimit:  {Code: "VICTIM_LIMIT", Text: "no victim: this request has reached maxVictims" + enum.Ours, Clause: procedure},
 
-	NoControl:      {Text: "no victim: there is no pre-emption control information", Clause: procedure},
-	NotCapable:     {Text: "no victim: its derived ARP may not pre-empt", Clause: procedure},
-	NoneVulnerable: {Text: "no victim: no active sharing rule is pre-emptable", Clause: procedure},
-	AllOutrank:     {Text: "no victim: every pre-emptable rule outranks it", Clause: procedure},
-	EqualsSpared:   {Text: "no victim: the policy spares rules of equal level" + enum.Ours, Clause: procedure},
+	NoControl:      {Code: "NO_CONTROL", Text: "no victim: there is no pre-emption control information", Clause: procedure},
+	NotCapable:     {Code: "NOT_CAPABLE", Text: "no victim: its derived ARP may not pre-empt", Clause: procedure},
+	NoneVulnerable: {Code: "NONE_VULNERABLE", Text: "no victim: no active sharing rule is pre-emptable", Clause: procedure},
+	AllOutrank:     {Code: "ALL_OUTRANK", Text: "no victim: every pre-emptable rule outranks it", Clause: procedure},
+	EqualsSpared:   {Code: "EQUALS_SPARED", Text: "no victim: the policy spares rules of equal level" + enum.Ours, Clause: procedure},
 
-	OnlyLower:  {Text: "the only pre-emptable rule of lower priority", Clause: procedure},
-	Lowest:     {Text: "the lowest of several pre-emptable rules", Clause: procedure},
-	LowestTied: {Text: "one of several pre-emptable rules at the lowest priority", Clause: procedure},
-	EqualLevel: {Text: "pre-emptable and of equal priority, with none lower", Clause: procedure},
+	OnlyLower:  {Code: "ONLY_LOWER", Text: "the only pre-emptable rule of lower priority", Clause: procedure},
+	Lowest:     {Code: "LOWEST", Text: "the lowest of several pre-emptable rules", Clause: procedure},
+	LowestTied: {Code: "LOWEST_TIED", Text: "one of several pre-emptable rules at the lowest priority", Clause: procedure},
+	EqualLevel: {Code: "EQUAL_LEVEL", Text: "pre-emptable and of equal priority, with none lower", Clause: procedure},
 
-	NoneMarked:    {Text: "no victim: no AF has marked an active sharing rule" + enum.Ours, Clause: indicator},
-	NoMarkedLower: {Text: "no victim: no marked rule has lower priority" + enum.Ours, Clause: indicator},
-	LowestMarked:  {Text: "marked by its AF and at the lowest priority" + enum.Ours, Clause: indicator},
+	NoneMarked:    {Code: "NONE_MARKED", Text: "no victim: no AF has marked an active sharing rule" + enum.Ours, Clause: indicator},
+	NoMarkedLower: {Code: "NO_MARKED_LOWER", Text: "no victim: no marked rule has lower priority" + enum.Ours, Clause: indicator},
+	LowestMarked:  {Code: "LOWEST_MARKED", Text: "marked by its AF and at the lowest priority" + enum.Ours, Clause: indicator},
 
-	ByMostRecent:       {Text: "the most recent at its level", Clause: controlInfo},
-	ByLeastRecent:      {Text: "the least recent at its level", Clause: controlInfo},
-	ByHighestBW:        {Text: "the highest bandwidth at its level", Clause: controlInfo},
-	ByRecencyAtEqualBW: {Text: "the most recent of those with the highest bandwidth" + enum.Ours, Clause: controlInfo},
+	ByMostRecent:       {Code: "BY_MOST_RECENT", Text: "the most recent at its level", Clause: controlInfo},
+	ByLeastRecent:      {Code: "BY_LEAST_RECENT", Text: "the least recent at its level", Clause: controlInfo},
+	ByHighestBW:        {Code: "BY_HIGHEST_BW", Text: "the highest bandwidth at its level", Clause: controlInfo},
+	ByRecencyAtEqualBW: {Code: "BY_RECENCY_AT_EQUAL_BW", Text: "the most recent of those with the highest bandwidth" + enum.Ours, Clause: controlInfo},
 }
 
 // String returns the reason in words.
@@ -80,3 +80,11 @@ func (r Reason) String() string { return reasons.Of(r).Text }
 
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string { return reasons.Of(r).Clause }
+
+var reasonCodes = reasons.Codes()
+
+// MarshalText writes a code that never changes, such as "ONLY_LOWER".
+func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
+
+// UnmarshalText reads what MarshalText writes, in any case.
+func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }

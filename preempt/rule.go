@@ -37,15 +37,15 @@ type Failure struct {
 	// Control is the latest value that any live AF session of the same IP-CAN
 	// or PDU session has given, or zero.
 	Control Control
-	// Victims counts the rules that earlier rounds removed for this request.
-	Victims int
+	// Removed counts the rules that earlier rounds removed for this request.
+	Removed int
 }
 
 func (f *Failure) validate() error {
 	return cmp.Or(
 		fault.At(f.Rule.validate(), "rule"),
 		fault.At(controlNames.Check(f.Control), "control"),
-		fault.At(checkCount(f.Victims), "victims"),
+		fault.At(checkCount(f.Removed), "removed"),
 	)
 }
 

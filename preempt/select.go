@@ -64,7 +64,7 @@ func (c *Config) barred(f *Failure) Reason {
 		return ModeOff
 	case !c.startsOn(f.Code):
 		return OtherFailure
-	case c.MaxVictims > 0 && f.Victims >= c.MaxVictims:
+	case c.MaxVictims > 0 && f.Removed >= c.MaxVictims:
 		return VictimLimit
 	}
 	return 0

@@ -60,8 +60,8 @@ func TestSelect(t *testing.T) {
 		"no bearer left":   {preempt.Config{}, with(five, func(f *preempt.Failure) { f.Code = preempt.MaxNrQoSFlow }), calls("8"), "", preempt.OtherFailure, 0},
 		"codes replace":    {preempt.Config{FailureCodes: []preempt.FailureCode{preempt.ResLim}}, five, calls("8"), "", preempt.OtherFailure, 0},
 		"codes as typed":   {preempt.Config{FailureCodes: []preempt.FailureCode{"max_nr_qos_flow"}}, with(five, func(f *preempt.Failure) { f.Code = "MAX_NR_QOS_FLOW" }), calls("8"), "a", preempt.OnlyLower, 0},
-		"at the limit":     {preempt.Config{MaxVictims: 2}, with(five, func(f *preempt.Failure) { f.Victims = 2 }), calls("8"), "", preempt.VictimLimit, 0},
-		"below the limit":  {preempt.Config{MaxVictims: 2}, with(five, func(f *preempt.Failure) { f.Victims = 1 }), calls("8"), "a", preempt.OnlyLower, 0},
+		"at the limit":     {preempt.Config{MaxVictims: 2}, with(five, func(f *preempt.Failure) { f.Removed = 2 }), calls("8"), "", preempt.VictimLimit, 0},
+		"below the limit":  {preempt.Config{MaxVictims: 2}, with(five, func(f *preempt.Failure) { f.Removed = 1 }), calls("8"), "a", preempt.OnlyLower, 0},
 		"no control":       {preempt.Config{}, failure("5/MAY_PREEMPT", 0), calls("8"), "", preempt.NoControl, 0},
 		"default control":  {preempt.Config{DefaultControl: preempt.LeastRecent}, failure("5/MAY_PREEMPT", 0), calls("8", "8"), "a", preempt.LowestTied, preempt.ByLeastRecent},
 		"the AF's control": {preempt.Config{DefaultControl: preempt.LeastRecent}, five, calls("8", "8"), "b", preempt.LowestTied, preempt.ByMostRecent},
@@ -107,7 +107,7 @@ func TestSelectRefuses(t *testing.T) {
 		"failure.rule.id":  with(good, func(f *preempt.Failure) { f.Rule.ID = "" }),
 		"failure.rule.5qi": with(good, func(f *preempt.Failure) { f.Rule.QCI = 0 }),
 		"failure.control":  with(good, func(f *preempt.Failure) { f.Control = 4 }),
-		"failure.victims":  with(good, func(f *preempt.Failure) { f.Victims = -1 }),
+		"failure.removed":  with(good, func(f *preempt.Failure) { f.Removed = -1 }),
 		"active[1].arp":    good,
 	} {
 		d, err := p.Select(dst, f, append(calls("8"), preempt.Rule{ID: "x", QCI: 65}))

@@ -35,8 +35,7 @@ type RuleID string
 
 // Version is a content version (TS 29.212 4.5.28): Content-Version on Gx,
 // contVer on N7. A rule's version grows by one each time it is sent. It starts
-// at 1, or above the last version of every rule that has left the session. Zero
-// is "not given".
+// at 1, or above the last version of every rule that has left the session.
 type Version uint64
 
 // Rule is a PCC or QoS rule.

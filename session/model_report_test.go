@@ -206,7 +206,7 @@ func (m *model) control() preempt.Control {
 	return control
 }
 
-func (m *model) reportDefault(outcome session.Outcome) {
+func (m *model) reportDefault(outcome session.DefaultOutcome) {
 	if outcome == session.Success {
 		m.defaultFlow.accept()
 		m.answerDTS()

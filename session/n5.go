@@ -181,7 +181,7 @@ const (
 
 var (
 	sharingNames    = enum.Names[sharingIndicator]{"", "ENABLED", "DISABLED"}
-	flowStatusNames = enum.Names[flowStatus]{"", "REMOVED", "ENABLED", "DISABLED", "ENABLED_UPLINK", "ENABLED_DOWNLINK"}
+	flowStatusNames = enum.Names[flowStatus]{"", "REMOVED", "ENABLED", "DISABLED", "ENABLED-UPLINK", "ENABLED-DOWNLINK"}
 	flowUsageNames  = enum.Names[flowUsage]{"", "AF_SIGNALLING", "NO_INFO", "RTCP"}
 )
 

@@ -1,6 +1,7 @@
 package session_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -57,6 +58,13 @@ func TestParseN5EqualsTheValueBuiltByHand(t *testing.T) {
 		require.NoError(t, err, name)
 		assert.Equal(t, want, got, name)
 	}
+
+	var queued session.Authorize
+	data, err := json.Marshal(want)
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(data, &queued))
+	assert.Equal(t, want, queued)
+	testkit.Refused(t, json.Unmarshal([]byte(`{"mpsId": "a"}`), &queued), session.ErrInvalid, "want an object")
 }
 
 func TestParseN5Refuses(t *testing.T) {

@@ -2,31 +2,48 @@ package session
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 
 	"github.com/pccprio/pccprio/internal/decode"
+	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/preempt"
 )
 
 // ParseN7 reads the ruleReports of a body of Npcf_SMPolicyControl (TS 29.512):
-// an SmPolicyUpdateContextData, an ErrorReport or one PartialSuccessReport. It
-// ignores all else, so set Report.DefaultQoS yourself.
+// an SmPolicyUpdateContextData, an ErrorReport or a list of PartialSuccessReport.
+// It ignores all else, so set Report.DefaultQoS yourself.
 func ParseN7(body []byte) (Report, error) {
 	doc, err := decode.Document(body)
 	if err != nil {
 		return Report{}, err
 	}
-	b, err := decode.Lenient[struct {
-		Reports []n7RuleReport `json:"ruleReports" max:"4096"`
-	}](doc)
+	var report Report
+	if !doc.IsList() {
+		err = report.readN7(doc)
+	}
+	for i, part := range doc.Elements() {
+		if err = fault.At(report.readN7(part), fault.Index(i)); err != nil {
+			break
+		}
+	}
 	if err != nil {
 		return Report{}, err
 	}
-	var report Report
-	for i := range b.Reports {
-		report.Rules = append(report.Rules, b.Reports[i].ruleReport())
-	}
 	return report, nil
+}
+
+func (r *Report) readN7(v decode.Value) error {
+	if v.Has("pccRuleIds") {
+		return fault.At(fault.Invalid("stands outside ruleReports; pass the whole body"), "pccRuleIds")
+	}
+	b, err := decode.Lenient[struct {
+		Reports []n7RuleReport `json:"ruleReports" max:"4096"`
+	}](v)
+	for i := range b.Reports {
+		r.Rules = append(r.Rules, b.Reports[i].ruleReport())
+	}
+	return cmp.Or(err, fault.At(fault.Count(len(r.Rules), maxReported, "rule reports"), "ruleReports"))
 }
 
 type n7RuleReport struct {

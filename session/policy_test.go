@@ -47,6 +47,7 @@ func TestConfigFaultsHaveTheirPlace(t *testing.T) {
 		_, err := session.ParseConfig([]byte(text))
 		testkit.Refused(t, err, session.ErrInvalid, want)
 	}
+	testkit.Refused(t, yaml.Unmarshal([]byte("subscription: {mpsPrio: true}"), new(session.Setup)), session.ErrInvalid, "subscription.mpsPrio")
 	cfg := baseConfig()
 	cfg.Sharing.When = 9
 	_, err := session.Compile(cfg)
@@ -58,7 +59,7 @@ func TestWarningsAreTheTables(t *testing.T) {
 	cfg := baseConfig()
 	assert.Empty(t, newHost(t, cfg).policy.Warnings())
 	cfg.Derivation.Default = testkit.QoS(9, "8")
-	assert.Equal(t, arp.DefaultHasPriority, newHost(t, cfg).policy.Warnings()[0].Kind)
+	assert.Equal(t, arp.PriorityForAll, newHost(t, cfg).policy.Warnings()[0].Kind)
 }
 
 // With -race this shows that a step writes to neither the policy nor its state.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/enum"
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
@@ -14,6 +13,8 @@ import (
 type Why interface {
 	String() string
 	Clause() string
+	// MarshalText gives a code that never changes.
+	MarshalText() ([]byte, error)
 }
 
 // Reason explains one part of a decision. It holds no text until it is printed.
@@ -69,15 +70,16 @@ func (r Reason) Clause() string {
 	return r.Why.Clause()
 }
 
-// MarshalJSON writes the reason for a log: rule or af if it has one, text and
-// clause.
+// MarshalJSON writes the reason for a log: rule or af if it has one, the code of
+// its Why, text and clause.
 func (r Reason) MarshalJSON() ([]byte, error) {
 	return json.Marshal(struct {
 		Rule   RuleID `json:"rule,omitempty"`
 		AF     AFID   `json:"af,omitempty"`
+		Code   Why    `json:"code"`
 		Text   string `json:"text"`
 		Clause string `json:"clause"`
-	}{r.Rule, r.AF, r.String(), r.Clause()})
+	}{r.Rule, r.AF, r.Why, r.String(), r.Clause()})
 }
 
 // reasonBuffer gathers a step's reasons on the stack, so that a usual decision
@@ -103,86 +105,3 @@ func (b *reasonBuffer) list() []Reason {
 	}
 	return append(append(make([]Reason, 0, b.n+len(b.rest)), b.first[:b.n]...), b.rest...)
 }
-
-// Basis is a reason that belongs to the session itself, and not to one of the
-// packages that it joins.
-type Basis uint8
-
-// The bases.
-const (
-	// For a request.
-
-	SetByHost        Basis = iota + 1 // SetRule gave the rule its QoS
-	SuggestionsTaken                  // the ARP has flags that the AF suggested
-	InForceAtOnce                     // the change needs no sending
-	RemovedOnRequest                  // its AF or the host removed the rule
-	AFReleased                        // the rule's AF session has ended
-	SessionOver                       // the whole session has ended
-
-	// For a flow that is sent or held back.
-
-	HasBaseQoS // nothing raises the flow
-	Retried    // the rule is sent again after it joined or pre-empted
-	Resent     // the flow is sent again after a refusal
-	HeldBack   // the flow is unsettled
-
-	// For a report.
-
-	Confirmed          // the gateway accepted the rule
-	CannotPreempt      // the failed rule is in no sharing group
-	InstallFailed      // the request failed beyond recovery, and the rule is dropped
-	ModificationFailed // likewise, but the rule's last accepted values stand
-	EarlierQoSStands   // the gateway refused a change that no request for this rule caused
-	BearerLost         // the gateway no longer has the rule
-	LastRuleGone       // the AF session has no rule left
-	OtherVersion       // the report is not on the version in flight
-	UnknownRule        // the report is on a rule that the session does not have
-	DefaultConfirmed   // the gateway accepted the default QoS
-	DefaultRefused     // the gateway refused the default QoS
-	DTSInForce         // the default QoS has what the DTS action asked for
-	DTSFailed          // the DTS action failed with the default QoS
-)
-
-const (
-	provisioning  = "TS 29.212 4.5.2"
-	defaultQoS    = "TS 29.212 4.5.5.9"
-	errorHandling = "TS 29.212 4.5.12"
-	prioSharing   = "TS 29.212 4.5.27"
-	versioning    = "TS 29.212 4.5.28"
-	deactivation  = "TS 29.214 4.4.6.2"
-	dtsControl    = "TS 29.214 4.4.11"
-)
-
-var bases = enum.Reasons[Basis]{
-	SetByHost:        {Text: "has the QoS that the host set", Clause: provisioning},
-	SuggestionsTaken: {Text: "takes the pre-emption flags that its AF suggested", Clause: prioSharing},
-	InForceAtOnce:    {Text: "is in force at once, as nothing needs sending" + enum.Ours, Clause: provisioning},
-	RemovedOnRequest: {Text: "is removed on request", Clause: provisioning},
-	AFReleased:       {Text: "is removed with its AF session", Clause: "TS 29.214 4.4.4"},
-	SessionOver:      {Text: "is terminated, as the session has ended", Clause: "TS 29.214 4.4.6.1"},
-
-	HasBaseQoS: {Text: "has its base QoS: nothing raises it", Clause: provisioning},
-	Retried:    {Text: "is retried", Clause: prioSharing},
-	Resent:     {Text: "is sent again after a refusal" + enum.Ours, Clause: errorHandling},
-	HeldBack:   {Text: "waits for a resync: the gateway refused the wanted values" + enum.Ours, Clause: errorHandling},
-
-	Confirmed:          {Text: "is in force", Clause: provisioning},
-	CannotPreempt:      {Text: "no victim: the rule takes no part in priority sharing", Clause: prioSharing},
-	InstallFailed:      {Text: "the request fails, and the rule is dropped", Clause: errorHandling},
-	ModificationFailed: {Text: "the request fails, and the last accepted values stand", Clause: errorHandling},
-	EarlierQoSStands:   {Text: "keeps its earlier QoS and, as a bystander, pre-empts nobody" + enum.Ours, Clause: errorHandling},
-	BearerLost:         {Text: "the rule is lost; it pre-empts nobody", Clause: deactivation},
-	LastRuleGone:       {Text: "is terminated, as it has no rule left", Clause: deactivation},
-	OtherVersion:       {Text: "the report is not on a version in flight, and is not acted on", Clause: versioning},
-	UnknownRule:        {Text: "the report is on an unknown rule, and is ignored" + enum.Ours, Clause: errorHandling},
-	DefaultConfirmed:   {Text: "is in force", Clause: defaultQoS},
-	DefaultRefused:     {Text: "was refused, and the earlier QoS stands", Clause: defaultQoS},
-	DTSInForce:         {Text: "its DTS action is in force", Clause: dtsControl},
-	DTSFailed:          {Text: "its DTS action failed, and a new hold is dropped", Clause: dtsControl},
-}
-
-// String returns the reason in words.
-func (b Basis) String() string { return bases.Of(b).Text }
-
-// Clause returns the specification and clause behind the reason.
-func (b Basis) Clause() string { return bases.Of(b).Clause }

@@ -60,6 +60,6 @@ func TestReasonText(t *testing.T) {
 	d = h.step(inactive("b\n/1"))
 	data, err := json.Marshal(d.Reasons[0])
 	require.NoError(t, err)
-	assert.JSONEq(t, `{"rule": "b\n/1", "text": "RES_ALLO_FAIL: `+preempt.NoneVulnerable.String()+`", "clause": "TS 29.212 4.5.27"}`, string(data))
+	assert.JSONEq(t, `{"rule": "b\n/1", "code": "NONE_VULNERABLE", "text": "RES_ALLO_FAIL: `+preempt.NoneVulnerable.String()+`", "clause": "TS 29.212 4.5.27"}`, string(data))
 	assert.Empty(t, session.Reason{}.String()+session.Reason{}.Clause())
 }

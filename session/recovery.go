@@ -83,7 +83,7 @@ func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
 		st.noteCode(f.finding, CannotPreempt)
 		return false, nil
 	}
-	failed := preempt.Failure{Rule: r.forPreemption(i), Code: f.FailureCode, Control: st.control(), Victims: int(r.victims)}
+	failed := preempt.Failure{Rule: r.forPreemption(i), Code: f.FailureCode, Control: st.control(), Removed: int(r.victims)}
 	d, err := st.policy.preempt.Select(nil, failed, st.candidates(all))
 	if err != nil || len(d.Victims) == 0 {
 		st.noteCode(f.finding, d.Reason)

@@ -22,7 +22,7 @@ import (
 type Report struct {
 	Rules []RuleReport
 	// DefaultQoS is the outcome of a change to the default QoS, or zero.
-	DefaultQoS Outcome
+	DefaultQoS DefaultOutcome
 	// DefaultVersion is the DefaultFlow.Version that DefaultQoS is about. Zero
 	// means the latest.
 	DefaultVersion Version
@@ -36,7 +36,8 @@ type RuleReport struct {
 	Status      RuleStatus
 	FailureCode preempt.FailureCode
 	// Versions holds the content versions that the report is about, and is empty
-	// for the latest. Several versions need a single rule (TS 29.512 4.2.6.2.14).
+	// for the latest. Do not put 0 here for an absent one: no rule has that
+	// version. Several versions need a single rule (TS 29.512 4.2.6.2.14).
 	Versions []Version
 	Causes   []ReleaseCause
 }
@@ -76,25 +77,25 @@ func (s RuleStatus) MarshalText() ([]byte, error) { return statusNames.Marshal(s
 // UnmarshalText reads the N7 name in any case.
 func (s *RuleStatus) UnmarshalText(text []byte) error { return statusNames.Unmarshal(s, text) }
 
-// Outcome says whether the gateway took a default QoS. Zero is "not given".
-type Outcome uint8
+// DefaultOutcome says whether the gateway took a default QoS. Zero is "not given".
+type DefaultOutcome uint8
 
 // The outcomes.
 const (
-	Success Outcome = iota + 1
+	Success DefaultOutcome = iota + 1
 	Failure
 )
 
-var outcomeNames = enum.Names[Outcome]{Success: "SUCCESS", Failure: "FAILURE"}
+var outcomeNames = enum.Names[DefaultOutcome]{Success: "SUCCESS", Failure: "FAILURE"}
 
 // String returns "SUCCESS", "FAILURE", or "" for zero.
-func (o Outcome) String() string { return outcomeNames.String(o) }
+func (o DefaultOutcome) String() string { return outcomeNames.String(o) }
 
 // MarshalText writes what String returns.
-func (o Outcome) MarshalText() ([]byte, error) { return outcomeNames.Marshal(o) }
+func (o DefaultOutcome) MarshalText() ([]byte, error) { return outcomeNames.Marshal(o) }
 
 // UnmarshalText reads what String returns, in any case.
-func (o *Outcome) UnmarshalText(text []byte) error { return outcomeNames.Unmarshal(o, text) }
+func (o *DefaultOutcome) UnmarshalText(text []byte) error { return outcomeNames.Unmarshal(o, text) }
 
 func (r *Report) validate() error {
 	reported := 0

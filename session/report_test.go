@@ -166,7 +166,7 @@ func TestNotificationsOnRxAndN5(t *testing.T) {
 
 func TestReportNames(t *testing.T) {
 	testkit.Names[session.RuleStatus](t, "ACTIVE", "INACTIVE")
-	testkit.Names[session.Outcome](t, "SUCCESS", "FAILURE")
+	testkit.Names[session.DefaultOutcome](t, "SUCCESS", "FAILURE")
 	testkit.Names[session.NotificationKind](t, "ALLOCATED", "FAILED", "MODIFY_FAILED", "LOST", "PREEMPTED", "TERMINATE", "QOS_UPDATED", "QOS_UPDATE_FAILED")
 	for value, want := range []session.RuleStatus{session.Active, session.Inactive} {
 		got, err := session.RuleStatusFromGx(uint32(value))
@@ -177,8 +177,16 @@ func TestReportNames(t *testing.T) {
 	testkit.Refused(t, err, session.ErrInvalid, "PCC-Rule-Status: 2")
 }
 
+func TestParseN7TakesAListOfPartialSuccesses(t *testing.T) {
+	got, err := session.ParseN7([]byte(`[{"ruleReports": [{"pccRuleIds": ["a/1"], "ruleStatus": "ACTIVE"}]}, {},
+		{"ruleReports": [{"pccRuleIds": ["b/1"], "ruleStatus": "INACTIVE", "contVers": [2]}]}]`))
+	require.NoError(t, err)
+	assert.Equal(t, report(ruleReport("a/1", session.Active, ""), ruleReport("b/1", session.Inactive, "", 2)), got)
+}
+
 func TestParseN7Refuses(t *testing.T) {
 	for body, want := range map[string]string{
+		`[{"pccRuleIds": ["a/1"]}, {}]`:          "[0].pccRuleIds: stands outside ruleReports",
 		`{"ruleReports": [{"ruleStatus": 1}]}`:   "ruleReports[0].ruleStatus",
 		`{"ruleReports": [{"failureCode": 10}]}`: "ruleReports[0].failureCode",
 		`{"ruleReports": [{"contVers": [-1]}]}`:  "ruleReports[0].contVers[0]",

@@ -51,7 +51,7 @@ func (st *step) confirm() {
 	}
 }
 
-func (st *step) settleDefault(outcome Outcome, v Version) {
+func (st *step) settleDefault(outcome DefaultOutcome, v Version) {
 	if outcome == 0 {
 		return
 	}

@@ -54,6 +54,8 @@ func TestVersion1OpensForGood(t *testing.T) {
 	require.NoError(t, json.Unmarshal(snapshotV1(t), &restored.state))
 	assert.Equal(t, live.state.Rules(), restored.state.Rules())
 	assert.Equal(t, live.state.Default(), restored.state.Default())
+	assert.Equal(t, session.Setup{DefaultQoS: subscribed}, restored.state.Setup())
+	assert.Equal(t, []session.AFID{"a", "b", "c", "dts", "sip", "top"}, restored.state.AFSessions())
 	for _, c := range []struct {
 		event session.Event
 		want  []string

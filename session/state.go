@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
 )
@@ -18,6 +19,15 @@ type Setup struct {
 	Roaming      bool             `json:"roaming,omitempty"     yaml:"roaming,omitempty"`
 	Subscription mps.Subscription `json:"subscription,omitzero" yaml:"subscription,omitempty"`
 }
+
+// UnmarshalJSON refuses an unknown or repeated key and gives its path.
+func (s *Setup) UnmarshalJSON(data []byte) error {
+	type plain Setup
+	return decode.JSON(data, (*plain)(s))
+}
+
+// UnmarshalYAML is as strict as [Setup.UnmarshalJSON].
+func (s *Setup) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, s) }
 
 func (s *Setup) mps() mps.Session { return mps.Session{IMS: s.IMS, Subscription: s.Subscription} }
 
@@ -60,6 +70,20 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 
 // Ended reports whether the session has had its [End].
 func (s State) Ended() bool { return s.ended }
+
+// Setup returns the session's setup, with its present subscription and default QoS.
+func (s State) Setup() Setup { return s.setup }
+
+// AFSessions returns the AF sessions that have not been released, sorted. One may
+// have no rule, and still hold MPS.
+func (s State) AFSessions() []AFID {
+	ids := make([]AFID, len(s.afs))
+	for i := range s.afs {
+		ids[i] = s.afs[i].id
+	}
+	slices.Sort(ids)
+	return ids
+}
 
 // Rules returns every rule, the oldest first, as the gateway has it once the
 // last decision is carried out.

@@ -25,16 +25,16 @@ const (
 )
 
 var reasons = enum.Reasons[Reason]{
-	NotEnabled:         {Text: "keeps its own ARP: sharing is not enabled", Clause: procedure},
-	SignallingExempt:   {Text: "keeps its own ARP: signalling never shares" + enum.Ours, Clause: procedure},
-	Off:                {Text: "keeps its own ARP: the policy turns sharing off" + enum.Ours, Clause: procedure},
-	NotJoined:          {Text: "tries its own ARP before it shares" + enum.Ours, Clause: principle},
-	Alone:              {Text: "keeps its own ARP: no other rule shares with it", Clause: procedure},
-	Shared:             {Text: "has the shared ARP of its group", Clause: procedure},
-	SharedWithOverride: {Text: "has the shared ARP of its group, and its best priority level" + enum.Ours, Clause: procedure},
-	Joined:             {Text: "found no resources alone, so its group now shares" + enum.Ours, Clause: principle},
-	AlreadySharing:     {Text: "shares already, so joining cannot help" + enum.Ours, Clause: principle},
-	NobodyToJoin:       {Text: "has no other member in its group to join" + enum.Ours, Clause: principle},
+	NotEnabled:         {Code: "NOT_ENABLED", Text: "keeps its own ARP: sharing is not enabled", Clause: procedure},
+	SignallingExempt:   {Code: "SIGNALLING_EXEMPT", Text: "keeps its own ARP: signalling never shares" + enum.Ours, Clause: procedure},
+	Off:                {Code: "OFF", Text: "keeps its own ARP: the policy turns sharing off" + enum.Ours, Clause: procedure},
+	NotJoined:          {Code: "NOT_JOINED", Text: "tries its own ARP before it shares" + enum.Ours, Clause: principle},
+	Alone:              {Code: "ALONE", Text: "keeps its own ARP: no other rule shares with it", Clause: procedure},
+	Shared:             {Code: "SHARED", Text: "has the shared ARP of its group", Clause: procedure},
+	SharedWithOverride: {Code: "SHARED_WITH_OVERRIDE", Text: "has the shared ARP of its group, and its best priority level" + enum.Ours, Clause: procedure},
+	Joined:             {Code: "JOINED", Text: "found no resources alone, so its group now shares" + enum.Ours, Clause: principle},
+	AlreadySharing:     {Code: "ALREADY_SHARING", Text: "shares already, so joining cannot help" + enum.Ours, Clause: principle},
+	NobodyToJoin:       {Code: "NOBODY_TO_JOIN", Text: "has no other member in its group to join" + enum.Ours, Clause: principle},
 }
 
 // String returns the reason in words.
@@ -42,3 +42,11 @@ func (r Reason) String() string { return reasons.Of(r).Text }
 
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string { return reasons.Of(r).Clause }
+
+var reasonCodes = reasons.Codes()
+
+// MarshalText writes a code that never changes, such as "NOT_JOINED".
+func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
+
+// UnmarshalText reads what MarshalText writes, in any case.
+func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }

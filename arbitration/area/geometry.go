@@ -26,6 +26,9 @@ type region interface {
 }
 
 func (s *Shape) region() (region, error) {
+	if name := s.strayExtent(); name != "" {
+		return nil, fault.At(fault.Invalid("is set, but a shape %s has none", s.Kind), name)
+	}
 	if s.Kind == Polygon {
 		p, err := newPolygon(s.PointList)
 		return p, fault.At(err, "pointList")

@@ -34,6 +34,9 @@ func (a *Area) UnmarshalJSON(data []byte) error {
 	return readBody(data, (*plain)(a), func(*plain) []string { return nil })
 }
 
+// UnmarshalYAML reads what [Area.UnmarshalJSON] reads.
+func (a *Area) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, a) }
+
 // Resolve returns the cells that an area touches, sorted and each once. There
 // are none if its shapes lie outside the network.
 //

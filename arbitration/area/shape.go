@@ -2,6 +2,7 @@ package area
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/enum"
@@ -40,7 +41,8 @@ func (e *Ellipse) UnmarshalJSON(data []byte) error {
 	return readBody(data, (*plain)(e), func(*plain) []string { return []string{"semiMajor", "semiMinor", "orientationMajor"} })
 }
 
-// Shape is a GeographicArea of TS 29.572. Its Kind says which fields count.
+// Shape is a GeographicArea of TS 29.572. Its Kind says which fields count, and
+// a size of another kind is refused.
 type Shape struct {
 	Kind Kind `json:"shape"`
 	// Point is the centre of every kind but Polygon.
@@ -109,6 +111,24 @@ func (k Kind) members() []string {
 		return []string{"point", "innerRadius", "uncertaintyRadius", "offsetAngle", "includedAngle"}
 	}
 	return []string{"shape"}
+}
+
+// strayExtent names a size that is given but that the kind does not read. To
+// ignore it would turn a circle into a point.
+func (s *Shape) strayExtent() string {
+	reads := s.Kind.members()
+	for _, extent := range [...]struct {
+		name  string
+		given bool
+	}{
+		{"uncertainty", s.Uncertainty != 0}, {"uncertaintyEllipse", s.Ellipse != Ellipse{}}, {"pointList", len(s.PointList) > 0},
+		{"innerRadius", s.InnerRadius != 0}, {"uncertaintyRadius", s.UncertaintyRadius != 0},
+	} {
+		if extent.given && s.Kind != 0 && !slices.Contains(reads, extent.name) {
+			return extent.name
+		}
+	}
+	return ""
 }
 
 // readBody decodes a 3GPP object whose zero values are values like any other,

@@ -53,6 +53,9 @@ func (c *Cell) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// UnmarshalYAML reads what [Cell.UnmarshalJSON] reads.
+func (c *Cell) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, c) }
+
 // Table is a compiled [Config]. It is immutable and safe for concurrent use.
 type Table struct {
 	ids   []arbitration.CellID

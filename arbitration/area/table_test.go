@@ -82,6 +82,16 @@ func TestIdentifiers(t *testing.T) {
 	testkit.Refused(t, err, arbitration.ErrUnknown, "tais[1]: 001-01-00fe is not in the table")
 }
 
+func TestAnAreaAndACellFromYAML(t *testing.T) {
+	var a area.Area
+	require.NoError(t, yaml.Unmarshal([]byte("{geographicAreas: [{shape: POINT, point: {lat: 1, lon: 2}}], tais: [{plmnId: {mcc: 001, mnc: 01}, tac: 0010}]}"), &a))
+	assert.Equal(t, area.Area{
+		Shapes: []area.Shape{{Kind: area.Point, Point: area.Coordinates{Lat: 1, Lon: 2}}},
+		TAIs:   []area.TAI{{PLMN: area.PLMN{MCC: "001", MNC: "01"}, TAC: "0010"}},
+	}, a)
+	testkit.Refused(t, yaml.Unmarshal([]byte("- position: {lat: 1, lng: 2}"), new([]area.Cell)), arbitration.ErrInvalid, "position.lon: is required")
+}
+
 func TestCompileRefuses(t *testing.T) {
 	good := cell("a", 0, 0, 1)
 	good.NCGI = area.NCGI{PLMN: area.PLMN{MCC: "001", MNC: "01"}, CellID: "00000000A"}

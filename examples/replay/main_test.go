@@ -220,9 +220,9 @@ func TestWarningsStayOffTheJSONOutput(t *testing.T) {
 	s, stdout, stderr := replay(file, "-json", "-")
 	assert.Equal(t, held, s)
 	assert.Len(t, results(t, stdout), 1)
-	assert.Contains(t, stderr, "warning: the default is at level 1 to 8")
+	assert.Contains(t, stderr, "warning: the default gives any service a level from 1 to 8")
 	_, stdout, _ = replay(file, "-")
-	assert.Contains(t, stdout, "warning: the default is at level 1 to 8")
+	assert.Contains(t, stdout, "warning: the default gives any service a level from 1 to 8")
 }
 
 type fullDisk struct{}

@@ -16,7 +16,8 @@ import (
 var ErrUnknownMember = fmt.Errorf("unknown member: %w", fault.ErrInvalid)
 
 // Strict decodes v by the json tags of T, and refuses an unknown member. A tag
-// such as max:"256" limits a list or map. Null leaves a field at zero.
+// such as max:"256" limits a list or map. Null leaves a field at zero, unless it
+// is tagged blank:"refuse" because zero would lift a restriction.
 func Strict[T any](v Value) (T, error) { return decode[T](binder{strict: true}, v) }
 
 // Lenient is Strict for a 3GPP body, whose unknown members are ignored.
@@ -102,6 +103,9 @@ func (b binder) bindField(v Value, f *field, dst reflect.Value) error {
 		return Repeated()
 	}
 	f.seen = true
+	if f.refuseBlank && (v.IsNull() || v.IsBlank()) {
+		return fault.Invalid("has no value, and so would allow everything; give one, or leave the key out")
+	}
 	if f.limit > 0 {
 		if err := fault.Count(v.Len(), f.limit, "items"); err != nil {
 			return err
@@ -160,6 +164,7 @@ func (b binder) bindSlice(v Value, dst reflect.Value) error {
 type field struct {
 	name         string
 	index, limit int
+	refuseBlank  bool
 	seen         bool
 }
 
@@ -170,7 +175,7 @@ func fieldsOf(t reflect.Type) fields {
 	for i := range t.NumField() {
 		tag := t.Field(i).Tag
 		if name, _, _ := strings.Cut(tag.Get("json"), ","); name != "" && name != "-" {
-			f := field{name: name, index: i}
+			f := field{name: name, index: i, refuseBlank: tag.Get("blank") == "refuse"}
 			if limit, ok := tag.Lookup("max"); ok {
 				f.limit, _ = strconv.Atoi(limit)
 			}

@@ -3,12 +3,12 @@ package decode_test
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/decode"
@@ -121,12 +121,23 @@ func TestJSONLeavesTheTargetOnAFault(t *testing.T) {
 	assert.Equal(t, sample{Name: "kept"}, s)
 }
 
-func TestYAMLFaults(t *testing.T) {
-	var a arp.ARP
-	err := decode.YAML(func(any) error { return errors.New("bad anchor") }, &a)
-	testkit.Refused(t, err, fault.ErrInvalid, "bad anchor")
-	err = decode.YAML(func(v any) error { *v.(*any) = make(chan int); return nil }, &a)
-	testkit.Refused(t, err, fault.ErrInvalid, "unsupported type")
+// tolerant reads a sample from YAML.
+type tolerant sample
+
+func (s *tolerant) UnmarshalJSON(data []byte) error { return decode.JSON(data, (*sample)(s)) }
+
+func (s *tolerant) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, s) }
+
+func TestYAMLKeepsWhatWasTyped(t *testing.T) {
+	var got tolerant
+	require.NoError(t, yaml.Unmarshal([]byte("{name: 2024-01-01, size: 065, byName: {0000101: 1, 00001e2: 2}, items: [null, {items: []}]}"), &got))
+	assert.Equal(t, tolerant{
+		Name: "2024-01-01", Size: 65, ByName: map[string]uint8{"0000101": 1, "00001e2": 2}, Items: []sample{{}, {Items: []sample{}}},
+	}, got)
+
+	testkit.Refused(t, yaml.Unmarshal([]byte("size: 0x10"), &got), fault.ErrInvalid, `size: want a whole number, got "0x10"`)
+	testkit.Refused(t, yaml.Unmarshal([]byte("items:\n- size: 1\n  size: 2"), &got), fault.ErrInvalid, `"size" already defined`)
+	testkit.Refused(t, got.UnmarshalYAML(nil), fault.ErrInvalid)
 }
 
 // rebuild walks a value with the package's own scanner.

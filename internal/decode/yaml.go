@@ -2,6 +2,7 @@ package decode
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/pccprio/pccprio/internal/fault"
@@ -11,38 +12,62 @@ import (
 // YAML packages call without being imported. It reads the node as dst reads
 // JSON, so both formats refuse the same faults whatever the decoder's options.
 func YAML(unmarshal func(any) error, dst json.Unmarshaler) error {
-	var node any
-	if err := unmarshal(&node); err != nil {
+	if unmarshal == nil {
+		return fault.Invalid("there is no YAML to read")
+	}
+	var root node
+	if err := root.UnmarshalYAML(unmarshal); err != nil {
 		return fmt.Errorf("%w: %w", fault.ErrInvalid, err)
 	}
-	data, err := json.Marshal(textKeys(node))
-	if err != nil {
-		return fmt.Errorf("%w: %w", fault.ErrInvalid, err)
-	}
+	data, _ := json.Marshal(root.value()) // text, lists and maps always encode
 	return dst.UnmarshalJSON(data)
 }
 
-// textKeys rewrites mappings such as {9: 6}, whose keys JSON cannot hold.
-func textKeys(node any) any {
-	switch node := node.(type) {
-	case map[any]any:
-		return textKeyMap(node)
-	case map[string]any:
-		return textKeyMap(node)
-	case []any:
-		list := make([]any, len(node))
-		for i, element := range node {
-			list[i] = textKeys(element)
+// node is YAML with every scalar as it was typed. Left to guess their types,
+// YAML would read the cell 0000101 as 65 and the 5QI 065 as 53. A nil node is null.
+type node struct {
+	members  map[string]*node
+	elements []*node
+	text     string
+}
+
+// skipped stands for any node, without reading it.
+type skipped struct{}
+
+func (*skipped) UnmarshalYAML(func(any) error) error { return nil }
+
+func (n *node) UnmarshalYAML(unmarshal func(any) error) error {
+	asMapping := unmarshal(&n.members)
+	if asMapping == nil {
+		return nil
+	}
+	n.members, asMapping = nil, errors.New(asMapping.Error()) // the next attempt can overwrite its text
+	if unmarshal(new([]skipped)) == nil {
+		n.elements = []*node{}
+		return unmarshal(&n.elements)
+	}
+	if unmarshal(&n.text) == nil {
+		return nil
+	}
+	return asMapping
+}
+
+func (n *node) value() any {
+	switch {
+	case n == nil:
+		return nil
+	case n.members != nil:
+		object := make(map[string]any, len(n.members))
+		for name, member := range n.members {
+			object[name] = member.value()
+		}
+		return object
+	case n.elements != nil:
+		list := make([]any, len(n.elements))
+		for i, element := range n.elements {
+			list[i] = element.value()
 		}
 		return list
 	}
-	return node
-}
-
-func textKeyMap[K comparable](node map[K]any) map[string]any {
-	object := make(map[string]any, len(node))
-	for key, value := range node {
-		object[fmt.Sprint(key)] = textKeys(value)
-	}
-	return object
+	return n.text
 }

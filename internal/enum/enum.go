@@ -45,7 +45,7 @@ func (n Names[T]) Lookup(text string) (T, bool) {
 		return 0, true
 	}
 	for v, name := range n {
-		if strings.EqualFold(name, text) {
+		if strings.EqualFold(Normalize(name), text) {
 			return T(v), true
 		}
 	}
@@ -81,8 +81,9 @@ func Normalize(text string) string {
 	}, strings.TrimSpace(text))
 }
 
-// Reason is the sentence and the clause of one reason.
-type Reason struct{ Text, Clause string }
+// Reason is the code, the sentence and the clause of one reason. Logs hold the
+// code, so it can never change.
+type Reason struct{ Code, Text, Clause string }
 
 // Ours ends the sentence of a reason on which the specification is silent.
 const Ours = " (our choice)"
@@ -96,6 +97,15 @@ func (r Reasons[T]) Of(v T) Reason {
 		return Reason{Text: invalid(uint8(v))}
 	}
 	return r[v]
+}
+
+// Codes returns the codes as names.
+func (r Reasons[T]) Codes() Names[T] {
+	codes := make(Names[T], len(r))
+	for v, reason := range r {
+		codes[v] = reason.Code
+	}
+	return codes
 }
 
 func invalid(v uint8) string { return "invalid(" + strconv.Itoa(int(v)) + ")" }

@@ -88,8 +88,7 @@ func Names[T Enum, P interface {
 
 // Reason is a typed reason.
 type Reason interface {
-	~uint8
-	fmt.Stringer
+	Enum
 	Clause() string
 }
 
@@ -101,11 +100,19 @@ func AllReasons[T Reason]() (all []T) {
 	return all
 }
 
-// Reasons checks that each reason up to last has a sentence and a clause.
-func Reasons[T Reason](t *testing.T, last T) {
+// Reasons checks that each reason up to last has a sentence, a clause and a code.
+func Reasons[T Reason, P interface {
+	*T
+	encoding.TextUnmarshaler
+}](t *testing.T, last T) {
 	t.Helper()
 	require.Len(t, AllReasons[T](), int(last))
 	for _, r := range AllReasons[T]() {
+		var back T
+		code, err := r.MarshalText()
+		require.NoError(t, err)
+		require.NoError(t, P(&back).UnmarshalText(code))
+		assert.Equal(t, r, back)
 		assert.NotEmpty(t, r.String())
 		assert.Regexp(t, `^TS 2\d\.\d{3} \d+(\.\d+)+$`, r.Clause())
 	}

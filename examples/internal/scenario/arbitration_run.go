@@ -66,7 +66,7 @@ func newArbitrationResult(step *ArbitrationStep) ArbitrationResult {
 		e := &r.Details[i]
 		key := e.Request.Key().String()
 		r.Events = append(r.Events, e.Kind.String()+" "+key)
-		r.Reasons = append(r.Reasons, Reason{Request: key, Text: e.Reason.String(), Clause: e.Reason.Clause()})
+		r.Reasons = append(r.Reasons, Reason{Request: key, Code: code(e.Reason), Text: e.Reason.String(), Clause: e.Reason.Clause()})
 		for _, server := range e.Informed {
 			r.Informed = append(r.Informed, string(server))
 		}

@@ -19,8 +19,14 @@ type Reason struct {
 	Rule    string `json:"rule,omitempty"`
 	AF      string `json:"af,omitempty"`
 	Request string `json:"request,omitempty"`
+	Code    string `json:"code"`
 	Text    string `json:"text"`
 	Clause  string `json:"clause"`
+}
+
+func code(why session.Why) string {
+	text, _ := why.MarshalText() // the library's own reasons are valid
+	return string(text)
 }
 
 // Failure is the members of a result that tell of an error.

@@ -102,8 +102,8 @@ func readAuthorize(v decode.Value) (input, error) {
 
 func readReport(v decode.Value) (input, error) {
 	body, err := decode.Strict[struct {
-		RuleReports decode.Value    `json:"ruleReports"`
-		DefaultQoS  session.Outcome `json:"defaultQos"`
+		RuleReports decode.Value           `json:"ruleReports"`
+		DefaultQoS  session.DefaultOutcome `json:"defaultQos"`
 	}](v)
 	if err != nil {
 		return input{}, err

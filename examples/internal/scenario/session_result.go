@@ -84,7 +84,7 @@ func (r *SessionResult) addDecision(d *session.Decision) {
 		r.Notify, r.Notifications = append(r.Notify, detail.Text), append(r.Notifications, detail)
 	}
 	for _, why := range d.Reasons {
-		r.Reasons = append(r.Reasons, Reason{Rule: string(why.Rule), AF: string(why.AF), Text: why.String(), Clause: why.Clause()})
+		r.Reasons = append(r.Reasons, Reason{Rule: string(why.Rule), AF: string(why.AF), Code: code(why.Why), Text: why.String(), Clause: why.Clause()})
 	}
 }
 
