@@ -172,7 +172,13 @@ func TestBadInputIsNoStep(t *testing.T) {
 	refused(at(100), arb.Renew{Server: "ptt", ID: "a"}, arb.ErrUnknown, `"ptt/a"`)
 	refused(start, nil, arb.ErrInvalid, "input")
 	refused(start, (*arb.Tick)(nil), arb.ErrInvalid, "input")
-	refused(start.AddDate(9000, 0, 0), arb.Tick{}, arb.ErrInvalid, "now")
+	refused(start, request("ptt/\xff"+long[2:], 9, 1, "n"), arb.ErrInvalid, "is not UTF-8")
+	first, past := time.Time{}, time.Date(9001, time.January, 1, 0, 0, 0, 0, time.UTC)
+	refused(first.Add(-1), arb.Tick{}, arb.ErrInvalid, "now: the year 0")
+	refused(past, arb.Tick{}, arb.ErrInvalid, "now: the year 9001")
+	for _, now := range []time.Time{first, past.Add(-1)} {
+		step(t, fresh(t, town()), now, arb.Tick{})
+	}
 	assert.Equal(t, before, snapshot(t, a))
 }
 

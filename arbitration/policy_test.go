@@ -36,6 +36,7 @@ servers:
 		`{"servers": {"ptt": {"cells": null}}}`: "servers.ptt.cells: has no value",
 		`{"maxLease": 90}`:                      `maxLease: "90" is not a duration`,
 		`{"maxLease": "1 30s"}`:                 `maxLease: "1 30s"`,
+		`{"maxLease": "10 9s"}`:                 `maxLease: "10 9s"`,
 		`{"threshold": 256}`:                    "threshold",
 		`{"cells": {"a": -1}}`:                  "cells.a",
 		`{"cells": {"a": 1, "a": 2}}`:           "cells.a: is given twice",

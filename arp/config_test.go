@@ -74,7 +74,7 @@ func TestMisspeltKeyIsRefusedByPlainDecoders(t *testing.T) {
 func TestCompileRefuses(t *testing.T) {
 	for want, row := range map[string]arp.Row{
 		"rows[1].5qi: 255":                        {QCI: 255},
-		"rows[1].match.mpsId: is empty":           {Match: arp.Match{MPSID: []string{}}},
+		"rows[1].match.mpsId: is empty":           {QCI: 254, Match: arp.Match{MPSID: []string{}}},
 		"rows[1].match.gcsId[1]: is required":     {Match: arp.Match{GCSID: []string{"a", " "}}},
 		"rows[1].match.medType[0]: is required":   {Match: arp.Match{MediaType: []arp.MediaType{0}}},
 		"rows[1].match.medType[0]: 10":            {Match: arp.Match{MediaType: []arp.MediaType{10}}},
