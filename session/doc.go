@@ -26,8 +26,8 @@
 // A session has at most 256 rules and 256 AF sessions. A request and an AF
 // session have at most 256 components, and a component 256 sub-components. An
 // identifier has at most 256 bytes, a report 4,096 rule identifiers or
-// versions, a rule report 16 causes, and a JSON document 16 MiB. More is
-// [ErrLimit].
+// versions, a rule report 16 causes, and a policy or body in JSON 16 MiB. More
+// is [ErrLimit].
 package session
 
 import (

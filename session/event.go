@@ -16,8 +16,8 @@ type Release struct {
 	AF AFID `json:"af"`
 }
 
-// Confirm reports that everything in flight succeeded. It is safe only if no
-// later decision has been sent. Otherwise use a [Report] with versions.
+// Confirm reports that everything in flight succeeded. It is safe only if one
+// decision is in flight at a time. Otherwise use a [Report] with versions.
 type Confirm struct{}
 
 // SetRule creates or replaces a rule of the PCRF's or PCF's own. It does not go

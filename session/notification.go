@@ -11,8 +11,8 @@ type Notification struct {
 	Rule      RuleID
 	Component string
 	Number    Ordinal
-	// Superseded is set if the decision also has a Terminate for this AF
-	// session. Rx and N5 then send that alone (TS 29.214 4.4.6.2).
+	// Superseded is set on Failed, Lost or Preempted if the AF session also gets
+	// Terminate. Rx and N5 then send that instead (TS 29.214 4.4.6.2).
 	Superseded bool
 	// SessionEnded is set on a Terminate that End caused.
 	SessionEnded bool

@@ -71,7 +71,7 @@ func (r Reason) Clause() string {
 }
 
 // MarshalJSON writes the reason for a log: rule or af if it has one, the code of
-// its Why, text and clause.
+// its Why, text and clause. There is no way back to a Reason.
 func (r Reason) MarshalJSON() ([]byte, error) {
 	return json.Marshal(struct {
 		Rule   RuleID `json:"rule,omitempty"`
