@@ -26,6 +26,8 @@ type Service struct {
 	// PreemptCap and PreemptVuln are the AF's suggestions.
 	PreemptCap  Capability
 	PreemptVuln Vulnerability
+
+	_ [8]byte // a size that is a multiple of 16 copies much faster
 }
 
 const identifierCount = 7

@@ -81,6 +81,8 @@ type Derivation struct {
 	// Suggested is set if the AF's suggestions changed a flag of the ARP.
 	Suggested        bool
 	QCIFrom, ARPFrom Source
+
+	_ [8]byte // as in Service
 }
 
 // Derive returns the QCI and ARP of a service (TS 29.513 7.3.3). It does not
