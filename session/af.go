@@ -70,15 +70,27 @@ func (st *step) openAF(a *Authorize) (*afSession, error) {
 		af := st.afs[at]
 		at, st.afs = len(st.afs)-1, append(slices.Delete(st.afs, at, at+1), af)
 	}
-	af, next := &st.afs[at], new(inherited)
+	af := &st.afs[at]
+	var next inherited
 	if af.inherited != nil {
-		*next = *af.inherited
+		next = *af.inherited
 	}
-	if next.apply(a); af.inherited == nil || *next != *af.inherited {
-		af.inherited = next
-	}
+	next.apply(a)
+	af.inherited = st.intern(&next)
 	af.control = a.PreemptControlInfo.or(af.control)
 	return af, fault.At(fault.Count(len(st.afs), maxAFSessions, "AF sessions"), "af")
+}
+
+// intern lets AF sessions with the same identifiers, as the calls of one server
+// have, share one copy of them.
+func (s *State) intern(in *inherited) *inherited {
+	for i := range s.afs {
+		if other := s.afs[i].inherited; other != nil && *other == *in {
+			return other
+		}
+	}
+	own := *in
+	return &own
 }
 
 func (st *step) release(id AFID) error {

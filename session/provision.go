@@ -19,8 +19,10 @@ func (st *step) provision() error {
 	if err != nil {
 		return err
 	}
-	if flows, err = mps.ApplyFloor(flows[:0], flows); err != nil {
-		return err
+	if st.sharesWithOrdinary() {
+		if flows, err = mps.ApplyFloor(flows[:0], flows); err != nil {
+			return err
+		}
 	}
 	st.provisionDefault(&flows[len(st.rules)])
 	for i := range st.rules {
@@ -61,6 +63,17 @@ func (st *step) share(dst []sharing.Result, flows []mps.Flow) ([]sharing.Result,
 		}
 	}
 	return dst, err
+}
+
+// sharesWithOrdinary reports whether a group has a rule that is neither MPS nor
+// MC. Only then can a shared ARP be above the floor that raise has applied.
+func (s *State) sharesWithOrdinary() bool {
+	for i := range s.rules {
+		if r := &s.rules[i]; r.inGroup && !r.mps && !r.mc {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *State) sharingRules(dst []sharing.Rule) []sharing.Rule {
