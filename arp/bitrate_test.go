@@ -39,6 +39,10 @@ func TestBitRateAsPeopleWriteIt(t *testing.T) {
 	}
 }
 
+func TestUnitsAreInStepsOf1000(t *testing.T) {
+	assert.Equal(t, []arp.BitRate{1, 1e3, 1e6, 1e9, 1e12}, []arp.BitRate{arp.Bps, arp.Kbps, arp.Mbps, arp.Gbps, arp.Tbps})
+}
+
 func TestBadBitRates(t *testing.T) {
 	for want, texts := range map[string][]string{
 		"is negative":                {"-1 Kbps"},
