@@ -43,6 +43,9 @@ func TestReasonsOfEachStep(t *testing.T) {
 		{inactive("c/1"), list{session.BearerLost, session.LastRuleGone, session.HasBaseQoS}},
 		{accepted("c/1"), list{session.UnknownRule}},
 		{session.SetRule{ID: "r", QoS: testkit.QoS(7, "9")}, list{session.SetByHost}},
+		{session.SetRule{ID: "r", QoS: testkit.QoS(5, "9"), Signalling: true}, list{session.SetByHost}},
+		{ptt("d", arp.Prio2), append(derived, mps.ByMCFloor, mps.ByMCSignallingFloor, sharing.Alone)},
+		{session.Release{AF: "d"}, list{session.AFReleased, session.HasBaseQoS, session.HasBaseQoS}},
 		{session.RemoveRule{ID: "r"}, list{session.RemovedOnRequest}},
 	} {
 		assert.Equal(t, c.want, whys(h.step(c.event)), "step %d", i)

@@ -46,6 +46,13 @@ func TestOneReportOnSeveralVersions(t *testing.T) {
 	assert.Equal(t, []string{"LOST a/1", "TERMINATE a"}, actions(h.step(inactive("a/1", 1))), "the gateway names the version that it had")
 }
 
+func TestOneVersionForSeveralRules(t *testing.T) {
+	h := newHost(t, baseConfig())
+	r := accepted("a/1", 1)
+	r.Rules[0].IDs = append(r.Rules[0].IDs, "a/2")
+	assert.Equal(t, []string{"ALLOCATED a/1", "ALLOCATED a/2"}, actions(h.step(session.Authorize{AF: "a", Components: components(1, 3)}, r)))
+}
+
 func TestAVersionNeverSentIsIgnored(t *testing.T) {
 	h := threeVersions(t)
 	d := h.step(inactive("a/1", 4))

@@ -123,7 +123,7 @@ func TestInconsistentSnapshotsAreRefusedDespiteTheirChecksum(t *testing.T) {
 		{`"id":"b/1"`, `"id":"b"`, `"b" is no rule of an AF session`},
 		{`"id":"dns"`, `"id":"b/1"`, `repeats "b/1"`},
 		{`"id":"c/1","af":"c"`, `"id":"c/2","af":"c"`, "is for another rule"},
-		{`"using":1`, `"using":7`, "using: 7 is no index"},
+		{`"using":1`, `"using":2`, "using: 2 is no index"},
 		{`"request":1`, `"request":-1`, "ledger: -1 is no index"},
 		{`"open":[`, `"open":[{},`, "has no QoS"},
 	} {
