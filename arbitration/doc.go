@@ -52,7 +52,8 @@ var (
 	ErrInvalid = fault.ErrInvalid
 	// ErrLimit marks input that is larger than a stated limit.
 	ErrLimit = fault.ErrLimit
-	// ErrUnknown marks a Release or Renew of something that is not there.
+	// ErrUnknown marks a Release or Renew of something that is not there, and an
+	// ECGI, NCGI or TAI that an area's table lacks.
 	ErrUnknown = fault.ErrUnknown
 	// ErrStale marks a decision or snapshot that does not follow the present
 	// state: it is repeated, out of order, or from another history.

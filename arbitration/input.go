@@ -45,8 +45,8 @@ func (r *Request) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	read, err := decode.Strict[plain](doc)
-	if err != nil || !doc.Has("priority") {
-		return cmp.Or(err, fault.At(fault.Missing(), "priority"))
+	if err := cmp.Or(err, doc.Require("priority")); err != nil {
+		return err
 	}
 	*r = Request(read)
 	return nil

@@ -182,6 +182,9 @@ func (m *Match) passesResPrio(p ResPrio) bool {
 	return !m.MinResPrio.Outranks(p) && !p.Outranks(cmp.Or(m.MaxResPrio, Prio16))
 }
 
+// passesFlag is the test of Match.Signalling and Match.Roaming.
+func passesFlag(test *bool, value bool) bool { return test == nil || *test == value }
+
 func (m *Match) passesMedia(t MediaType) bool {
 	return m.MediaType == nil || t != 0 && (slices.Contains(m.MediaType, t) || slices.Contains(m.MediaType, AnyMedia))
 }

@@ -58,8 +58,8 @@ func (b *block) add(r *Row, row rowSet) {
 		b.media[t] |= row.when(m.passesMedia(MediaType(t)))
 	}
 	for _, value := range [...]bool{false, true} {
-		b.signalling[bit(value)] |= row.when(m.Signalling == nil || *m.Signalling == value)
-		b.roaming[bit(value)] |= row.when(m.Roaming == nil || *m.Roaming == value)
+		b.signalling[bit(value)] |= row.when(passesFlag(m.Signalling, value))
+		b.roaming[bit(value)] |= row.when(passesFlag(m.Roaming, value))
 	}
 	for given := range b.testsOnly {
 		b.testsOnly[given] |= row.when(tested&^uint8(given) == 0)

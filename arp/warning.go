@@ -105,13 +105,13 @@ func (b *block) covers(r *Row) rowSet {
 			rows &= set
 		}
 	}
-	keep(true, b.resPrio[m.MinResPrio]&b.resPrio[cmp.Or(m.MaxResPrio, Prio16)]) // ranges have no gaps
+	rows &= b.resPrio[m.MinResPrio] & b.resPrio[cmp.Or(m.MaxResPrio, Prio16)] // ranges have no gaps
 	for t, set := range b.media {
 		keep(m.passesMedia(MediaType(t)), set)
 	}
 	for _, value := range [...]bool{false, true} {
-		keep(m.Signalling == nil || *m.Signalling == value, b.signalling[bit(value)])
-		keep(m.Roaming == nil || *m.Roaming == value, b.roaming[bit(value)])
+		keep(passesFlag(m.Signalling, value), b.signalling[bit(value)])
+		keep(passesFlag(m.Roaming, value), b.roaming[bit(value)])
 	}
 	keep(r.QCI != 0, b.setsQCI)
 	keep(r.ARP.IsValid(), b.setsARP)

@@ -62,7 +62,8 @@ var statusNames = enum.Names[RuleStatus]{Active: "ACTIVE", Inactive: "INACTIVE"}
 // RuleStatusFromGx converts a PCC-Rule-Status AVP (1019). It refuses
 // TEMPORARILY_INACTIVE: such a rule is still installed, so report nothing.
 func RuleStatusFromGx(value uint32) (RuleStatus, error) {
-	if value > rxInactive {
+	const gxInactive = 1
+	if value > gxInactive {
 		return 0, fault.At(fault.Invalid("%d is neither 0 (ACTIVE) nor 1 (INACTIVE)", value), "PCC-Rule-Status")
 	}
 	return Active + RuleStatus(value), nil

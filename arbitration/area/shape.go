@@ -6,7 +6,6 @@ import (
 
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
 )
 
 // Metres is a distance on the ground, from 0 to 10,000 km.
@@ -142,11 +141,7 @@ func readBody[T any](data []byte, dst *T, required func(*T) []string) error {
 		return decode.Want("an object", doc)
 	}
 	value, err := decode.Lenient[T](doc)
-	for _, name := range required(&value) {
-		if !doc.Has(name) {
-			err = cmp.Or(err, fault.At(fault.Missing(), name))
-		}
-	}
+	err = cmp.Or(err, doc.Require(required(&value)...))
 	if err == nil {
 		*dst = value
 	}

@@ -42,12 +42,13 @@ func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.
 // UnmarshalJSON needs a position, and refuses an unknown member.
 func (c *Cell) UnmarshalJSON(data []byte) error {
 	type plain Cell
-	var read plain
-	if err := decode.JSON(data, &read); err != nil {
+	doc, err := decode.Document(data)
+	if err != nil {
 		return err
 	}
-	if doc, _ := decode.Document(data); !doc.Has("position") {
-		return fault.At(fault.Missing(), "position")
+	read, err := decode.Strict[plain](doc)
+	if err := cmp.Or(err, doc.Require("position")); err != nil {
+		return err
 	}
 	*c = Cell(read)
 	return nil

@@ -97,6 +97,17 @@ func (v Value) Has(name string) bool {
 	return false
 }
 
+// Require names the first of these members that an object does not have. It is
+// for members whose zero is a value like any other.
+func (v Value) Require(names ...string) error {
+	for _, name := range names {
+		if !v.Has(name) {
+			return fault.At(fault.Missing(), name)
+		}
+	}
+	return nil
+}
+
 // child returns the member or element that a step of a fault's path names.
 func (v Value) child(step string) Value {
 	for name, member := range v.Members() {
