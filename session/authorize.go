@@ -3,13 +3,13 @@ package session
 import (
 	"cmp"
 	"slices"
-	"strconv"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -92,28 +92,17 @@ type SubComponent struct {
 	Uplink, Downlink Field[arp.BitRate]
 }
 
-func (c *Component) key() string    { return keyOf(c.Key, c.Number) }
-func (c *SubComponent) key() string { return keyOf(c.Key, c.Number) }
-
-func keyOf(key string, number Ordinal) string {
-	if key == "" {
-		return strconv.FormatUint(uint64(number), 10)
-	}
-	return key
-}
-
 // validate checks all that does not depend on the state.
 func (a *Authorize) validate() error {
 	if err := fault.ID(string(a.AF)); err != nil {
 		return fault.At(err, "af")
 	}
-	if c := a.PreemptControlInfo.value; c != 0 && c.Rx() == 0 {
+	if c := a.PreemptControlInfo.patch.Value(); c != 0 && c.Rx() == 0 {
 		_, err := c.MarshalText()
 		return fault.At(err, "preemptControlInfo")
 	}
-	var in inherited
-	in.apply(a)
-	return cmp.Or(in.service().Validate(), fault.At(a.validateComponents(), "medComponents"))
+	in := a.inherited(&description.Inherited{})
+	return cmp.Or(in.Service().Validate(), fault.At(a.validateComponents(), "medComponents"))
 }
 
 func (a *Authorize) validateComponents() error {
@@ -126,14 +115,14 @@ func (a *Authorize) validateComponents() error {
 
 func (c *Component) validate() error {
 	service := arp.Service{
-		AFAppID: c.AFAppID.value, QoSReference: c.QoSReference.value, MediaType: c.MediaType.value,
-		ResPrio: c.ResPrio.value, PreemptCap: c.PreemptCap.value, PreemptVuln: c.PreemptVuln.value,
+		AFAppID: c.AFAppID.patch.Value(), QoSReference: c.QoSReference.patch.Value(), MediaType: c.MediaType.patch.Value(),
+		ResPrio: c.ResPrio.patch.Value(), PreemptCap: c.PreemptCap.patch.Value(), PreemptVuln: c.PreemptVuln.patch.Value(),
 	}
 	subs := validateKeyed(len(c.SubComponents), func(i int) string { return c.SubComponents[i].key() },
 		func(int) error { return nil })
 	return cmp.Or(
 		service.Validate(),
-		fault.At(fault.OptionalID(string(c.PrioSharingClass.value)), "prioSharingClass"),
+		fault.At(fault.OptionalID(string(c.PrioSharingClass.patch.Value())), "prioSharingClass"),
 		fault.At(subs, "medSubComps"),
 	)
 }
@@ -141,7 +130,7 @@ func (c *Component) validate() error {
 // validateKeyed checks a list of n components or sub-components, which on the
 // wire is a map.
 func validateKeyed(n int, key func(int) string, validate func(int) error) error {
-	if err := fault.Count(n, maxComponents, "components"); err != nil {
+	if err := fault.Count(n, description.MaxComponents, "components"); err != nil {
 		return err
 	}
 	var room [few]string

@@ -5,137 +5,106 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // applyComponents applies a request to the components of its AF session.
 // Removals go first, so that they make room under the limits.
-func (st *step) applyComponents(af *afSession, a *Authorize) error {
-	st.removeComponents(RemovedOnRequest, func(r *request) bool {
-		if r.af != af.id {
-			return false
-		}
-		c := a.component(r.key())
-		return a.RemoveComponents || c != nil && c.Remove
-	})
-	if err := st.updateRules(af, a); err != nil {
+func (st *step) applyComponents(af *record.AF, a *Authorize) error {
+	request := description.Request{AF: af.ID, Inherited: af.Inherited, RemoveAll: a.RemoveComponents}
+	if err := st.updateRules(a, &request); err != nil {
 		return err
 	}
-	if err := st.addRules(af, a); err != nil {
+	if err := st.addRules(af, a, &request); err != nil {
 		return err
 	}
-	return fault.Count(st.described(af.id), maxComponents, "components in the AF session")
+	return fault.Count(st.CountRules(af.ID)+len(af.Dropped), description.MaxComponents, "components in the AF session")
 }
 
-func (a *Authorize) component(key string) *Component {
-	for i := range a.Components {
-		if a.Components[i].key() == key {
-			return &a.Components[i]
+// updateRules removes or changes the rules that the AF session has.
+func (st *step) updateRules(a *Authorize, request *description.Request) error {
+	var room [few]*description.Component
+	changed := room[:0]
+	for i := 0; i < len(st.Rules); i++ {
+		old := st.Rules[i].Asked
+		if old.AF != request.AF {
+			continue
 		}
-	}
-	return nil
-}
-
-func (st *step) removeComponents(why Basis, selected func(*request) bool) {
-	for i := 0; i < len(st.rules); {
-		if selected(st.rules[i].asked) {
-			st.remove(i, why)
-		} else {
-			i++
-		}
-	}
-	if slices.ContainsFunc(st.dropped, selected) {
-		st.dropped = slices.DeleteFunc(slices.Clone(st.dropped), selected)
-	}
-}
-
-func (st *step) updateRules(af *afSession, a *Authorize) error {
-	for i := range st.rules {
-		if r := &st.rules[i]; r.asked.af == af.id {
-			if err := st.updateRule(r, af.inherited, a.component(r.asked.key())); err != nil {
-				return fault.At(err, r.asked.key())
-			}
-		}
-	}
-	return nil
-}
-
-// updateRule applies what the rule inherits, and c if the request names it.
-func (st *step) updateRule(r *rule, in *inherited, c *Component) error {
-	if c == nil && r.asked.inherited == in {
-		return nil
-	}
-	asked := *r.asked
-	asked.inherited = in
-	if c != nil {
-		if err := asked.apply(c); err != nil {
+		switch next, err := a.describe(old, request); {
+		case err != nil:
 			return err
+		case next == nil:
+			st.remove(i, RemovedOnRequest)
+			i--
+		case next != old: // otherwise a fallback to earlier values goes on
+			changed = append(changed, next)
 		}
-	} else if asked.same(r.asked) {
-		return nil // a fallback to earlier values goes on
 	}
-	return st.ask(r, &asked)
+	for _, c := range changed {
+		if err := st.ask(&st.Rules[st.FindRule(c.ID)], c); err != nil {
+			return fault.At(err, c.Key())
+		}
+	}
+	return nil
 }
 
-// addRules makes a rule for each named component that has none.
-func (st *step) addRules(af *afSession, a *Authorize) error {
-	var room [few]*request
+// describe returns what becomes of a component, or nil if it goes.
+func (a *Authorize) describe(old *description.Component, request *description.Request) (*description.Component, error) {
+	if c := a.component(old.Key()); c != nil {
+		return c.applyTo(old, request)
+	}
+	return request.Unnamed(old), nil
+}
+
+// addRules makes a rule for each named component that has none. It starts from
+// what the AF has said of it, if it was dropped.
+func (st *step) addRules(af *record.AF, a *Authorize, request *description.Request) error {
+	var room [few]*description.Component
 	added := room[:0]
 	for i := range a.Components {
 		c := &a.Components[i]
 		key := c.key()
-		if c.Remove || st.hasComponent(af.id, key) {
+		if st.hasRule(af.ID, key) {
 			continue
 		}
-		asked := st.takeDescription(af, key)
-		if err := asked.apply(c); err != nil {
-			return fault.At(err, key)
+		next, err := c.applyTo(af.FindDropped(key), request)
+		if err != nil {
+			return err
 		}
-		added = append(added, asked)
+		if next != nil {
+			added = append(added, next)
+		}
 	}
-	slices.SortFunc(added, func(a, b *request) int {
-		return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(a.id, b.id))
+	af.Dropped = a.stillDropped(af.Dropped, request)
+	slices.SortFunc(added, func(a, b *description.Component) int {
+		return cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.ID, b.ID))
 	})
-	for _, asked := range added {
-		if err := st.add(asked); err != nil {
-			return fault.At(err, asked.key())
+	for _, c := range added {
+		if err := st.add(c); err != nil {
+			return fault.At(err, c.Key())
 		}
 	}
 	return nil
 }
 
-func (s *State) hasComponent(af AFID, key string) bool {
-	for i := range s.rules {
-		if s.rules[i].asked.is(af, key) {
+func (a *Authorize) stillDropped(dropped []*description.Component, request *description.Request) (left []*description.Component) {
+	for _, old := range dropped {
+		if a.component(old.Key()) != nil {
+			continue
+		}
+		if next := request.Unnamed(old); next != nil {
+			left = append(left, next)
+		}
+	}
+	return left
+}
+
+func (st *step) hasRule(af description.AFID, key string) bool {
+	for i := range st.Rules {
+		if c := st.Rules[i].Asked; c.AF == af && c.Key() == key {
 			return true
 		}
 	}
 	return false
-}
-
-// takeDescription starts a request from what the AF said of a dropped
-// component, or from nothing.
-func (st *step) takeDescription(af *afSession, key string) *request {
-	var asked request
-	if i := slices.IndexFunc(st.dropped, func(r *request) bool { return r.is(af.id, key) }); i >= 0 {
-		asked, st.dropped = *st.dropped[i], slices.Concat(st.dropped[:i], st.dropped[i+1:])
-	} else {
-		asked.af, asked.id = af.id, RuleID(string(af.id)+"/"+key)
-	}
-	asked.inherited = af.inherited
-	return &asked
-}
-
-// described counts the components of an AF session, with a rule or without.
-func (s *State) described(af AFID) (n int) {
-	for i := range s.rules {
-		if s.rules[i].asked.af == af {
-			n++
-		}
-	}
-	for _, r := range s.dropped {
-		if r.af == af {
-			n++
-		}
-	}
-	return n
 }

@@ -51,11 +51,3 @@ var (
 	// ErrEnded marks any event after End.
 	ErrEnded = errors.New("the session has ended")
 )
-
-const (
-	maxRules      = 256
-	maxAFSessions = 256
-	maxComponents = 256
-	maxReported   = 4096
-	maxCauses     = 16
-)

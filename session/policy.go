@@ -8,6 +8,7 @@ import (
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -48,21 +49,16 @@ func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.
 
 // Policy is a compiled [Config]. It is immutable, and any number of sessions
 // and goroutines can share it.
-type Policy struct {
-	table   *arp.Table
-	sharing *sharing.Policy
-	preempt *preempt.Policy
-	mps     *mps.Policy
-}
+type Policy struct{ plan plan.Policy }
 
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
 	var p Policy
 	var errs [4]error
-	p.table, errs[0] = arp.Compile(cfg.Derivation)
-	p.sharing, errs[1] = sharing.Compile(cfg.Sharing)
-	p.preempt, errs[2] = preempt.Compile(cfg.Preemption)
-	p.mps, errs[3] = mps.Compile(cfg.MPS)
+	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
+	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)
+	p.plan.Preempt, errs[2] = preempt.Compile(cfg.Preemption)
+	p.plan.MPS, errs[3] = mps.Compile(cfg.MPS)
 	err := cmp.Or(
 		fault.At(errs[0], "derivation"), fault.At(errs[1], "sharing"),
 		fault.At(errs[2], "preemption"), fault.At(errs[3], "mps"),
@@ -78,11 +74,11 @@ func (p *Policy) Warnings() []arp.Warning {
 	if p == nil {
 		return nil
 	}
-	return p.table.Warnings()
+	return p.plan.Table.Warnings()
 }
 
 func (p *Policy) validate() error {
-	if p == nil || p.table == nil {
+	if p == nil || p.plan.Table == nil {
 		return fault.At(fault.Invalid("is not from Compile"), "policy")
 	}
 	return nil

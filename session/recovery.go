@@ -6,26 +6,28 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/sharing"
 )
 
 // failure is an outstanding rule that failed, as it was when the report came.
 type failure struct {
 	*finding
-	level  arp.Level
-	joined bool
+	level arp.Level
+	place plan.Place
 }
 
 func (st *step) newFailure(f *finding) failure {
-	r := &st.rules[st.findRule(f.id)]
-	return failure{f, r.derived.ARP.Level(), r.joined}
+	r := &st.Rules[st.FindRule(f.id)]
+	return failure{f, r.Derived.ARP.Level(), r.Place}
 }
 
 // recoverAll retries or gives up each failed rule, the best level first and
-// then the oldest.
+// then the oldest. A rule that is still Recovering afterwards is sent again.
 func (st *step) recoverAll(failures []failure) error {
 	slices.SortFunc(failures, func(a, b failure) int {
-		return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(st.findRule(a.id), st.findRule(b.id)))
+		return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(st.FindRule(a.id), st.FindRule(b.id)))
 	})
 	anyRetry := false
 	for _, f := range failures {
@@ -34,7 +36,7 @@ func (st *step) recoverAll(failures []failure) error {
 			return err
 		}
 		if retry {
-			st.rules[st.findRule(f.id)].retry, anyRetry = true, true
+			anyRetry = true
 			st.note(f.id, Retried)
 		}
 	}
@@ -47,7 +49,7 @@ func (st *step) recoverAll(failures []failure) error {
 func (st *step) recoverOne(f failure, all []failure) (retry bool, err error) {
 	// What the report has dropped or rolled back so far can change a rule's QCI,
 	// and so its group.
-	if _, err := st.raise(nil); err != nil {
+	if err := st.policy.plan.Raise(&st.Setup, st.Holds(), st.Planned(nil)); err != nil {
 		return false, err
 	}
 	if retry, err = st.join(f); retry || err != nil {
@@ -60,52 +62,48 @@ func (st *step) recoverOne(f failure, all []failure) (retry bool, err error) {
 }
 
 func (st *step) join(f failure) (retry bool, err error) {
-	i := st.findRule(f.id)
-	if !f.FailureCode.LacksResources() || !st.rules[i].inGroup {
+	i := st.FindRule(f.id)
+	if !f.FailureCode.LacksResources() || !st.Rules[i].InGroup() {
 		return false, nil
 	}
-	rules := st.sharingRules(nil)
-	rules[i].Joined = f.joined // another failure of this report may have joined it since
-	members, why, err := st.policy.sharing.Join(nil, rules, i)
-	for _, m := range members {
-		st.rules[m].joined = true
-	}
-	if why != sharing.AlreadySharing || f.joined { // under Always there was nothing to try
+	// Another failure of this report may have joined the rule since it was sent.
+	why, err := st.policy.plan.Join(st.Planned(nil), i, f.place)
+	if why != sharing.AlreadySharing || f.place == plan.Joined { // under Always there was nothing to try
 		st.noteCode(f.finding, why)
 	}
 	return why == sharing.Joined, err
 }
 
 func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
-	i := st.findRule(f.id)
-	r := &st.rules[i]
-	if !r.inGroup {
+	i := st.FindRule(f.id)
+	r := &st.Rules[i]
+	if !r.InGroup() {
 		st.noteCode(f.finding, CannotPreempt)
 		return false, nil
 	}
-	failed := preempt.Failure{Rule: r.forPreemption(i), Code: f.FailureCode, Control: st.control(), Removed: int(r.victims)}
-	d, err := st.policy.preempt.Select(nil, failed, st.candidates(all))
+	failed := preempt.Failure{Rule: r.ForPreemption(preempt.Order(i)), Code: f.FailureCode, Control: st.Control(), Removed: int(r.Victims)}
+	d, err := st.policy.plan.Preempt.Select(nil, failed, st.candidates(all))
 	if err != nil || len(d.Victims) == 0 {
 		st.noteCode(f.finding, d.Reason)
 		return false, err
 	}
-	r.victims += int32(len(d.Victims))
+	r.Victims += int32(len(d.Victims))
 	for _, v := range d.Victims {
-		id := RuleID(v.ID)
-		st.reasons.add(Reason{Rule: id, Why: d.Reason, form: victim, name: string(f.id)})
+		id := description.RuleID(v.ID)
+		st.reasons.add(Reason{Rule: RuleID(id), Why: d.Reason, form: victim, name: string(f.id)})
 		if d.TieBreak != 0 {
 			st.note(id, d.TieBreak)
 		}
-		st.drop(st.findRule(id), Preempted, true, f.Causes)
+		st.drop(st.FindRule(id), Preempted, true, f.Causes)
 	}
 	return true, nil
 }
 
-func (s *State) candidates(failures []failure) (active []preempt.Rule) {
-	for i := range s.rules {
-		r := &s.rules[i]
-		if r.inGroup && r.confirmed && !slices.ContainsFunc(failures, func(f failure) bool { return f.id == r.asked.id }) {
-			active = append(active, r.forPreemption(i))
+func (st *step) candidates(failures []failure) (active []preempt.Rule) {
+	for i := range st.Rules {
+		r := &st.Rules[i]
+		if r.InGroup() && r.Confirmed && !slices.ContainsFunc(failures, func(f failure) bool { return f.id == r.Asked.ID }) {
+			active = append(active, r.ForPreemption(preempt.Order(i)))
 		}
 	}
 	return active
@@ -113,17 +111,21 @@ func (s *State) candidates(failures []failure) (active []preempt.Rule) {
 
 // giveUp drops the rule, or falls back to what the gateway still has.
 func (st *step) giveUp(f failure) error {
-	i := st.findRule(f.id)
-	r := &st.rules[i]
-	if !r.standing().exists() {
+	i := st.FindRule(f.id)
+	r := &st.Rules[i]
+	if !r.Standing().Exists() {
 		st.note(f.id, InstallFailed)
 		st.drop(i, Failed, f.Status == Active, f.Causes)
 		return nil
 	}
 	st.note(f.id, ModificationFailed)
-	st.notify(ModifyFailed, r.asked, f.Causes)
-	left := r.left
-	err := st.use(r, r.standing().request)
-	r.since, r.victims, r.joined = 0, 0, r.joined || left && r.inGroup
+	st.notify(ModifyFailed, r.Asked, f.Causes)
+	r.Settle()
+	r.Victims = 0
+	left := r.Left
+	err := st.use(r, r.Standing().Content)
+	if left {
+		r.Rejoin()
+	}
 	return err
 }

@@ -5,7 +5,9 @@ import (
 
 	"github.com/pccprio/pccprio/internal/enum"
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/npcf"
 	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/ledger"
 )
 
 // Report is the gateway's word on rules and on the default QoS. Build it by
@@ -57,7 +59,7 @@ const (
 	Inactive
 )
 
-var statusNames = enum.Names[RuleStatus]{Active: "ACTIVE", Inactive: "INACTIVE"}
+var statusNames = enum.Names[RuleStatus](npcf.RuleStatusNames)
 
 // RuleStatusFromGx converts a PCC-Rule-Status AVP (1019). It refuses
 // TEMPORARILY_INACTIVE: such a rule is still installed, so report nothing.
@@ -97,6 +99,11 @@ func (o DefaultOutcome) MarshalText() ([]byte, error) { return outcomeNames.Mars
 
 // UnmarshalText reads what String returns, in any case.
 func (o *DefaultOutcome) UnmarshalText(text []byte) error { return outcomeNames.Unmarshal(o, text) }
+
+const (
+	maxReported = npcf.MaxReported
+	maxCauses   = 16
+)
 
 func (r *Report) validate() error {
 	reported := 0
@@ -142,12 +149,14 @@ func missingIf(missing bool) error {
 	return nil
 }
 
-func (r *RuleReport) answer() answer {
-	switch {
+func (r *RuleReport) answer() ledger.Answer {
+	switch coded := r.FailureCode != ""; {
+	case r.Status == Inactive && coded:
+		return ledger.Rejected
 	case r.Status == Inactive:
-		return gone
-	case r.FailureCode != "":
-		return refused
+		return ledger.Gone
+	case coded:
+		return ledger.Declined
 	}
-	return accepted
+	return ledger.Accepted
 }

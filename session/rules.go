@@ -1,39 +1,34 @@
 package session
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/sharing"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 func (st *step) setRule(e *SetRule) error {
-	if err := e.validate(); err != nil {
+	c := &description.Component{
+		ID: description.RuleID(e.ID), QoS: e.QoS, AFAppID: e.AFAppID, Signalling: e.Signalling, Pinned: e.DefQoSFlowIndication,
+	}
+	if err := c.CheckOwn(); err != nil {
 		return err
 	}
-	r := &request{id: e.ID, qos: e.QoS, afAppID: e.AFAppID, signalling: e.Signalling, pinned: e.DefQoSFlowIndication}
-	if i := st.findRule(e.ID); i >= 0 && st.rules[i].asked.af == "" {
-		return st.ask(&st.rules[i], r)
+	if i := st.FindRule(c.ID); i >= 0 && st.Rules[i].Asked.AF == "" {
+		return st.ask(&st.Rules[i], c)
 	}
-	return fault.At(st.add(r), "id")
-}
-
-func (e *SetRule) validate() error {
-	err := cmp.Or(fault.At(fault.ID(string(e.ID)), "id"), fault.At(fault.OptionalID(e.AFAppID), "afAppId"))
-	if err != nil || e.DefQoSFlowIndication && e.QoS == (arp.QoS{}) {
-		return err
-	}
-	return e.QoS.Validate()
+	return fault.At(st.add(c), "id")
 }
 
 func (st *step) removeRule(id RuleID) error {
 	if err := fault.ID(string(id)); err != nil {
 		return fault.At(err, "id")
 	}
-	i := st.findRule(id)
-	if i < 0 || st.rules[i].asked.af != "" {
+	i := st.FindRule(description.RuleID(id))
+	if i < 0 || st.Rules[i].Asked.AF != "" {
 		return fault.At(fault.New(ErrUnknown, "%s is no rule that the host has set", fault.Quote(string(id))), "id")
 	}
 	st.remove(i, RemovedOnRequest)
@@ -41,95 +36,86 @@ func (st *step) removeRule(id RuleID) error {
 }
 
 // add makes the youngest rule.
-func (st *step) add(asked *request) error {
-	if st.findRule(asked.id) >= 0 {
-		return fault.Invalid("the rule %s belongs to another AF session or to the host", fault.Quote(string(asked.id)))
+func (st *step) add(c *description.Component) error {
+	if st.FindRule(c.ID) >= 0 {
+		return fault.Invalid("the rule %s belongs to another AF session or to the host", fault.Quote(string(c.ID)))
 	}
-	if err := fault.Count(len(st.rules)+1, maxRules, "rules"); err != nil {
+	if err := fault.Count(len(st.Rules)+1, record.MaxRules, "rules"); err != nil {
 		return err
 	}
-	st.rules = append(st.rules, rule{asked: asked, using: asked, changed: true})
-	r := &st.rules[len(st.rules)-1]
-	r.latest.version, r.held.version = st.retired, st.retired
-	return st.use(r, asked)
+	st.Rules = append(st.Rules, record.Rule{Asked: c, Ledger: ledger.New[*description.Component](st.Retired), Requested: true})
+	return st.use(&st.Rules[len(st.Rules)-1], c)
 }
 
-// ask gives a rule a new request, which ends a fallback to earlier values.
-func (st *step) ask(r *rule, asked *request) error {
-	r.asked = asked
-	if asked.same(r.using) {
-		r.using = asked
+// ask gives a rule a new description, which ends a fallback to earlier values.
+func (st *step) ask(r *record.Rule, c *description.Component) error {
+	r.Asked = c
+	if c.Same(r.Using) {
+		r.Using = c
 		return nil
 	}
-	r.changed, r.victims = true, 0
-	return st.use(r, asked)
+	r.Requested, r.Victims = true, 0
+	return st.use(r, c)
 }
 
-// use derives a rule from a request.
-func (st *step) use(r *rule, using *request) error {
-	d, err := st.derive(using)
-	if err != nil {
-		return err
+// use derives a rule from a description.
+func (st *step) use(r *record.Rule, c *description.Component) error {
+	before := r.Derived
+	d, err := st.policy.plan.Derive(&r.Rule, &st.Setup, c, r.Requested)
+	if err == nil && (r.Requested || d.QoS != before) {
+		st.explainDerivation(c, &d)
 	}
-	if r.changed || d.QoS != r.derived {
-		st.explainDerivation(using, &d)
-	}
-	before := r.group()
-	r.using, r.derived, r.mps, r.mc = using, d.QoS, d.MPS, d.MC
-	r.inGroup = st.policy.sharing.InGroup(sharing.Rule{Enabled: using.sharing, Signalling: using.signalling})
-	if r.joined && (r.group() != before || !r.inGroup) {
-		r.joined, r.left = false, r.changed
+	return err
+}
+
+func (st *step) deriveAll() error {
+	for i := range st.Rules {
+		if err := st.use(&st.Rules[i], st.Rules[i].Using); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (st *step) derive(r *request) (arp.Derivation, error) {
-	if r.af == "" {
-		return arp.Derivation{QoS: r.qos}, nil
-	}
-	service := r.service()
-	service.Roaming = st.setup.Roaming
-	return st.policy.table.Derive(service)
-}
-
-func (st *step) explainDerivation(r *request, d *arp.Derivation) {
-	if r.af == "" {
-		st.note(r.id, SetByHost)
+func (st *step) explainDerivation(c *description.Component, d *arp.Derivation) {
+	if c.AF == "" {
+		st.note(c.ID, SetByHost)
 		return
 	}
 	from := func(f form, s arp.Source) Reason {
-		return Reason{Rule: r.id, Why: s.Reason, form: f, qos: d.QoS, row: int32(s.Row), name: s.Name}
+		return Reason{Rule: RuleID(c.ID), Why: s.Reason, form: f, qos: d.QoS, row: int32(s.Row), name: s.Name}
 	}
 	st.reasons.add(from(derivedQCI, d.QCIFrom))
 	st.reasons.add(from(derivedARP, d.ARPFrom))
 	if d.Suggested {
-		st.note(r.id, SuggestionsTaken)
+		st.note(c.ID, SuggestionsTaken)
 	}
 }
 
 // remove takes away a rule that is no longer wanted.
 func (st *step) remove(i int, why Basis) {
-	id := st.rules[i].asked.id
+	id := st.Rules[i].Asked.ID
 	st.note(id, why)
-	st.out.Remove = append(st.out.Remove, id)
+	st.out.Remove = append(st.out.Remove, RuleID(id))
 	st.retire(i)
 }
 
 // drop takes away a rule that is still wanted, and keeps its description for a
 // later request to build on. The caller says why.
 func (st *step) drop(i int, kind NotificationKind, installed bool, causes []ReleaseCause) {
-	asked := st.rules[i].asked
-	st.notify(kind, asked, causes)
+	c := st.Rules[i].Asked
+	st.notify(kind, c, causes)
 	if installed {
-		st.out.Remove = append(st.out.Remove, asked.id)
+		st.out.Remove = append(st.out.Remove, RuleID(c.ID))
 	}
-	if asked.af != "" {
-		st.dropped = append(slices.Clip(st.dropped), asked)
+	if c.AF != "" {
+		af := st.changeAF(c.AF)
+		af.Dropped = append(slices.Clip(af.Dropped), c)
 	}
 	st.retire(i)
 }
 
 func (st *step) retire(i int) {
-	st.retired = max(st.retired, st.rules[i].latest.version)
-	st.rules = slices.Delete(st.rules, i, i+1)
+	st.Retired = max(st.Retired, st.Rules[i].Latest.Version)
+	st.Rules = slices.Delete(st.Rules, i, i+1)
 }

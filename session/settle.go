@@ -3,12 +3,16 @@ package session
 import (
 	"cmp"
 	"slices"
+
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
 )
 
 // finding is what a report says of one version of one rule.
 type finding struct {
-	id      RuleID
-	version Version
+	id      description.RuleID
+	version ledger.Version
+	answer  ledger.Answer
 	*RuleReport
 }
 
@@ -16,7 +20,7 @@ func (st *step) report(r *Report) error {
 	if err := r.validate(); err != nil {
 		return err
 	}
-	st.settleDefault(r.DefaultQoS, cmp.Or(r.DefaultVersion, st.defaultFlow.latest.version))
+	st.settleDefault(r.DefaultQoS, cmp.Or(ledger.Version(r.DefaultVersion), st.Default.Latest.Version))
 	var failures []failure
 	for findings := st.findings(r.Rules); len(findings) > 0; {
 		n := 1
@@ -40,31 +44,28 @@ func (st *step) report(r *Report) error {
 }
 
 func (st *step) confirm() {
-	if st.defaultFlow.inFlight {
-		st.settleDefault(Success, st.defaultFlow.latest.version)
+	if st.Default.Phase.InFlight() {
+		st.settleDefault(Success, st.Default.Latest.Version)
 	}
-	for i := range st.rules {
-		if r := &st.rules[i]; r.inFlight {
-			r.hear(r.latest.version, accepted)
-			st.accept(r)
+	for i := range st.Rules {
+		if r := &st.Rules[i]; r.Phase.InFlight() {
+			st.hear(i, &finding{id: r.Asked.ID, version: r.Latest.Version, answer: ledger.Accepted})
 		}
 	}
 }
 
-func (st *step) settleDefault(outcome DefaultOutcome, v Version) {
+func (st *step) settleDefault(outcome DefaultOutcome, v ledger.Version) {
 	if outcome == 0 {
 		return
 	}
-	awaited := st.defaultFlow.awaits(v)
+	answer := ledger.Declined
 	if outcome == Success {
-		st.defaultFlow.hear(v, accepted)
-	} else {
-		st.defaultFlow.hear(v, refused)
+		answer = ledger.Accepted
 	}
-	switch {
-	case !awaited:
+	switch st.Default.Hear(v, answer) {
+	case ledger.Noted:
 		st.note("", OtherVersion)
-	case outcome == Success:
+	case ledger.Confirmed:
 		st.note("", DefaultConfirmed)
 		st.answerDTS(QoSUpdated, DTSInForce)
 	default:
@@ -80,26 +81,27 @@ func (st *step) findings(reports []RuleReport) []finding {
 	for i := range reports {
 		rr := &reports[i]
 		for _, id := range rr.IDs {
+			id := description.RuleID(id)
 			for _, v := range rr.Versions {
-				all = append(all, finding{id, v, rr})
+				all = append(all, finding{id, ledger.Version(v), rr.answer(), rr})
 			}
 			if len(rr.Versions) == 0 {
-				all = append(all, finding{id, st.latestVersion(id), rr})
+				all = append(all, finding{id, st.latestVersion(id), rr.answer(), rr})
 			}
 		}
 	}
 	slices.SortFunc(all, func(a, b finding) int {
 		return cmp.Or(
-			cmp.Compare(a.id, b.id), cmp.Compare(a.version, b.version), cmp.Compare(b.answer(), a.answer()),
+			cmp.Compare(a.id, b.id), cmp.Compare(a.version, b.version), cmp.Compare(b.answer, a.answer),
 			cmp.Compare(b.FailureCode, a.FailureCode), slices.Compare(b.Causes, a.Causes),
 		)
 	})
 	return all
 }
 
-func (s *State) latestVersion(id RuleID) Version {
-	if i := s.findRule(id); i >= 0 {
-		return s.rules[i].latest.version
+func (st *step) latestVersion(id description.RuleID) ledger.Version {
+	if i := st.FindRule(id); i >= 0 {
+		return st.Rules[i].Latest.Version
 	}
 	return 0
 }
@@ -107,71 +109,54 @@ func (s *State) latestVersion(id RuleID) Version {
 // settle takes in the findings on one rule. It returns the one on which the
 // rule needs recovery, if any.
 func (st *step) settle(findings []finding) (*finding, error) {
-	i := st.findRule(findings[0].id)
+	i := st.FindRule(findings[0].id)
 	if i < 0 {
 		st.note(findings[0].id, UnknownRule)
 		return nil, nil
 	}
-	r := &st.rules[i]
 	for j := range findings {
-		f := &findings[j]
-		if r.awaits(f.version) {
-			return st.settleAwaited(i, f), nil
-		}
-		r.hear(f.version, f.answer())
-		if !r.present().exists() {
-			st.lose(i, f)
+		switch st.hear(i, &findings[j]) {
+		case ledger.Noted:
+		case ledger.Failed:
+			return &findings[j], nil
+		default:
 			return nil, nil
 		}
-		r.confirmed = r.confirmed || r.held.exists()
 	}
-	st.note(r.asked.id, OtherVersion)
-	if !r.inFlight && !r.using.same(r.asked) {
+	r := &st.Rules[i]
+	st.note(r.Asked.ID, OtherVersion)
+	if !r.Phase.InFlight() && !r.Using.Same(r.Asked) {
 		// It has fallen back, and the report may have changed what stands.
-		return nil, st.use(r, r.standing().request)
+		return nil, st.use(r, r.Standing().Content)
 	}
 	return nil, nil
 }
 
-func (st *step) settleAwaited(i int, f *finding) (needsRecovery *finding) {
-	r := &st.rules[i]
-	forRequest := r.outstanding() && !r.met()
-	r.hear(f.version, f.answer())
-	r.confirmed = r.confirmed || r.standing().exists()
-	switch {
-	case f.answer() == accepted:
-		st.accept(r)
-	case forRequest && f.FailureCode != "":
-		return f
-	case !r.standing().exists():
-		st.lose(i, f)
-	default:
-		st.allocate(r)
+// hear acts on the ledger's verdict, but for a failure.
+func (st *step) hear(i int, f *finding) ledger.Verdict {
+	r := &st.Rules[i]
+	outstanding := r.Phase.Outstanding()
+	verdict := r.Hear(f.version, f.answer)
+	switch verdict {
+	case ledger.Confirmed:
+		st.note(f.id, Confirmed)
+	case ledger.Kept:
 		st.noteCode(f, EarlierQoSStands)
+	case ledger.Lost:
+		st.noteCode(f, BearerLost)
+		st.drop(i, Lost, f.Status == Active, f.Causes)
+		return verdict
+	default:
+		return verdict
 	}
-	return nil
-}
-
-func (st *step) accept(r *rule) {
-	r.confirmed = true
-	st.allocate(r)
-	st.note(r.asked.id, Confirmed)
-}
-
-func (st *step) allocate(r *rule) {
-	if r.outstanding() {
-		st.notify(Allocated, r.asked, nil)
+	if r.Victims = 0; outstanding {
+		st.notify(Allocated, r.Asked, nil)
 	}
-	r.since, r.victims = 0, 0
-}
-
-func (st *step) lose(i int, f *finding) {
-	st.noteCode(f, BearerLost)
-	st.drop(i, Lost, f.Status == Active, f.Causes)
+	return verdict
 }
 
 func (st *step) noteCode(f *finding, why Why) {
-	r := Reason{Rule: f.id, Why: why}
+	r := Reason{Rule: RuleID(f.id), Why: why}
 	if f.FailureCode != "" {
 		r.form, r.name = withCode, string(f.FailureCode)
 	}

@@ -8,6 +8,10 @@ import (
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
+	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // Setup is what is known of a session when it starts.
@@ -29,27 +33,13 @@ func (s *Setup) UnmarshalJSON(data []byte) error {
 // UnmarshalYAML is as strict as [Setup.UnmarshalJSON].
 func (s *Setup) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, s) }
 
-func (s *Setup) mps() mps.Session { return mps.Session{IMS: s.IMS, Subscription: s.Subscription} }
-
 // State is one session: what was asked for, and what the gateway has. It is
 // immutable, so it can be copied, kept and read from any goroutine. Get the
 // first from [New].
 type State struct {
-	setup Setup
-	ended bool
+	record record.Session
 	// policy is the one that derived the rules' QoS.
 	policy *Policy
-	// afs is ordered so that the latest control information comes last.
-	afs []afSession
-	// rules is ordered by age, the oldest first.
-	rules []rule
-	// dropped holds what AFs have described of components without a rule.
-	dropped []*request
-	// retired is the highest version of any rule that is gone. New rules start
-	// above it, so a late report cannot hit a successor with the same ID.
-	retired          Version
-	defaultFlow      ledger
-	defaultUnsettled bool
 }
 
 // New starts a session. The decision has its default QoS, as the subscription
@@ -59,27 +49,27 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 	if err := cmp.Or(policy.validate(), fault.At(setup.DefaultQoS.Validate(), "defaultQos")); err != nil {
 		return State{}, Decision{}, err
 	}
-	st := step{State: State{setup: setup, policy: policy}}
+	st := step{Session: record.Session{Setup: plan.Setup(setup), Default: ledger.New[*description.Component](0)}, policy: policy}
 	if err := st.provision(); err != nil {
 		return State{}, Decision{}, err
 	}
-	st.defaultFlow.hear(st.defaultFlow.latest.version, accepted)
+	st.Default.Hear(st.Default.Latest.Version, ledger.Accepted)
 	st.out.SendDefault = false
-	return st.State, st.decision(), nil
+	return st.result()
 }
 
 // Ended reports whether the session has had its [End].
-func (s State) Ended() bool { return s.ended }
+func (s State) Ended() bool { return s.record.Ended }
 
 // Setup returns the session's setup, with its present subscription and default QoS.
-func (s State) Setup() Setup { return s.setup }
+func (s State) Setup() Setup { return Setup(s.record.Setup) }
 
 // AFSessions returns the AF sessions that have not been released, sorted. One may
 // have no rule, and still hold MPS.
 func (s State) AFSessions() []AFID {
-	ids := make([]AFID, len(s.afs))
-	for i := range s.afs {
-		ids[i] = s.afs[i].id
+	ids := make([]AFID, len(s.record.AFs))
+	for i := range ids {
+		ids[i] = AFID(s.record.AFs[i].ID)
 	}
 	slices.Sort(ids)
 	return ids
@@ -88,29 +78,43 @@ func (s State) AFSessions() []AFID {
 // Rules returns every rule, the oldest first, as the gateway has it once the
 // last decision is carried out.
 func (s State) Rules() []Rule {
-	rules := make([]Rule, len(s.rules))
-	for i := range s.rules {
-		rules[i] = s.rules[i].view()
+	rules := make([]Rule, len(s.record.Rules))
+	for i := range rules {
+		rules[i] = view(&s.record.Rules[i])
 	}
 	return rules
 }
 
 // Rule returns one of [State.Rules].
 func (s State) Rule(id RuleID) (Rule, bool) {
-	i := s.findRule(id)
+	i := s.record.FindRule(description.RuleID(id))
 	if i < 0 {
 		return Rule{}, false
 	}
-	return s.rules[i].view(), true
+	return view(&s.record.Rules[i]), true
+}
+
+func view(r *record.Rule) Rule {
+	has := r.Present()
+	c := has.Content
+	return Rule{
+		ID: RuleID(r.Asked.ID), AF: AFID(r.Asked.AF), Component: r.Asked.Key(), Number: Ordinal(r.Asked.Number),
+		Derived: r.Derived, Own: r.Own, QoS: has.QoS,
+		Signalling: r.Using.Signalling, DefQoSFlowIndication: r.Using.Pinned, RidesDefault: r.Rides,
+		InFlight: r.Phase.InFlight(), Unsettled: r.Phase.Unsettled(),
+		Uplink: c.Max[description.Uplink], Downlink: c.Max[description.Downlink], Version: Version(has.Version),
+	}
 }
 
 // Default returns the default flow as the gateway has it once the last decision
 // is carried out.
-func (s State) Default() DefaultFlow {
-	has := s.defaultFlow.present()
+func (s State) Default() DefaultFlow { return viewDefault(&s.record) }
+
+func viewDefault(s *record.Session) DefaultFlow {
+	has, phase := s.Default.Present(), s.Default.Phase
 	return DefaultFlow{
-		QoS: has.qos, Base: s.setup.DefaultQoS, Version: has.version,
-		InFlight: s.defaultFlow.inFlight, Unsettled: s.defaultUnsettled,
+		QoS: has.QoS, Base: s.Setup.DefaultQoS, Version: Version(has.Version),
+		InFlight: phase.InFlight(), Unsettled: phase.Unsettled(),
 	}
 }
 
@@ -124,37 +128,29 @@ type Bearer struct {
 // other QoS, by the age of its oldest rule. An ended session has none. Some
 // gateways make a bearer for each rule unless they are told otherwise.
 func (s State) Bearers() []Bearer {
-	if s.ended || !s.started() {
+	if s.Ended() || !s.started() {
 		return nil
 	}
-	bearers := []Bearer{{QoS: s.defaultFlow.present().qos}}
-	for i := range s.rules {
-		qos := s.rules[i].present().qos
+	bearers := []Bearer{{QoS: s.record.Default.Present().QoS}}
+	for i := range s.record.Rules {
+		r := &s.record.Rules[i]
+		qos := r.Present().QoS
 		at := slices.IndexFunc(bearers, func(b Bearer) bool { return b.QoS == qos })
 		if at < 0 {
 			at, bearers = len(bearers), append(bearers, Bearer{QoS: qos})
 		}
-		bearers[at].Rules = append(bearers[at].Rules, s.rules[i].asked.id)
+		bearers[at].Rules = append(bearers[at].Rules, RuleID(r.Asked.ID))
 	}
 	return bearers
 }
 
-func (s *State) unsettled() (ids []RuleID) {
-	for i := range s.rules {
-		if s.rules[i].unsettled {
-			ids = append(ids, s.rules[i].asked.id)
+func unsettled(s *record.Session) (ids []RuleID) {
+	for i := range s.Rules {
+		if r := &s.Rules[i]; r.Phase.Unsettled() {
+			ids = append(ids, RuleID(r.Asked.ID))
 		}
 	}
 	return ids
 }
 
-func (s *State) started() bool { return s.setup.DefaultQoS.ARP.IsValid() }
-
-func (s *State) findRule(id RuleID) int {
-	for i := range s.rules {
-		if s.rules[i].asked.id == id {
-			return i
-		}
-	}
-	return -1
-}
+func (s *State) started() bool { return s.record.Setup.DefaultQoS.ARP.IsValid() }

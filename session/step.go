@@ -4,10 +4,13 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // few sizes the buffers that keep a usual session's work off the heap.
-const few = 12
+const few = plan.Few
 
 // Step returns the state after an event, and what the host must do. It changes
 // neither s nor the event, and keeps no reference to the event's slices.
@@ -17,37 +20,46 @@ const few = 12
 // On an error Step returns s itself and a decision with nothing to do. For
 // [ErrNotAuthorized] the decision has the typed reason.
 func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
-	st := step{State: s}
-	if err := st.run(policy, event); err != nil {
-		return s, Decision{Default: s.Default(), Unsettled: s.unsettled(), Reasons: st.refusal}, err
+	st := step{Session: s.record, policy: s.policy}
+	err := s.takes(policy)
+	if err == nil {
+		err = st.run(policy, event)
 	}
-	return st.State, st.decision(), nil
+	if err != nil {
+		return s, Decision{Default: s.Default(), Unsettled: unsettled(&s.record), Reasons: st.refusal}, err
+	}
+	return st.result()
 }
 
-// step is a State on its way to the next one. It owns rules from begin on. The
-// other slices are still shared, and must be replaced to change them.
+func (s *State) takes(policy *Policy) error {
+	switch {
+	case !s.started():
+		return fault.At(fault.Invalid("is not from New"), "state")
+	case s.Ended():
+		return ErrEnded
+	}
+	return policy.validate()
+}
+
+// step is a session on its way to the next state. It owns Rules from begin on.
+// The other slices are still shared, and must be replaced to change them.
 type step struct {
-	State
+	record.Session
+	policy  *Policy
 	out     Decision
 	reasons reasonBuffer
 	refusal []Reason
+	ownsAFs bool
 }
 
-func (st *step) decision() Decision {
-	st.out.Default, st.out.Unsettled, st.out.Reasons = st.Default(), st.unsettled(), st.reasons.list()
-	return st.out
+func (st *step) result() (State, Decision, error) {
+	st.out.Default, st.out.Unsettled, st.out.Reasons = viewDefault(&st.Session), unsettled(&st.Session), st.reasons.list()
+	return State{st.Session, st.policy}, st.out, nil
 }
 
+// run is the order of a step: the event changes what is asked for or what the
+// gateway has, and provision closes the gap between the two.
 func (st *step) run(policy *Policy, event Event) error {
-	switch {
-	case !st.started():
-		return fault.At(fault.Invalid("is not from New"), "state")
-	case st.ended:
-		return ErrEnded
-	}
-	if err := policy.validate(); err != nil {
-		return err
-	}
 	if _, ok := event.(End); ok {
 		st.end()
 		return nil
@@ -62,24 +74,19 @@ func (st *step) run(policy *Policy, event Event) error {
 }
 
 func (st *step) begin(policy *Policy, event Event) error {
-	room := len(st.rules)
+	room := len(st.Rules)
 	switch e := event.(type) {
 	case Authorize:
-		room += min(len(e.Components), maxComponents)
+		room += min(len(e.Components), description.MaxComponents)
 	case SetRule:
 		room++
 	}
-	st.rules = append(make([]rule, 0, room), st.rules...)
+	st.Rules = append(make([]record.Rule, 0, room), st.Rules...)
 	if policy == st.policy {
 		return nil
 	}
 	st.policy = policy
-	for i := range st.rules {
-		if err := st.use(&st.rules[i], st.rules[i].using); err != nil {
-			return err
-		}
-	}
-	return nil
+	return st.deriveAll()
 }
 
 func (st *step) handle(event Event) error {
@@ -101,9 +108,9 @@ func (st *step) handle(event Event) error {
 	case RemoveRule:
 		return st.removeRule(e.ID)
 	case SetSubscription:
-		st.setup.Subscription = e.Subscription
+		st.Setup.Subscription = e.Subscription
 	case SetDefaultQoS:
-		st.setup.DefaultQoS = e.QoS
+		st.Setup.DefaultQoS = e.QoS
 		return fault.At(e.QoS.Validate(), "defaultQos")
 	case Resync:
 	default:
@@ -113,36 +120,26 @@ func (st *step) handle(event Event) error {
 }
 
 func (st *step) forgetRefusals() {
-	st.defaultFlow.forgetRefusals()
-	for i := range st.rules {
-		st.rules[i].forgetRefusals()
+	st.Default.ForgetRefusals()
+	for i := range st.Rules {
+		st.Rules[i].ForgetRefusals()
 	}
-}
-
-func (st *step) end() {
-	for i := range st.afs {
-		af := st.afs[i].id
-		st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: af, SessionEnded: true})
-		st.noteAF(af, SessionOver)
-	}
-	last := st.defaultFlow.present()
-	st.State = State{setup: st.setup, ended: true, defaultFlow: ledger{held: *last, latest: *last}}
 }
 
 // note gives a reason about a rule, or about the default flow if id is empty.
-func (st *step) note(id RuleID, why Why) {
-	st.reasons.add(Reason{Rule: id, Why: why})
+func (st *step) note(id description.RuleID, why Why) {
+	st.reasons.add(Reason{Rule: RuleID(id), Why: why})
 }
 
-func (st *step) noteAF(af AFID, why Why) {
-	st.reasons.add(Reason{AF: af, Why: why})
+func (st *step) noteAF(af description.AFID, why Why) {
+	st.reasons.add(Reason{AF: AFID(af), Why: why})
 }
 
 // notify tells a rule's AF, if it has one.
-func (st *step) notify(kind NotificationKind, r *request, causes []ReleaseCause) {
-	if r.af != "" {
+func (st *step) notify(kind NotificationKind, c *description.Component, causes []ReleaseCause) {
+	if c.AF != "" {
 		st.out.Notify = append(st.out.Notify, Notification{
-			Kind: kind, AF: r.af, Rule: r.id, Component: r.key(), Number: r.number, Causes: slices.Clone(causes),
+			Kind: kind, AF: AFID(c.AF), Rule: RuleID(c.ID), Component: c.Key(), Number: Ordinal(c.Number), Causes: slices.Clone(causes),
 		})
 	}
 }

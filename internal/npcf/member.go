@@ -1,0 +1,73 @@
+package npcf
+
+import (
+	"encoding"
+	"strconv"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/decode"
+	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/patch"
+)
+
+// Member is a field as JSON merge patch writes it.
+type Member[T comparable] struct{ patch.Field[T] }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (m *Member[T]) UnmarshalJSON(data []byte) error {
+	v := decode.Value(data)
+	_, isText := any(new(T)).(encoding.TextUnmarshaler)
+	switch {
+	case v.IsNull():
+		m.Field = patch.Clear[T]()
+	case isText && v.IsBlank(): // how a Go struct without omitempty says nothing
+	default:
+		value, err := decode.Lenient[T](v)
+		m.Field = patch.Set(value)
+		return err
+	}
+	return nil
+}
+
+// MediaType is medType, in which an unknown name is OTHER.
+type MediaType arp.MediaType
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (t *MediaType) UnmarshalText(text []byte) error {
+	if _, err := strconv.Atoi(string(text)); err == nil { // the Rx value of AUDIO must not become OTHER
+		return new(arp.MediaType).UnmarshalText(text)
+	}
+	*t = MediaType(arp.MediaTypeFromN5(string(text)))
+	return nil
+}
+
+type (
+	// SharingIndicator is prioSharingInd.
+	SharingIndicator uint8
+	// FlowStatus is fStatus.
+	FlowStatus uint8
+	// FlowUsage is flowUsage.
+	FlowUsage uint8
+)
+
+// Each is the first name of its list.
+const (
+	SharingEnabled SharingIndicator = 1
+	FlowRemoved    FlowStatus       = 1
+	AFSignalling   FlowUsage        = 1
+)
+
+var (
+	sharingNames    = enum.Names[SharingIndicator]{"", "ENABLED", "DISABLED"}
+	flowStatusNames = enum.Names[FlowStatus]{"", "REMOVED", "ENABLED", "DISABLED", "ENABLED-UPLINK", "ENABLED-DOWNLINK"}
+	flowUsageNames  = enum.Names[FlowUsage]{"", "AF_SIGNALLING", "NO_INFO", "RTCP"}
+)
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (s *SharingIndicator) UnmarshalText(text []byte) error { return sharingNames.Unmarshal(s, text) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (s *FlowStatus) UnmarshalText(text []byte) error { return flowStatusNames.Unmarshal(s, text) }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (u *FlowUsage) UnmarshalText(text []byte) error { return flowUsageNames.Unmarshal(u, text) }

@@ -1,0 +1,63 @@
+package session
+
+import (
+	"strconv"
+
+	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/session/internal/description"
+)
+
+// This file restates a request in the terms of package description.
+
+func (c *Component) key() string    { return keyOf(c.Key, c.Number) }
+func (c *SubComponent) key() string { return keyOf(c.Key, c.Number) }
+
+func keyOf(key string, number Ordinal) string {
+	if key == "" {
+		return strconv.FormatUint(uint64(number), 10)
+	}
+	return key
+}
+
+func (a *Authorize) component(key string) *Component {
+	for i := range a.Components {
+		if a.Components[i].key() == key {
+			return &a.Components[i]
+		}
+	}
+	return nil
+}
+
+func (a *Authorize) inherited(old *description.Inherited) description.Inherited {
+	return description.Inherited{
+		MPSID: a.MPSID.patch.Or(old.MPSID), MCSID: a.MCSID.patch.Or(old.MCSID), MCPTTID: a.MCPTTID.patch.Or(old.MCPTTID),
+		MCVideoID: a.MCVideoID.patch.Or(old.MCVideoID), GCSID: a.GCSID.patch.Or(old.GCSID),
+		AFAppID: a.AFAppID.patch.Or(old.AFAppID), ResPrio: a.ResPrio.patch.Or(old.ResPrio),
+	}
+}
+
+// applyTo returns what becomes of the component's description, or nil if it goes.
+func (c *Component) applyTo(old *description.Component, r *description.Request) (*description.Component, error) {
+	var room [4]description.SubDelta
+	subs := room[:0]
+	for i := range c.SubComponents {
+		subs = append(subs, c.SubComponents[i].delta())
+	}
+	d := description.Delta{
+		Key: c.key(), Number: description.Ordinal(c.Number), Remove: c.Remove, RemoveSubs: c.RemoveSubComponents,
+		Members: description.Members{
+			AFAppID: c.AFAppID.patch, QoSReference: c.QoSReference.patch, MediaType: c.MediaType.patch, ResPrio: c.ResPrio.patch,
+			PreemptCap: c.PreemptCap.patch, PreemptVuln: c.PreemptVuln.patch, Sharing: c.PrioSharing.patch, Class: c.PrioSharingClass.patch,
+			Bandwidth: description.Bandwidth{Max: description.GivenRate{c.Uplink.patch, c.Downlink.patch}},
+		},
+	}
+	next, err := r.Named(old, &d, subs)
+	return next, fault.At(err, d.Key)
+}
+
+func (c *SubComponent) delta() description.SubDelta {
+	return description.SubDelta{
+		Key: c.key(), Remove: c.Remove, Signalling: c.Signalling.patch,
+		Max: description.GivenRate{c.Uplink.patch, c.Downlink.patch},
+	}
+}

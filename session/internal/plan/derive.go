@@ -1,0 +1,46 @@
+package plan
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/description"
+)
+
+// Rule is what the plan knows of one rule.
+type Rule struct {
+	// Using is the description that the rule is made from.
+	Using *description.Component
+	// Derived, MPS and MC are from the table. Own is Derived as MPS raises it.
+	Derived, Own arp.QoS
+	MPS, MC      bool
+	// Rides is set if the rule follows the default flow.
+	Rides bool
+	Membership
+}
+
+// Derive makes the rule anew from a description. Requested says that a request
+// has changed it.
+func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (arp.Derivation, error) {
+	d := arp.Derivation{QoS: using.QoS}
+	if using.AF != "" {
+		service := using.Service()
+		service.Roaming = setup.Roaming
+		var err error
+		if d, err = p.Table.Derive(service); err != nil {
+			return d, err
+		}
+	}
+	moved := r.Using != nil && groupOf(r.Derived, r.Using) != groupOf(d.QoS, using)
+	r.Using, r.Derived, r.MPS, r.MC = using, d.QoS, d.MPS, d.MC
+	r.regroup(p.inGroup(using), moved, requested)
+	return d, nil
+}
+
+// ForPreemption has the derived ARP, but the QCI of the bearer that the rule is on.
+func (r *Rule) ForPreemption(age preempt.Order) preempt.Rule {
+	c := r.Using
+	return preempt.Rule{
+		ID: string(c.ID), QCI: r.Own.QCI, ARP: r.Derived.ARP, Marked: c.PreemptVuln == arp.Preemptable,
+		Order: age, Uplink: c.Max[description.Uplink], Downlink: c.Max[description.Downlink],
+	}
+}

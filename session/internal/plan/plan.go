@@ -1,0 +1,98 @@
+// Package plan goes from descriptions and holds to the QoS that each flow should
+// have: it derives, raises, shares and applies the floor. It does not know what
+// was sent.
+package plan
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/sharing"
+)
+
+// Few sizes the buffers that keep a usual session's work off the heap.
+const Few = 12
+
+// Policy is the compiled parts of the operator's policy.
+type Policy struct {
+	Table   *arp.Table
+	Sharing *sharing.Policy
+	Preempt *preempt.Policy
+	MPS     *mps.Policy
+}
+
+// Setup is what is known of the session itself.
+type Setup struct {
+	DefaultQoS   arp.QoS
+	IMS          bool
+	Roaming      bool
+	Subscription mps.Subscription
+}
+
+// MPS is the view that package mps has of the session.
+func (s *Setup) MPS() mps.Session { return mps.Session{IMS: s.IMS, Subscription: s.Subscription} }
+
+// Wanted is what one flow should have, and why.
+type Wanted struct {
+	QoS     arp.QoS
+	Raised  mps.Reasons
+	Sharing sharing.Reason
+}
+
+// Want appends what each rule should have, and then the default flow. It sets
+// Own and Rides in the rules.
+func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
+	var flowRoom [Few + 1]mps.Flow
+	var sharedRoom [Few]sharing.Result
+	flows, err := p.raise(flowRoom[:0], setup, holds, rules)
+	if err != nil {
+		return nil, err
+	}
+	shared, err := p.share(sharedRoom[:0], flows, rules)
+	if err == nil && sharesWithOrdinary(rules) {
+		flows, err = mps.ApplyFloor(flows[:0], flows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i := range shared {
+		dst = append(dst, Wanted{flows[i].QoS, flows[i].Reasons, shared[i].Reason})
+	}
+	def := &flows[len(rules)]
+	return append(dst, Wanted{QoS: def.QoS, Raised: def.Reasons}), nil
+}
+
+// Raise brings Own and Rides up to date, and so the groups.
+func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules []*Rule) error {
+	var room [Few + 1]mps.Flow
+	_, err := p.raise(room[:0], setup, holds, rules)
+	return err
+}
+
+// raise returns a flow for each rule, then the default flow.
+func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []*Rule) ([]mps.Flow, error) {
+	for i, r := range rules {
+		flows = append(flows, mps.Flow{})
+		r.forMPS(&flows[i])
+	}
+	flows = append(flows, mps.Flow{Default: true, Base: setup.DefaultQoS})
+	flows, err := p.MPS.Upgrade(flows[:0], setup.MPS(), holds, flows)
+	if err != nil {
+		return nil, err
+	}
+	for i, r := range rules {
+		r.Own, r.Rides = flows[i].Own, flows[i].Reasons.Has(mps.RidesDefault)
+		if r.Own == (arp.QoS{}) { // it is bound to the default flow and has no QoS
+			r.Own = setup.DefaultQoS
+		}
+	}
+	return flows, nil
+}
+
+// forMPS fills in a zero value where it stands. Copying one in from a result
+// shows in the profile of a step.
+func (r *Rule) forMPS(f *mps.Flow) {
+	f.Base, f.Signalling, f.MPS, f.MC = r.Derived, r.Using.Signalling, r.MPS, r.MC
+	f.DefQoSFlowIndication, f.InGroup = r.Using.Pinned, r.InGroup()
+	f.MediaType, f.AFAppID = r.Using.MediaType, r.Using.EffectiveAFAppID()
+}

@@ -1,0 +1,141 @@
+// Package record is the plain data of a session between steps: the parts of
+// packages description, plan and ledger, side by side. Package session changes
+// it, and package snapshot stores it.
+package record
+
+import (
+	"slices"
+
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
+	"github.com/pccprio/pccprio/session/internal/plan"
+)
+
+// The limits of a session.
+const (
+	MaxRules      = 256
+	MaxAFSessions = 256
+)
+
+type (
+	// Ledger is the books of a rule or of the default flow.
+	Ledger = ledger.Ledger[*description.Component]
+	// Offer is one provisioning in a Ledger.
+	Offer = ledger.Offer[*description.Component]
+)
+
+// Session is one session. Records share their slices, so a change makes new ones.
+type Session struct {
+	Setup plan.Setup
+	Ended bool
+	// AFs is ordered so that the latest control information comes last.
+	AFs []AF
+	// Rules is ordered by age, the oldest first.
+	Rules []Rule
+	// Retired is the highest version of any rule that is gone. New rules start
+	// above it, so a late report cannot hit a successor with the same ID.
+	Retired ledger.Version
+	Default Ledger
+}
+
+// Rule is one rule. Every step copies it, so it is kept small.
+type Rule struct {
+	// Asked is what was last asked for. Using is the same, except after a failed
+	// modification, when it is what was last accepted.
+	Asked *description.Component
+	plan.Rule
+	Ledger
+	// Victims counts the rules removed for the outstanding request.
+	Victims int32
+	// Requested is set, within a step, once a request has changed the rule.
+	Requested bool
+}
+
+// AF is one AF session, but for its rules.
+type AF struct {
+	ID        description.AFID
+	Inherited *description.Inherited
+	// Dropped holds what it has described of components without a rule.
+	Dropped []*description.Component
+	Control preempt.Control
+	Holds   mps.Holds
+	DTS     DTSAction
+}
+
+// DTSAction says what an AF session's DTS action waits for.
+type DTSAction uint8
+
+// The states of a DTS action.
+const (
+	Answered       DTSAction = iota
+	Waiting                  // it waits for the default QoS
+	WaitingForHold           // likewise, and it took a hold which a failure must drop
+)
+
+// FindAF returns the index of an AF session, or -1.
+func (s *Session) FindAF(id description.AFID) int {
+	for i := range s.AFs {
+		if s.AFs[i].ID == id {
+			return i
+		}
+	}
+	return -1
+}
+
+// FindRule returns the index of a rule, or -1.
+func (s *Session) FindRule(id description.RuleID) int {
+	for i := range s.Rules {
+		if s.Rules[i].Asked.ID == id {
+			return i
+		}
+	}
+	return -1
+}
+
+// CountRules counts the rules of an AF session.
+func (s *Session) CountRules(af description.AFID) (n int) {
+	for i := range s.Rules {
+		if s.Rules[i].Asked.AF == af {
+			n++
+		}
+	}
+	return n
+}
+
+// Control returns the latest value that a live AF session has given.
+func (s *Session) Control() preempt.Control {
+	for _, af := range slices.Backward(s.AFs) {
+		if af.Control != 0 {
+			return af.Control
+		}
+	}
+	return 0
+}
+
+// Holds returns the union of the AF sessions' holds.
+func (s *Session) Holds() (all mps.Holds) {
+	for i := range s.AFs {
+		all = all.Union(s.AFs[i].Holds)
+	}
+	return all
+}
+
+// Planned appends the plan's part of each rule.
+func (s *Session) Planned(dst []*plan.Rule) []*plan.Rule {
+	for i := range s.Rules {
+		dst = append(dst, &s.Rules[i].Rule)
+	}
+	return dst
+}
+
+// FindDropped returns the description of a component without a rule, or nil.
+func (af *AF) FindDropped(key string) *description.Component {
+	for _, c := range af.Dropped {
+		if c.Key() == key {
+			return c
+		}
+	}
+	return nil
+}

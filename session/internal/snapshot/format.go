@@ -1,0 +1,120 @@
+// Package snapshot is the stored form of a session.
+package snapshot
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/stored"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
+)
+
+var format = stored.Format[savedState]{Name: "pccprio.session", Version: 1}
+
+// The types below are version 1 of the format, which hosts have stored. A change
+// needs a new version and a migration from this one.
+
+type savedState struct {
+	Setup            savedSetup     `json:"setup"`
+	Ended            bool           `json:"ended,omitempty"`
+	AFs              []savedAF      `json:"afSessions,omitempty"`
+	Rules            []savedRule    `json:"rules,omitempty"`
+	Dropped          []savedRequest `json:"dropped,omitempty"`
+	Retired          ledger.Version `json:"retired,omitempty"`
+	Default          savedLedger    `json:"default"`
+	DefaultUnsettled bool           `json:"defaultUnsettled,omitempty"`
+}
+
+type savedSetup struct {
+	DefaultQoS   arp.QoS          `json:"defaultQos"`
+	IMS          bool             `json:"ims,omitempty"`
+	Roaming      bool             `json:"roaming,omitempty"`
+	Subscription mps.Subscription `json:"subscription,omitzero"`
+}
+
+type savedAF struct {
+	ID        stored.Text     `json:"id"`
+	Inherited savedInherited  `json:"inherited,omitzero"`
+	Control   preempt.Control `json:"preemptControlInfo,omitempty"`
+	DTS       bool            `json:"dts,omitempty"`
+	Messaging bool            `json:"messaging,omitempty"`
+	AwaitsQoS bool            `json:"awaitsQos,omitempty"`
+	NewDTS    bool            `json:"newDts,omitempty"`
+}
+
+type savedInherited struct {
+	MPSID     stored.Text `json:"mpsId,omitempty"`
+	MCSID     stored.Text `json:"mcsId,omitempty"`
+	MCPTTID   stored.Text `json:"mcpttId,omitempty"`
+	MCVideoID stored.Text `json:"mcVideoId,omitempty"`
+	GCSID     stored.Text `json:"gcsId,omitempty"`
+	AFAppID   stored.Text `json:"afAppId,omitempty"`
+	ResPrio   arp.ResPrio `json:"resPrio,omitempty"`
+}
+
+type savedRule struct {
+	// Requests holds what was last asked for, then any others that Using and the
+	// ledger name by index.
+	Requests  []savedRequest `json:"requests"`
+	Using     int            `json:"using,omitempty"`
+	Ledger    savedLedger    `json:"ledger"`
+	Derived   arp.QoS        `json:"derived,omitzero"`
+	Own       arp.QoS        `json:"own"`
+	MPS       bool           `json:"mps,omitempty"`
+	MC        bool           `json:"mc,omitempty"`
+	Rides     bool           `json:"rides,omitempty"`
+	InGroup   bool           `json:"inGroup,omitempty"`
+	Joined    bool           `json:"joined,omitempty"`
+	Left      bool           `json:"left,omitempty"`
+	Since     ledger.Version `json:"outstandingSince,omitempty"`
+	Victims   int32          `json:"victims,omitempty"`
+	Confirmed bool           `json:"confirmed,omitempty"`
+	Unsettled bool           `json:"unsettled,omitempty"`
+}
+
+type savedRequest struct {
+	ID           stored.Text         `json:"id"`
+	AF           stored.Text         `json:"af,omitempty"`
+	Inherited    savedInherited      `json:"inherited,omitzero"`
+	Number       description.Ordinal `json:"medCompN,omitempty"`
+	AFAppID      stored.Text         `json:"afAppId,omitempty"`
+	QoSReference stored.Text         `json:"qosReference,omitempty"`
+	MediaType    arp.MediaType       `json:"medType,omitempty"`
+	ResPrio      arp.ResPrio         `json:"resPrio,omitempty"`
+	PreemptCap   arp.Capability      `json:"preemptCap,omitempty"`
+	PreemptVuln  arp.Vulnerability   `json:"preemptVuln,omitempty"`
+	Sharing      bool                `json:"sharing,omitempty"`
+	Class        stored.Text         `json:"class,omitempty"`
+	Rates        savedRates          `json:"rates,omitzero"`
+	Subs         []savedSub          `json:"medSubComps,omitempty"`
+	Signalling   bool                `json:"signalling,omitempty"`
+	QoS          arp.QoS             `json:"qos,omitzero"`
+	Pinned       bool                `json:"defQosFlowIndication,omitempty"`
+}
+
+type savedRates struct {
+	Uplink   *arp.BitRate `json:"ul,omitempty"`
+	Downlink *arp.BitRate `json:"dl,omitempty"`
+}
+
+type savedSub struct {
+	Key        stored.Text `json:"key"`
+	Signalling bool        `json:"signalling,omitempty"`
+	Rates      savedRates  `json:"rates,omitzero"`
+}
+
+type savedLedger struct {
+	Held savedOffer `json:"held,omitzero"`
+	// Latest is left out if it equals Held.
+	Latest   *savedOffer  `json:"latest,omitempty"`
+	InFlight bool         `json:"inFlight,omitempty"`
+	Open     []savedOffer `json:"open,omitempty"`
+	Refusals []savedOffer `json:"refusals,omitempty"`
+}
+
+type savedOffer struct {
+	QoS     arp.QoS        `json:"qos,omitzero"`
+	Version ledger.Version `json:"version,omitempty"`
+	Request int            `json:"request,omitempty"`
+}

@@ -1,0 +1,95 @@
+package session
+
+import (
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/npcf"
+	"github.com/pccprio/pccprio/internal/patch"
+)
+
+// ParseN5 reads the body of a create or update of Npcf_PolicyAuthorization
+// (TS 29.514) as it is: an object with ascReqData. It also reads two members
+// that N5 lacks: gcsId in ascReqData, and prioSharingClass in a component.
+//
+// Members that bear on no decision are ignored. Null clears a member, and an
+// enumeration or rate that is "" counts as omitted. Names of values are read in
+// any case, and an unknown medType is OTHER.
+func ParseN5(af AFID, body []byte) (Authorize, error) {
+	n, err := npcf.ReadN5(body)
+	if err != nil {
+		return Authorize{}, err
+	}
+	a := Authorize{
+		AF: af, MPSID: field(n.MPSID), MCSID: field(n.MCSID), MCPTTID: field(n.MCPTTID),
+		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID),
+		ResPrio: field(n.ResPrio), PreemptControlInfo: field(n.Control), MPSAction: n.MPSAction,
+		RemoveComponents: n.MedComponents.Null,
+	}
+	for _, e := range n.MedComponents.Entries {
+		a.Components = append(a.Components, parsedComponent(e.Key, e.Value))
+	}
+	return a, nil
+}
+
+func parsedComponent(key string, n *npcf.MediaComponent) Component {
+	if n == nil {
+		return Component{Key: key, Remove: true}
+	}
+	c := Component{
+		Key: key, Number: Ordinal(n.Number), Remove: n.Status == npcf.FlowRemoved,
+		AFAppID: field(n.AFAppID), QoSReference: field(n.QoSReference),
+		MediaType: mapped(n.MediaType, func(t npcf.MediaType) arp.MediaType { return arp.MediaType(t) }),
+		ResPrio:   field(n.ResPrio), PreemptCap: field(n.PreemptCap), PreemptVuln: field(n.PreemptVuln),
+		PrioSharing: Field[bool]{n.Sharing.Is(npcf.SharingEnabled)}, PrioSharingClass: field(n.Class),
+		Uplink: field(n.Uplink), Downlink: field(n.Downlink),
+		RemoveSubComponents: n.MedSubComps.Null,
+	}
+	for _, e := range n.MedSubComps.Entries {
+		c.SubComponents = append(c.SubComponents, parsedSubComponent(e.Key, e.Value))
+	}
+	return c
+}
+
+func parsedSubComponent(key string, n *npcf.MediaSubComponent) SubComponent {
+	if n == nil {
+		return SubComponent{Key: key, Remove: true}
+	}
+	return SubComponent{
+		Key: key, Number: Ordinal(n.Number), Remove: n.Status == npcf.FlowRemoved,
+		Signalling: Field[bool]{n.Usage.Is(npcf.AFSignalling)}, Uplink: field(n.Uplink), Downlink: field(n.Downlink),
+	}
+}
+
+func field[T comparable](m npcf.Member[T]) Field[T] { return Field[T]{m.Field} }
+
+func mapped[From, To comparable](m npcf.Member[From], convert func(From) To) Field[To] {
+	return Field[To]{patch.Map(m.Field, convert)}
+}
+
+// ParseN7 reads the ruleReports of a body of Npcf_SMPolicyControl (TS 29.512):
+// an SmPolicyUpdateContextData, an ErrorReport or a list of PartialSuccessReport.
+// It ignores all else, so set Report.DefaultQoS yourself.
+func ParseN7(body []byte) (Report, error) {
+	reports, err := npcf.ReadN7(body)
+	if err != nil {
+		return Report{}, err
+	}
+	var report Report
+	for i := range reports {
+		report.Rules = append(report.Rules, parsedRuleReport(&reports[i]))
+	}
+	return report, nil
+}
+
+func parsedRuleReport(n *npcf.RuleReport) RuleReport {
+	r := RuleReport{Status: RuleStatus(n.Status), FailureCode: n.FailureCode}
+	for _, id := range n.IDs {
+		r.IDs = append(r.IDs, RuleID(id))
+	}
+	for _, v := range n.Versions {
+		r.Versions = append(r.Versions, Version(v))
+	}
+	for _, cause := range n.Causes {
+		r.Causes = append(r.Causes, ReleaseCause(cause))
+	}
+	return r
+}
