@@ -22,9 +22,10 @@
 // request does not starve, and unrelated areas do not block each other.
 //
 // A request that fits is granted. If not, one that may pre-empt revokes grants
-// of strictly lower priority, the lowest and newest first, if that makes it fit,
-// and spares every one that it can do without. Failing that it is queued if it
-// asks to be, and else rejected.
+// of strictly lower priority, if without all of them it would fit. It revokes for
+// itself and never for a waiter, the lowest and newest first, and spares every one
+// that it can do without. Failing that it is queued if it asks to be, and else
+// rejected.
 //
 // # Standby
 //

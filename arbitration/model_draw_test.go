@@ -97,6 +97,9 @@ func (s *modelSource) input(books modelBooks) arbitration.Input {
 	if len(books.grants) >= 3 && s.oneIn(4, "challenge") {
 		return s.challenger()
 	}
+	if len(books.queue) > 0 && !books.queue[0].Request.Preempt && s.oneIn(2, "follow a waiter") {
+		return s.follower(books.queue[0].Request)
+	}
 	if len(standing) == 0 || !s.oneIn(4, "follow-up") {
 		return s.unrelated()
 	}
@@ -149,12 +152,22 @@ func (s *modelSource) request() arbitration.Request {
 	return r
 }
 
-// challenger draws a wide pre-emptor, which has several victims to choose from.
+// challenger draws a wide request. Mostly it pre-empts, and has several victims to
+// choose from. Otherwise it waits ahead of others.
 func (s *modelSource) challenger() arbitration.Request {
 	r := s.request()
-	r.Server, r.Cells, r.Preempt = "ptt", []arbitration.CellID{"c", "a", "b"}, true
+	r.Server, r.Cells = "ptt", []arbitration.CellID{"c", "a", "b"}
 	r.Priority = max(r.Priority, 5)
 	r.Capacity = modelPick(s.t, "large capacity", s.scale.challengers...)
+	r.Preempt = !s.oneIn(3, "patient")
+	return r
+}
+
+// follower draws a small pre-emptor just behind a waiter, in one of its cells.
+func (s *modelSource) follower(waiter arbitration.Request) arbitration.Request {
+	r := s.request()
+	r.Server, r.Priority, r.Preempt, r.Queue, r.Capacity = "ptt", waiter.Priority, true, false, 1
+	r.Cells = []arbitration.CellID{modelPick(s.t, "the waiter's cell", waiter.Cells...)}
 	return r
 }
 

@@ -104,16 +104,29 @@ func (a *modelAudit) follow(events []arbitration.Event) {
 
 func (a *modelAudit) grant(r arbitration.Request) {
 	grown, ahead := a.growsIn(r), slices.Clone(a.ahead(r))
+	held, _ := modelFind(a.grants, r.Key())
+	var victims []arbitration.Standing
+	for _, event := range a.revoked {
+		victims = append(victims, arbitration.Standing{Request: event.Request})
+	}
+	// A cell may be left overbooked by waiters only if r has freed all that it adds.
+	unpaid := func(freed []arbitration.Standing) []arbitration.CellID {
+		return slices.DeleteFunc(slices.Clone(grown), func(cell arbitration.CellID) bool {
+			return modelLoad(cell, freed, []arbitration.Standing{held}).Cmp(modelBig(r.Capacity)) >= 0
+		})
+	}
 	a.addGrant(arbitration.Standing{Request: r})
 	require.False(a.t, a.overflows(r.Cells, a.grants), "%v puts a cell over capacity", r.Key())
-	require.False(a.t, a.overflows(grown, a.grants, ahead), "%v takes what a waiter reserves", r.Key())
+	require.False(a.t, a.overflows(unpaid(victims), a.grants, ahead), "%v takes what a waiter reserves", r.Key())
+	notLower := slices.DeleteFunc(slices.Clone(a.grants), func(g arbitration.Standing) bool { return g.Request.Priority < r.Priority })
+	require.False(a.t, a.overflows(grown, notLower, ahead), "%v takes what a waiter can count on", r.Key())
 	for _, event := range a.revoked {
 		victim := event.Request
 		require.Equal(a.t, r.Key(), event.Winner)
 		require.True(a.t, r.Preempt, "%v may not pre-empt", r.Key())
 		require.Less(a.t, victim.Priority, r.Priority)
 		spared := []arbitration.Standing{{Request: victim}}
-		require.True(a.t, a.overflows(grown, a.grants, ahead, spared), "%v could have been spared", victim.Key())
+		require.True(a.t, a.overflows(unpaid(modelWithout(victims, victim.Key())), a.grants, ahead, spared), "%v could have been spared", victim.Key())
 	}
 	a.revoked = nil
 }

@@ -13,7 +13,8 @@ import (
 )
 
 // TestModelFirstWaiterDoesNotStarve keeps up a stream of rivals that do not
-// outrank the first waiter. With no renewals it is granted within one lease.
+// outrank the first waiter. With no renewals it is granted within one lease of
+// the last revocation. Those end, as each puts a higher grant in place of a lower.
 func TestModelFirstWaiterDoesNotStarve(t *testing.T) {
 	const leaseSeconds = 8
 	rapid.Check(t, func(t *rapid.T) {
@@ -31,12 +32,18 @@ func TestModelFirstWaiterDoesNotStarve(t *testing.T) {
 		isGrant := func(e arbitration.Event) bool {
 			return e.Kind == arbitration.Granted && e.Request.Key() == first.Key()
 		}
-		for half := range 2*leaseSeconds + 1 {
+		isRevocation := func(e arbitration.Event) bool { return e.Kind == arbitration.Revoked }
+		for half, last := 0, 0; half <= last+2*leaseSeconds; half++ {
+			require.Less(t, half, 500, "revocations go on")
 			rival := source.request()
 			rival.Priority = min(rival.Priority, first.Priority)
 			now := modelStart.Add(time.Duration(half) * time.Second / 2)
-			if slices.ContainsFunc(modelArrive(t, a, now, rival), isGrant) {
+			events := modelArrive(t, a, now, rival)
+			if slices.ContainsFunc(events, isGrant) {
 				return
+			}
+			if slices.ContainsFunc(events, isRevocation) {
+				last = half
 			}
 			require.Equal(t, first, a.Queue()[0].Request, "the first waiter lost its place")
 		}

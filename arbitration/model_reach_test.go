@@ -16,8 +16,8 @@ import (
 // about a rule that the inputs seldom reach. Its seeds are fixed, and -v shows
 // the counts.
 func TestModelInputsReachEveryRule(t *testing.T) {
-	const runs, atLeast = 100, 15
-	tally := modelTally{"hand-back": 0, "demand above uint64": 0, "time backwards": 0, "invalid": 0, "unknown": 0}
+	const runs, atLeast = 200, 15
+	tally := modelTally{"hand-back": 0, "not for a waiter": 0, "demand above uint64": 0, "time backwards": 0, "invalid": 0, "unknown": 0}
 	for reason := arbitration.Fits; reason <= arbitration.WaitEnded; reason++ {
 		tally[modelReasonName(reason)] = 0
 	}
@@ -57,6 +57,7 @@ func (c modelTally) run(source *modelSource) {
 			c.count("queued", event.Kind == arbitration.Queued && event.Reason != arbitration.Repeated)
 		}
 	}
+	c["not for a waiter"] += m.leftToWaiters
 	c["hand-back"] += m.handedBack
 }
 

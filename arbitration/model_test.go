@@ -20,7 +20,8 @@ type model struct {
 	// obstacles are the cells that the last step's pre-emptor could not clear.
 	obstacles []arbitration.CellID
 	// handedBack counts the grants that were picked as victims and then spared.
-	handedBack int
+	leftToWaiters int // grants that left a waiter ahead short
+	handedBack    int
 }
 
 func modelNew(cfg arbitration.Config) *model {
@@ -212,9 +213,12 @@ func (m *model) displaceFor(r arbitration.Request) bool {
 
 // tryGrant grants r if it fits, or can be made to fit.
 func (m *model) tryGrant(r arbitration.Request, ahead []arbitration.Standing, reason arbitration.Reason) bool {
+	if len(m.shortCells(r, ahead, m.revocable(r))) > 0 {
+		return false
+	}
 	taken := m.take(r, ahead)
 	if len(m.shortCells(r, ahead, taken)) > 0 {
-		return false
+		m.leftToWaiters++
 	}
 	victims := m.handBack(r, ahead, taken)
 	m.handedBack += len(taken) - len(victims)
@@ -240,7 +244,7 @@ func (m *model) tryGrant(r arbitration.Request, ahead []arbitration.Standing, re
 func (m *model) take(r arbitration.Request, ahead []arbitration.Standing) []arbitration.Standing {
 	var taken []arbitration.Standing
 	for _, grant := range m.revocable(r) {
-		if modelOverlap(grant.Request.Cells, m.shortCells(r, ahead, taken)) {
+		if modelOverlap(grant.Request.Cells, m.shortForItself(r, ahead, taken)) {
 			taken = append(taken, grant)
 		}
 	}
@@ -251,7 +255,7 @@ func (m *model) take(r arbitration.Request, ahead []arbitration.Standing) []arbi
 func (m *model) handBack(r arbitration.Request, ahead, taken []arbitration.Standing) []arbitration.Standing {
 	victims := taken
 	for _, grant := range slices.Backward(taken) {
-		if rest := modelWithout(victims, grant.Request.Key()); len(m.shortCells(r, ahead, rest)) == 0 {
+		if rest := modelWithout(victims, grant.Request.Key()); len(m.shortForItself(r, ahead, rest)) == 0 {
 			victims = rest
 		}
 	}
@@ -283,6 +287,15 @@ func (m *model) shortCells(r arbitration.Request, ahead, freed []arbitration.Sta
 		}
 	}
 	return short
+}
+
+// shortForItself is shortCells if what is available counts as no less than what r
+// holds, which is 0 for a new request.
+func (m *model) shortForItself(r arbitration.Request, ahead, freed []arbitration.Standing) []arbitration.CellID {
+	held, _ := modelFind(m.grants, r.Key())
+	return slices.DeleteFunc(m.shortCells(r, ahead, freed), func(cell arbitration.CellID) bool {
+		return modelLoad(cell, freed, []arbitration.Standing{held}).Cmp(modelBig(r.Capacity)) >= 0
+	})
 }
 
 func (m *model) release(key arbitration.Key) error {

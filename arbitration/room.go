@@ -37,18 +37,25 @@ func (d *draft) plan(r, held *entry) plan {
 	if gaps == nil {
 		return plan{}
 	}
-	victims := take(d.revocable(r, held, gaps), gaps)
+	lower := d.revocable(r, held, gaps)
+	for _, g := range lower {
+		adjust(gaps, g, func(freed Capacity) Capacity { return freed + g.Capacity })
+	}
 	for _, c := range r.cells {
-		if g := gaps[c]; g.freed < g.lacking {
+		g, short := gaps[c]
+		if g.freed < g.lacking {
 			return plan{refusal: TooFewLower, short: c}
 		}
+		if short { // it revokes for what it adds to the cell, and never for a waiter
+			gaps[c] = gap{lacking: min(g.lacking, r.Capacity-held.holds(c))}
+		}
 	}
-	return plan{victims: handBack(victims, gaps)}
+	return plan{victims: handBack(take(lower, gaps), gaps)}
 }
 
-// lacking returns what must be freed in a cell. It is not possible if the
-// request and the waiters ahead want more than the whole cell, which is also
-// what keeps the sums from overflowing.
+// lacking returns what a cell lacks for the request and the waiters ahead. It is
+// not possible if they want more than the whole cell, which is also what keeps
+// the sums from overflowing.
 func (d *draft) lacking(r, held *entry, c cellIndex) (lacking Capacity, possible bool) {
 	holds := held.holds(c)
 	if r.Capacity <= holds {
