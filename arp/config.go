@@ -15,7 +15,7 @@ const (
 
 // Config is the operator's derivation table.
 //
-// Rows rank by the strongest thing that they test (TS 29.513 table 7.3.3-2),
+// Rows rank by the strongest thing that they test (TS 29.513 7.3.3, TS 29.213 6.3),
 // and within a rank by their order:
 //
 //  1. Override

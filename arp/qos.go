@@ -33,7 +33,7 @@ func checkQCI(n uint32) error {
 func (q QCI) IsValid() bool { return q >= 1 && q <= lastQCI }
 
 // ResourceType returns the type that TS 23.501 table 5.7.4-1 and TS 23.203
-// table 6.1.7 give q, or zero if q is unassigned or the operator's.
+// tables 6.1.7-A and -B give q, or zero if q is unassigned or the operator's.
 func (q QCI) ResourceType() ResourceType {
 	switch {
 	case q >= 1 && q <= 4, q >= 65 && q <= 67, q >= 71 && q <= 76:
@@ -45,6 +45,10 @@ func (q QCI) ResourceType() ResourceType {
 	}
 	return 0
 }
+
+// IsGBR reports whether q is a standardized QCI with a guaranteed bit rate,
+// delay-critical or not.
+func (q QCI) IsGBR() bool { return q.ResourceType() >= GBR }
 
 // ResourceType says whether a QCI reserves a bit rate (TS 23.501 5.7.3.2).
 // Zero is "not known".

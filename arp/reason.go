@@ -13,7 +13,7 @@ const (
 	ByMCSID                          // it tests mcsId
 	ByMCOrGCSID                      // it tests mcpttId, mcVideoId or gcsId, which rank with mcsId
 	ByAFAppID                        // it tests afAppId
-	ByResPrio                        // it tests the reservation priority
+	ByResPrio                        // it tests a reservation priority, which for a QCI is our choice
 	ByQoSReference                   // it tests qosReference
 	ByOtherMatch                     // it tests only the media type, signalling, roaming or nothing
 	ByDefault                        // no matching row sets the value
@@ -25,7 +25,7 @@ var reasons = enum.Reasons[Reason]{
 	ByOverride:     {Code: "BY_OVERRIDE", Text: "by the operator's override", Clause: clause},
 	ByMPSID:        {Code: "BY_MPS_ID", Text: "by the MPS identifier", Clause: clause},
 	ByMCSID:        {Code: "BY_MCS_ID", Text: "by the MCS identifier", Clause: clause},
-	ByMCOrGCSID:    {Code: "BY_MC_OR_GCS_ID", Text: "by an MC or GCS identifier" + enum.Ours, Clause: clause},
+	ByMCOrGCSID:    {Code: "BY_MC_OR_GCS_ID", Text: "by an MC or GCS identifier", Clause: "TS 29.213 6.3"},
 	ByAFAppID:      {Code: "BY_AF_APP_ID", Text: "by the application identifier", Clause: clause},
 	ByResPrio:      {Code: "BY_RES_PRIO", Text: "by the reservation priority", Clause: clause},
 	ByQoSReference: {Code: "BY_QOS_REFERENCE", Text: "by the QoS reference", Clause: clause},

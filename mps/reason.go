@@ -19,7 +19,7 @@ const (
 	ByIMSSignallingPrio                   // IMS MPS raises it, for the subscription
 	ByIMSCall                             // IMS MPS raises it, for an MPS call
 	ByDTS                                 // DTS raises it
-	ByMessaging                           // MPS for Messaging raises it
+	ByMessaging                           // MPS for Messaging, of Release 19, raises it
 	AFTakesPrecedence                     // as an MPS rule, it is left out by PDU connectivity or DTS
 	ByMPSFloor                            // an MPS rule lifts it
 	ByMCFloor                             // an MC rule lifts the default flow
@@ -62,8 +62,8 @@ var reasons = enum.Reasons[Reason]{
 	Disabled:        {Code: "DISABLED", Text: "the AF gives up its hold on MPS", Clause: clause},
 
 	NoProfile:       {Code: "NO_PROFILE", Text: "the policy has no profile for this MPS service" + enum.Ours, Clause: clause},
-	DTSOnIMS:        {Code: "DTS_ON_IMS", Text: "Data Transport Service is not for the IMS DNN", Clause: clause},
-	MessagingOffIMS: {Code: "MESSAGING_OFF_IMS", Text: "MPS for Messaging is for the IMS DNN only", Clause: clause},
+	DTSOnIMS:        {Code: "DTS_ON_IMS", Text: "Data Transport Service is not for the IMS DNN", Clause: "TS 29.214 4.4.11"},
+	MessagingOffIMS: {Code: "MESSAGING_OFF_IMS", Text: "MPS for Messaging is for the IMS DNN only" + enum.Ours, Clause: clause},
 	NoSubscription:  {Code: "NO_SUBSCRIPTION", Text: "the user has no MPS subscription", Clause: clause},
 }
 

@@ -46,7 +46,7 @@ const (
 const (
 	procedure   = "TS 29.212 4.5.27"
 	controlInfo = "TS 29.214 5.3.51"
-	indicator   = "TS 23.203 6.1.19"
+	indicator   = "TS 23.203 6.1.19" // in a draft: the published clause has no indicator
 )
 
 var reasons = enum.Reasons[Reason]{

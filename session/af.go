@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/record"
 )
@@ -28,6 +29,7 @@ func (st *step) openAF(a *Authorize) (*record.AF, error) {
 	st.AFs = append(make([]record.AF, 0, len(st.AFs)+1), st.AFs...)
 	switch {
 	case at < 0:
+		st.makeRoom()
 		at, st.AFs = len(st.AFs), append(st.AFs, record.AF{ID: description.AFID(a.AF)})
 	case a.PreemptControlInfo.patch.Value() != 0: // the latest comes last
 		af := st.AFs[at]
@@ -41,6 +43,22 @@ func (st *step) openAF(a *Authorize) (*record.AF, error) {
 	af.Inherited = st.intern(a.inherited(&earlier))
 	af.Control = a.PreemptControlInfo.patch.Or(af.Control)
 	return af, fault.At(fault.Count(len(st.AFs), record.MaxAFSessions, "AF sessions"), "af")
+}
+
+// makeRoom forgets, at the limit, the first AF session that was told to terminate.
+// It spares those that hold MPS while there is another.
+func (st *step) makeRoom() {
+	if len(st.AFs) < record.MaxAFSessions {
+		return
+	}
+	at := slices.IndexFunc(st.AFs, func(af record.AF) bool { return af.Terminated && af.Holds == mps.Holds{} })
+	if at < 0 {
+		at = slices.IndexFunc(st.AFs, func(af record.AF) bool { return af.Terminated })
+	}
+	if at >= 0 {
+		st.noteAF(st.AFs[at].ID, Evicted)
+		st.AFs = slices.Delete(st.AFs, at, at+1)
+	}
 }
 
 // intern lets AF sessions with the same identifiers, as the calls of one server

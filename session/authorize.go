@@ -1,15 +1,9 @@
 package session
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
-	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -18,6 +12,9 @@ import (
 //
 // It is a delta, as on both interfaces: what it omits keeps its value. It is
 // taken whole or not at all, and the same request twice changes nothing.
+//
+// Preliminary service information counts as final. So such a request is
+// provisioned, and can pre-empt.
 type Authorize struct {
 	AF AFID
 
@@ -34,6 +31,14 @@ type Authorize struct {
 	PreemptControlInfo Field[preempt.Control]
 	// MPSAction acts once, and is not kept for later requests.
 	MPSAction mps.Action
+	// SeveralDialogues is sipForkInd or SIP-Forking-Indication (TS 29.214 A.3,
+	// TS 29.514 B.3). From true on, the AF session's requests only add: removals
+	// are ignored, no rate falls, descriptions accumulate and open gates stay open.
+	// False or Clear is then the final answer. If that names any component, those
+	// that it does not name are removed, and so are sub-components.
+	//
+	// On Rx an absent AVP means a single dialogue, so always set this there.
+	SeveralDialogues Field[bool]
 
 	// Components are the media components that the request names, in any order.
 	// Naming one, even with no change, asks anew for what failed before.
@@ -68,10 +73,21 @@ type Component struct {
 	PrioSharing Field[bool]
 	// PrioSharingClass is read without regard to case or the spaces around it.
 	PrioSharingClass Field[sharing.Class]
-	// Uplink and Downlink are marBwUl and marBwDl, or Max-Requested-Bandwidth.
-	// Without one, the rate is the sum of the sub-components'.
+	// Uplink and Downlink are marBwUl and marBwDl, or Max-Requested-Bandwidth. Each
+	// sub-component that is not RTCP and has no rate of its own has all of it
+	// (TS 29.214 5.3.16).
 	Uplink, Downlink Field[arp.BitRate]
+	// MinUplink and MinDownlink are mirBwUl and mirBwDl, or Min-Requested-Bandwidth.
+	// They cap what is guaranteed to each flow but RTCP.
+	MinUplink, MinDownlink Field[arp.BitRate]
+	// RSBandwidth and RRBandwidth are rsBw and rrBw. An RTCP flow without a rate of
+	// its own has their sum. Without both, it has the greater of the one that is
+	// given and 5% of the component's rate (TS 29.513 7.3.3).
+	RSBandwidth, RRBandwidth Field[arp.BitRate]
+	// Status is the gate of the sub-components that have none of their own.
+	Status Field[FlowStatus]
 
+	// A request that leaves no sub-component, where there was one, removes the rule.
 	SubComponents []SubComponent
 	// RemoveSubComponents removes the earlier sub-components first, as a null
 	// medSubComps does.
@@ -88,62 +104,11 @@ type SubComponent struct {
 	Remove bool
 	// Signalling is a flow usage of AF_SIGNALLING. It makes the whole component
 	// a signalling rule.
-	Signalling       Field[bool]
+	Signalling Field[bool]
+	// RTCP is a flow usage of RTCP.
+	RTCP             Field[bool]
 	Uplink, Downlink Field[arp.BitRate]
-}
-
-// validate checks all that does not depend on the state.
-func (a *Authorize) validate() error {
-	if err := fault.ID(string(a.AF)); err != nil {
-		return fault.At(err, "af")
-	}
-	if c := a.PreemptControlInfo.patch.Value(); c != 0 && c.Rx() == 0 {
-		_, err := c.MarshalText()
-		return fault.At(err, "preemptControlInfo")
-	}
-	in := a.inherited(&description.Inherited{})
-	return cmp.Or(in.Service().Validate(), fault.At(a.validateComponents(), "medComponents"))
-}
-
-func (a *Authorize) validateComponents() error {
-	if a.RemoveComponents && len(a.Components) > 0 {
-		return fault.Invalid("RemoveComponents cannot stand together with Components")
-	}
-	return validateKeyed(len(a.Components), func(i int) string { return a.Components[i].key() },
-		func(i int) error { return a.Components[i].validate() })
-}
-
-func (c *Component) validate() error {
-	service := arp.Service{
-		AFAppID: c.AFAppID.patch.Value(), QoSReference: c.QoSReference.patch.Value(), MediaType: c.MediaType.patch.Value(),
-		ResPrio: c.ResPrio.patch.Value(), PreemptCap: c.PreemptCap.patch.Value(), PreemptVuln: c.PreemptVuln.patch.Value(),
-	}
-	subs := validateKeyed(len(c.SubComponents), func(i int) string { return c.SubComponents[i].key() },
-		func(int) error { return nil })
-	return cmp.Or(
-		service.Validate(),
-		fault.At(fault.OptionalID(string(c.PrioSharingClass.patch.Value())), "prioSharingClass"),
-		fault.At(subs, "medSubComps"),
-	)
-}
-
-// validateKeyed checks a list of n components or sub-components, which on the
-// wire is a map.
-func validateKeyed(n int, key func(int) string, validate func(int) error) error {
-	if err := fault.Count(n, description.MaxComponents, "components"); err != nil {
-		return err
-	}
-	var room [few]string
-	seen := room[:0]
-	for i := range n {
-		k := key(i)
-		if slices.Contains(seen, k) {
-			return fault.At(decode.Repeated(), k)
-		}
-		seen = append(seen, k)
-		if err := cmp.Or(fault.ID(k), validate(i)); err != nil {
-			return fault.At(err, k)
-		}
-	}
-	return nil
+	Status           Field[FlowStatus]
+	// Descriptions replaces all the earlier ones (TS 29.214 5.3.18).
+	Descriptions Field[FlowDescriptions]
 }

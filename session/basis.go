@@ -39,11 +39,39 @@ const (
 	DefaultRefused     // the gateway refused the default QoS
 	DTSInForce         // the default QoS has what the DTS action asked for
 	DTSFailed          // the DTS action failed with the default QoS
+
+	// For a forked call, and for flows.
+
+	EarlyDialogue    // the call is forked, so the request only adds
+	FinalAnswer      // the request ends the forking
+	NotInFinalAnswer // the rule is removed, as the final answer does not name it
+	LastFlowRemoved  // the rule is removed with its last sub-component
+	RatesChanged     // the rule is sent with other rates
+	FlowsChanged     // the rule is sent with other descriptions or gates
+	BindingChanged   // the rule is sent with another DefQoSFlowIndication
+
+	// For a report that is ignored, and for a Resend.
+
+	NoAllocationReport // it is Active for another trigger
+	CreditReport       // it is Active with a code of credit management
+	Repeated           // the flow or the removal is sent again, unchanged
+
+	// For an AF session that loses its rules.
+
+	SignallingLost  // it has lost only signalling, and is not terminated
+	HandedOver      // the cause of its termination is PSToCSHandover
+	NoFlowResources // the cause is InsufficientQoSFlowResources
+	CrossedAbort    // it was terminated as a victim, so its failed rule takes none
+	Evicted         // it was told to terminate, and a new one takes its place
 )
 
 const (
 	provisioning  = "TS 29.212 4.5.2"
-	defaultQoS    = "TS 29.212 4.5.5.9"
+	defaultQoS    = "TS 29.212 4.5.5.10"
+	forking       = "TS 29.214 A.3.1"
+	finalAnswer   = "TS 29.214 A.3.2"
+	subComponent  = "TS 29.214 5.3.18"
+	termination   = "TS 29.514 4.2.5.3"
 	errorHandling = "TS 29.212 4.5.12"
 	prioSharing   = "TS 29.212 4.5.27"
 	versioning    = "TS 29.212 4.5.28"
@@ -71,12 +99,30 @@ var bases = enum.Reasons[Basis]{
 	EarlierQoSStands:   {Code: "EARLIER_QOS_STANDS", Text: "keeps its earlier QoS and, as a bystander, pre-empts nobody" + enum.Ours, Clause: errorHandling},
 	BearerLost:         {Code: "BEARER_LOST", Text: "the rule is lost; it pre-empts nobody", Clause: deactivation},
 	LastRuleGone:       {Code: "LAST_RULE_GONE", Text: "is terminated, as it has no rule left", Clause: deactivation},
-	OtherVersion:       {Code: "OTHER_VERSION", Text: "the report is not on a version in flight, and is not acted on", Clause: versioning},
+	OtherVersion:       {Code: "OTHER_VERSION", Text: "the report is not on a version in flight, and is not acted on" + enum.Ours, Clause: versioning},
 	UnknownRule:        {Code: "UNKNOWN_RULE", Text: "the report is on an unknown rule, and is ignored" + enum.Ours, Clause: errorHandling},
-	DefaultConfirmed:   {Code: "DEFAULT_CONFIRMED", Text: "is in force", Clause: defaultQoS},
+	DefaultConfirmed:   {Code: "DEFAULT_CONFIRMED", Text: "is in force", Clause: "TS 29.212 4.5.5.9"},
 	DefaultRefused:     {Code: "DEFAULT_REFUSED", Text: "was refused, and the earlier QoS stands", Clause: defaultQoS},
 	DTSInForce:         {Code: "DTS_IN_FORCE", Text: "its DTS action is in force", Clause: dtsControl},
-	DTSFailed:          {Code: "DTS_FAILED", Text: "its DTS action failed, and a new hold is dropped", Clause: dtsControl},
+	DTSFailed:          {Code: "DTS_FAILED", Text: "its DTS action failed, and a new hold is dropped" + enum.Ours, Clause: dtsControl},
+
+	EarlyDialogue:    {Code: "EARLY_DIALOGUE", Text: "is forked, so its request only adds", Clause: forking},
+	FinalAnswer:      {Code: "FINAL_ANSWER", Text: "has its final answer, so rates and flows follow the description again", Clause: finalAnswer},
+	NotInFinalAnswer: {Code: "NOT_IN_FINAL_ANSWER", Text: "is removed, as the final answer does not name it", Clause: finalAnswer},
+	LastFlowRemoved:  {Code: "LAST_FLOW_REMOVED", Text: "is removed with its last flow" + enum.Ours, Clause: subComponent},
+	RatesChanged:     {Code: "RATES_CHANGED", Text: "has new rates", Clause: "TS 29.513 7.3.3"},
+	FlowsChanged:     {Code: "FLOWS_CHANGED", Text: "has new filters or gates", Clause: subComponent},
+	BindingChanged:   {Code: "BINDING_CHANGED", Text: "is bound to the default flow, or freed from it", Clause: "TS 29.512 4.2.6.2.10"},
+
+	NoAllocationReport: {Code: "NO_ALLOCATION_REPORT", Text: "the report is for another trigger than an allocation, and is ignored", Clause: "TS 29.512 4.2.4.14"},
+	CreditReport:       {Code: "CREDIT_REPORT", Text: "the report is on credit and not on resources, and is ignored", Clause: "TS 29.512 5.6.3.6"},
+	Repeated:           {Code: "SENT_AGAIN", Text: "is sent again, as the last decision may not have arrived" + enum.Ours, Clause: provisioning},
+
+	SignallingLost:  {Code: "SIGNALLING_LOST", Text: "has lost only signalling, and decides itself what follows", Clause: "TS 29.214 4.4.6.3"},
+	HandedOver:      {Code: "HANDED_OVER", Text: "goes on in the circuit-switched domain", Clause: termination},
+	NoFlowResources: {Code: "NO_FLOW_RESOURCES", Text: "found no bearer, or no resources at the gateway", Clause: termination},
+	CrossedAbort:    {Code: "CROSSED_ABORT", Text: "no victim: its AF session was itself pre-empted and told to terminate" + enum.Ours, Clause: prioSharing},
+	Evicted:         {Code: "EVICTED", Text: "was told to terminate, and a new AF session takes its place at the limit" + enum.Ours, Clause: deactivation},
 }
 
 // String returns the reason in words.

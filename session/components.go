@@ -12,7 +12,17 @@ import (
 // applyComponents applies a request to the components of its AF session.
 // Removals go first, so that they make room under the limits.
 func (st *step) applyComponents(af *record.AF, a *Authorize) error {
-	request := description.Request{AF: af.ID, Inherited: af.Inherited, RemoveAll: a.RemoveComponents}
+	request := description.Request{
+		AF: af.ID, Inherited: af.Inherited, RemoveAll: a.RemoveComponents, NamesAny: len(a.Components) > 0,
+		Dialogue: description.DialogueOf(af.Forked, a.SeveralDialogues.patch),
+	}
+	switch af.Forked = request.Dialogue == description.Early; request.Dialogue {
+	case description.Early:
+		st.noteAF(af.ID, EarlyDialogue)
+	case description.Final:
+		st.noteAF(af.ID, FinalAnswer)
+	case description.Single:
+	}
 	if err := st.updateRules(a, &request); err != nil {
 		return err
 	}
@@ -35,7 +45,7 @@ func (st *step) updateRules(a *Authorize, request *description.Request) error {
 		case err != nil:
 			return err
 		case next == nil:
-			st.remove(i, RemovedOnRequest)
+			st.remove(i, a.whyRemoved(old, request))
 			i--
 		case next != old: // otherwise a fallback to earlier values goes on
 			changed = append(changed, next)
@@ -51,10 +61,20 @@ func (st *step) updateRules(a *Authorize, request *description.Request) error {
 
 // describe returns what becomes of a component, or nil if it goes.
 func (a *Authorize) describe(old *description.Component, request *description.Request) (*description.Component, error) {
-	if c := a.component(old.Key()); c != nil {
+	if c := a.component(old.Key(), request); c != nil {
 		return c.applyTo(old, request)
 	}
-	return request.Unnamed(old), nil
+	return request.Unnamed(old)
+}
+
+func (a *Authorize) whyRemoved(old *description.Component, request *description.Request) Basis {
+	switch c := a.component(old.Key(), request); {
+	case c != nil && !c.Remove:
+		return LastFlowRemoved
+	case c == nil && !a.RemoveComponents:
+		return NotInFinalAnswer
+	}
+	return RemovedOnRequest
 }
 
 // addRules makes a rule for each named component that has none. It starts from
@@ -76,7 +96,11 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 			added = append(added, next)
 		}
 	}
-	af.Dropped = a.stillDropped(af.Dropped, request)
+	var err error
+	if af.Dropped, err = a.stillDropped(af.Dropped, request); err != nil {
+		return err
+	}
+	af.Terminated = af.Terminated && len(added) == 0
 	slices.SortFunc(added, func(a, b *description.Component) int {
 		return cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.ID, b.ID))
 	})
@@ -88,16 +112,20 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 	return nil
 }
 
-func (a *Authorize) stillDropped(dropped []*description.Component, request *description.Request) (left []*description.Component) {
+func (a *Authorize) stillDropped(dropped []*description.Component, request *description.Request) ([]*description.Component, error) {
+	left := make([]*description.Component, 0, len(dropped))
 	for _, old := range dropped {
-		if a.component(old.Key()) != nil {
+		if a.component(old.Key(), request) != nil {
 			continue
 		}
-		if next := request.Unnamed(old); next != nil {
+		switch next, err := request.Unnamed(old); {
+		case err != nil:
+			return nil, err
+		case next != nil:
 			left = append(left, next)
 		}
 	}
-	return left
+	return left, nil
 }
 
 func (st *step) hasRule(af description.AFID, key string) bool {

@@ -34,7 +34,8 @@ type AFID string
 type RuleID string
 
 // Version is a content version (TS 29.212 4.5.28): Content-Version on Gx,
-// contVer on N7. A rule's version grows by one each time it is sent. It starts
+// contVer on N7. A rule's version grows by one each time it is sent, but for
+// a [Resend]. It starts
 // at 1, or above the last version of every rule that has left the session.
 type Version uint64
 
@@ -60,9 +61,14 @@ type Rule struct {
 	// Unsettled is set if the rule is in Decision.Unsettled.
 	Unsettled bool
 
-	// Uplink and Downlink are the requested rates, or zero.
+	// Uplink and Downlink are the maximum rates: the sum over the flows, or the
+	// component's own if it has none (TS 29.513 7.3.3). Zero is "not given".
 	Uplink, Downlink arp.BitRate
-	Version          Version
+	// GuaranteedUplink and GuaranteedDownlink are zero unless QoS.QCI is GBR.
+	GuaranteedUplink, GuaranteedDownlink arp.BitRate
+	// Flows holds the filters and gates. It is empty for a rule from SetRule.
+	Flows   Flows
+	Version Version
 }
 
 // DefaultFlow is the default bearer or QoS flow.

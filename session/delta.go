@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/patch"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 
@@ -19,10 +20,11 @@ func keyOf(key string, number Ordinal) string {
 	return key
 }
 
-func (a *Authorize) component(key string) *Component {
+// component returns what the request says of a component, or nil if that is nothing.
+func (a *Authorize) component(key string, r *description.Request) *Component {
 	for i := range a.Components {
-		if a.Components[i].key() == key {
-			return &a.Components[i]
+		if c := &a.Components[i]; c.key() == key && !r.Ignores(c.Remove) {
+			return c
 		}
 	}
 	return nil
@@ -48,7 +50,12 @@ func (c *Component) applyTo(old *description.Component, r *description.Request) 
 		Members: description.Members{
 			AFAppID: c.AFAppID.patch, QoSReference: c.QoSReference.patch, MediaType: c.MediaType.patch, ResPrio: c.ResPrio.patch,
 			PreemptCap: c.PreemptCap.patch, PreemptVuln: c.PreemptVuln.patch, Sharing: c.PrioSharing.patch, Class: c.PrioSharingClass.patch,
-			Bandwidth: description.Bandwidth{Max: description.GivenRate{c.Uplink.patch, c.Downlink.patch}},
+			Status: gate(c.Status),
+			Bandwidth: description.Bandwidth{
+				Max: description.GivenRate{c.Uplink.patch, c.Downlink.patch},
+				Min: description.GivenRate{c.MinUplink.patch, c.MinDownlink.patch},
+				RS:  c.RSBandwidth.patch, RR: c.RRBandwidth.patch,
+			},
 		},
 	}
 	next, err := r.Named(old, &d, subs)
@@ -57,7 +64,12 @@ func (c *Component) applyTo(old *description.Component, r *description.Request) 
 
 func (c *SubComponent) delta() description.SubDelta {
 	return description.SubDelta{
-		Key: c.key(), Remove: c.Remove, Signalling: c.Signalling.patch,
-		Max: description.GivenRate{c.Uplink.patch, c.Downlink.patch},
+		Key: c.key(), Remove: c.Remove, Signalling: c.Signalling.patch, RTCP: c.RTCP.patch, Status: gate(c.Status),
+		Descriptions: patch.Map(c.Descriptions.patch, func(d FlowDescriptions) description.Descriptions { return d.set }),
+		Max:          description.GivenRate{c.Uplink.patch, c.Downlink.patch},
 	}
+}
+
+func gate(f Field[FlowStatus]) patch.Field[description.Gate] {
+	return patch.Map(f.patch, func(s FlowStatus) description.Gate { return description.Gate(s) })
 }

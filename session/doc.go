@@ -19,12 +19,14 @@
 //     can be in flight.
 //   - Send [Resync] after a while if a decision leaves flows unsettled, or a
 //     failed downgrade leaves priority on.
-//   - Send changes that this package does not read, such as flow descriptions.
+//   - Send [Resend] if a decision may not have reached the gateway.
+//   - Parse and check the flow descriptions, which this package keeps as text.
 //
 // # Limits
 //
 // A session has at most 256 rules and 256 AF sessions. A request and an AF
-// session have at most 256 components, and a component 256 sub-components. An
+// session have at most 256 components, those that failed included. A component
+// has at most 256 sub-components and 1,024 flow descriptions of 1,024 bytes. An
 // identifier has at most 256 bytes, a report 4,096 rule identifiers or
 // versions, a rule report 16 causes, and a policy or body in JSON 16 MiB. More
 // is [ErrLimit].

@@ -56,24 +56,32 @@ func drawComponent(t *rapid.T, number session.Ordinal) session.Component {
 		MediaType: delta(t, arp.Audio, arp.Audio, arp.Audio, arp.Message), ResPrio: delta(t, arp.Prio2, arp.Prio8, arp.Prio16),
 		PrioSharing: delta(t, true), PreemptVuln: delta(t, arp.Preemptable), Uplink: delta(t, 24*arp.Kbps, 48*arp.Kbps),
 	}
-	switch oneOf(t, 0, 0, 0, 0, 0, 1, 2) {
+	switch oneOf(t, 0, 0, 3, 0, 3, 1, 2) {
 	case 1:
 		c.PrioSharingClass = delta[sharing.Class](t, "high")
 	case 2:
 		c.SubComponents = []session.SubComponent{{Signalling: delta(t, true), Downlink: delta(t, 8*arp.Kbps)}}
+	case 3:
+		c.Status, c.MinUplink = delta(t, session.FlowDisabled, session.FlowEnabled), delta(t, 12*arp.Kbps)
+		c.SubComponents = []session.SubComponent{{
+			Number: oneOf[session.Ordinal](t, 0, 1), Remove: oneOf(t, false, false, true), RTCP: delta(t, false, true),
+			Descriptions: delta(t, session.NewFlowDescriptions("a"), session.NewFlowDescriptions("b", "\xff")),
+		}}
 	}
 	return c
 }
 
 func drawAuthorize(t *rapid.T) session.Authorize {
 	a := session.Authorize{AF: oneOf(t, afPool...), MCPTTID: delta(t, "mcpttp")}
-	switch oneOf(t, 0, 0, 0, 1, 2, 3) {
+	switch oneOf(t, 0, 4, 0, 1, 2, 3) {
 	case 1:
 		a.MPSAction = mps.Action(rapid.IntRange(1, 6).Draw(t, ""))
 	case 2:
 		a.MPSID, a.ResPrio = delta(t, "gets"), delta(t, arp.Prio8)
 	case 3:
 		a.PreemptControlInfo = delta(t, preempt.LeastRecent, preempt.HighestBW)
+	case 4:
+		a.SeveralDialogues = delta(t, true, false)
 	}
 	for n := range oneOf[session.Ordinal](t, 1, 1, 2, 0) {
 		a.Components = append(a.Components, drawComponent(t, n))

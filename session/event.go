@@ -7,11 +7,12 @@ import (
 
 // Event is something that happens to a session: [Authorize], [Release],
 // [Report], [Confirm], [SetRule], [RemoveRule], [SetSubscription],
-// [SetDefaultQoS], [Resync] or [End]. Pass it by value.
+// [SetDefaultQoS], [Resync], [Resend] or [End]. Pass it by value.
 type Event interface{ isEvent() }
 
 // Release ends an AF session, with its rules and its MPS holds: an STR on Rx, a
-// delete on N5. An AF session that was told to terminate lasts until this.
+// delete on N5. An AF session that was told to terminate lasts until this, or
+// until a new one needs its place at the limit of 256.
 type Release struct {
 	AF AFID `json:"af"`
 }
@@ -49,9 +50,28 @@ type SetDefaultQoS struct{ QoS arp.QoS }
 // a new policy, it brings the session up to date with that.
 type Resync struct{}
 
+// Resend says that a decision may not have reached the gateway. Every rule in
+// flight is sent again with the version that it has, and so is the default QoS if
+// it is in flight. Nothing else changes, not even for a new policy, and nobody is
+// notified.
+type Resend struct {
+	// Remove holds the removals that may have been lost. Those that name a rule
+	// of the session by now are left out.
+	Remove []RuleID `json:"remove,omitempty" max:"4096"`
+}
+
 // End ends the session. Every AF session gets [Terminate], and no rule needs
 // removing.
-type End struct{}
+type End struct {
+	Cause EndCause `json:"cause,omitempty"`
+}
+
+// EndCause is pduSessRelCause (TS 29.512 5.6.3.24). Convert any name from N7
+// directly: the list is open. Empty is "not given".
+type EndCause string
+
+// EndByPSToCSHandover is the one cause that AFs hear of.
+const EndByPSToCSHandover EndCause = "PS_TO_CS_HO"
 
 func (Authorize) isEvent()       {}
 func (Release) isEvent()         {}
@@ -62,4 +82,5 @@ func (RemoveRule) isEvent()      {}
 func (SetSubscription) isEvent() {}
 func (SetDefaultQoS) isEvent()   {}
 func (Resync) isEvent()          {}
+func (Resend) isEvent()          {}
 func (End) isEvent()             {}

@@ -158,3 +158,49 @@ func ExampleState_MarshalJSON() {
 	fmt.Println(d.Notify[0].Rule, d.Notify[0].N5().Event)
 	// Output: app-7/1 SUCCESSFUL_RESOURCES_ALLOCATION
 }
+
+// A rule carries all that the gateway needs, so a call on hold is a request like
+// any other.
+func ExampleFlows() {
+	policy, state := exampleSession()
+	call := session.Authorize{AF: "app-7", Components: []session.Component{{
+		Number: 1, MediaType: session.Set(arp.Audio), Uplink: session.Set(40 * arp.Kbps),
+		SubComponents: []session.SubComponent{
+			{Number: 1, Descriptions: session.Set(session.NewFlowDescriptions("permit in 17 from 192.0.2.7 5004 to any"))},
+			{Number: 2, Descriptions: session.Set(session.NewFlowDescriptions("permit in 17 from 192.0.2.7 5005 to any")), RTCP: session.Set(true)},
+		},
+	}}}
+	hold := session.Authorize{AF: "app-7", Components: []session.Component{{Number: 1, Status: session.Set(session.FlowDisabled)}}}
+
+	var d session.Decision
+	var err error
+	for _, event := range []session.Event{call, session.Confirm{}, hold} {
+		if state, d, err = state.Step(policy, event); err != nil {
+			log.Fatal(err)
+		}
+	}
+	rule := d.Install[0]
+	fmt.Println(rule.ID, "maximum", rule.Uplink, "guaranteed", rule.GuaranteedUplink)
+	for _, flow := range rule.Flows.List() {
+		fmt.Println(flow.Status, flow.Descriptions)
+	}
+	// Output:
+	// app-7/1 maximum 42 Kbps guaranteed 42 Kbps
+	// DISABLED ["permit in 17 from 192.0.2.7 5004 to any"]
+	// ENABLED ["permit in 17 from 192.0.2.7 5005 to any"]
+}
+
+// The gateway has not answered in time.
+func ExampleResend() {
+	policy, state := exampleSession()
+	state, lost, err := state.Step(policy, session.Authorize{AF: "app-7", Components: []session.Component{{Number: 1}}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, d, err := state.Step(policy, session.Resend{Remove: lost.Remove})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(d.Install[0].ID, "version", d.Install[0].Version)
+	// Output: app-7/1 version 1
+}

@@ -13,9 +13,14 @@ type installed struct {
 	qos              arp.QoS
 	uplink, downlink arp.BitRate
 	version          session.Version
+	guaranteed       arp.BitRate
+	flows            session.Flows
+	pinned           bool
 }
 
-func asInstalled(r session.Rule) installed { return installed{r.QoS, r.Uplink, r.Downlink, r.Version} }
+func asInstalled(r session.Rule) installed {
+	return installed{r.QoS, r.Uplink, r.Downlink, r.Version, r.GuaranteedUplink, r.Flows, r.DefQoSFlowIndication}
+}
 
 // gateway simulates a PCEF with a limit on bearers and on guaranteed rate. It
 // carries out decisions in order, and its reports wait in the outbox.

@@ -142,3 +142,12 @@ func whys(d session.Decision) (all []session.Why) {
 	}
 	return all
 }
+
+func described(texts ...string) session.Field[session.FlowDescriptions] {
+	return session.Set(session.NewFlowDescriptions(texts...))
+}
+
+// media is an N5 update of the component "1".
+func (h *host) media(af session.AFID, component string) session.Authorize {
+	return h.n5(af, `{"medComponents": {"1": `+component+`}}`)
+}

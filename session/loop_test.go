@@ -50,11 +50,22 @@ func (l *loop) step(e session.Event) {
 		return
 	}
 	l.state = next
-	l.gateway.carryOut(d)
+	l.carryOut(d)
 	for _, n := range d.Notify {
 		l.seen[n.Kind]++
 	}
 	l.checkPromises()
+}
+
+// carryOut at times loses a decision, and sends it again. Only one that finds
+// nothing else in flight is lost, so that the gateway gets each version once.
+func (l *loop) carryOut(d session.Decision) {
+	if len(l.gateway.outbox) == 0 && oneOf(l.t, false, false, true) {
+		var err error
+		l.state, d, err = l.state.Step(l.policy, session.Resend{Remove: d.Remove})
+		require.NoError(l.t, err)
+	}
+	l.gateway.carryOut(d)
 }
 
 func (l *loop) save(s session.State) string {

@@ -1,6 +1,10 @@
 package session
 
-import "github.com/pccprio/pccprio/internal/enum"
+import (
+	"cmp"
+
+	"github.com/pccprio/pccprio/internal/enum"
+)
 
 // Notification is something to tell an AF.
 type Notification struct {
@@ -16,6 +20,8 @@ type Notification struct {
 	Superseded bool
 	// SessionEnded is set on a Terminate that End caused.
 	SessionEnded bool
+	// Cause is set on Terminate.
+	Cause TerminationCause
 	// Causes are those of the report. A victim has those of the rule that it
 	// made room for.
 	Causes []ReleaseCause
@@ -31,7 +37,7 @@ const (
 	ModifyFailed                                // the request failed, and the component's last accepted values stand
 	Lost                                        // the gateway lost the component's rule
 	Preempted                                   // the component's rule was removed for another
-	Terminate                                   // the AF session has lost its last rule, or the session has ended
+	Terminate                                   // the AF session has lost its last rule and not only signalling, or the session has ended
 	QoSUpdated                                  // the DTS action is in force
 	QoSUpdateFailed                             // the gateway refused the default QoS for the DTS action
 )
@@ -63,7 +69,9 @@ type RxNotification struct {
 
 // The values of TS 29.214 5.3.1, 5.3.13 and 5.3.48.
 const (
-	rxBearerReleased = 0
+	rxBearerReleased              = 0
+	rxInsufficientBearerResources = 2
+	rxPSToCSHandover              = 3
 
 	rxReleaseOfBearer      = 4
 	rxSuccessfulAllocation = 8
@@ -92,13 +100,24 @@ func (n Notification) Rx() RxNotification {
 	case Lost:
 		return RxNotification{SpecificAction: rxReleaseOfBearer}
 	case Terminate:
-		return RxNotification{Abort: true, AbortCause: rxBearerReleased}
+		return RxNotification{Abort: true, AbortCause: n.Cause.rx()}
 	case QoSUpdated:
 		return RxNotification{SpecificAction: rxSuccessfulQoSUpdate}
 	case QoSUpdateFailed:
 		return RxNotification{SpecificAction: rxFailedQoSUpdate}
 	}
 	return RxNotification{}
+}
+
+func (c TerminationCause) rx() uint32 {
+	switch c {
+	case InsufficientQoSFlowResources:
+		return rxInsufficientBearerResources
+	case PSToCSHandover:
+		return rxPSToCSHandover
+	default:
+		return rxBearerReleased
+	}
 }
 
 // N5Notification holds the attribute values of a notification
@@ -122,9 +141,9 @@ func (n Notification) N5() N5Notification {
 		return N5Notification{Event: failed, McResourcStatus: Active.String()}
 	case Terminate:
 		if n.SessionEnded {
-			return N5Notification{TermCause: "PDU_SESSION_TERMINATION"}
+			return N5Notification{TermCause: cmp.Or(n.Cause, PDUSessionTermination).String()}
 		}
-		return N5Notification{TermCause: "ALL_SDF_DEACTIVATION"}
+		return N5Notification{TermCause: cmp.Or(n.Cause, AllSDFDeactivation).String()}
 	case QoSUpdated:
 		return N5Notification{Event: "SUCCESSFUL_QOS_UPDATE"}
 	case QoSUpdateFailed:

@@ -7,8 +7,8 @@ import (
 )
 
 // ParseN5 reads the body of a create or update of Npcf_PolicyAuthorization
-// (TS 29.514) as it is: an object with ascReqData. It also reads two members
-// that N5 lacks: gcsId in ascReqData, and prioSharingClass in a component.
+// (TS 29.514) as it is: an object with ascReqData, or {}, which changes nothing.
+// It also reads two members that N5 lacks: gcsId in ascReqData, and prioSharingClass in a component.
 //
 // Members that bear on no decision are ignored. Null clears a member, and an
 // enumeration or rate that is "" counts as omitted. Names of values are read in
@@ -22,7 +22,7 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 		AF: af, MPSID: field(n.MPSID), MCSID: field(n.MCSID), MCPTTID: field(n.MCPTTID),
 		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID),
 		ResPrio: field(n.ResPrio), PreemptControlInfo: field(n.Control), MPSAction: n.MPSAction,
-		RemoveComponents: n.MedComponents.Null,
+		SeveralDialogues: Field[bool]{n.Forking.Is(npcf.SeveralDialogues)}, RemoveComponents: n.MedComponents.Null,
 	}
 	for _, e := range n.MedComponents.Entries {
 		a.Components = append(a.Components, parsedComponent(e.Key, e.Value))
@@ -35,13 +35,13 @@ func parsedComponent(key string, n *npcf.MediaComponent) Component {
 		return Component{Key: key, Remove: true}
 	}
 	c := Component{
-		Key: key, Number: Ordinal(n.Number), Remove: n.Status == npcf.FlowRemoved,
+		Key: key, Number: Ordinal(n.Number), Remove: n.Status.Value() == npcf.FlowRemoved, Status: parsedStatus(n.Status),
 		AFAppID: field(n.AFAppID), QoSReference: field(n.QoSReference),
 		MediaType: mapped(n.MediaType, func(t npcf.MediaType) arp.MediaType { return arp.MediaType(t) }),
 		ResPrio:   field(n.ResPrio), PreemptCap: field(n.PreemptCap), PreemptVuln: field(n.PreemptVuln),
 		PrioSharing: Field[bool]{n.Sharing.Is(npcf.SharingEnabled)}, PrioSharingClass: field(n.Class),
-		Uplink: field(n.Uplink), Downlink: field(n.Downlink),
-		RemoveSubComponents: n.MedSubComps.Null,
+		Uplink: field(n.Uplink), Downlink: field(n.Downlink), MinUplink: field(n.MinUplink), MinDownlink: field(n.MinDownlink),
+		RSBandwidth: field(n.RS), RRBandwidth: field(n.RR), RemoveSubComponents: n.MedSubComps.Null,
 	}
 	for _, e := range n.MedSubComps.Entries {
 		c.SubComponents = append(c.SubComponents, parsedSubComponent(e.Key, e.Value))
@@ -53,10 +53,22 @@ func parsedSubComponent(key string, n *npcf.MediaSubComponent) SubComponent {
 	if n == nil {
 		return SubComponent{Key: key, Remove: true}
 	}
-	return SubComponent{
-		Key: key, Number: Ordinal(n.Number), Remove: n.Status == npcf.FlowRemoved,
-		Signalling: Field[bool]{n.Usage.Is(npcf.AFSignalling)}, Uplink: field(n.Uplink), Downlink: field(n.Downlink),
+	c := SubComponent{
+		Key: key, Number: Ordinal(n.Number), Remove: n.Status.Value() == npcf.FlowRemoved, Status: parsedStatus(n.Status),
+		Signalling: Field[bool]{n.Usage.Is(npcf.AFSignalling)}, RTCP: Field[bool]{n.Usage.Is(npcf.RTCP)},
+		Uplink: field(n.Uplink), Downlink: field(n.Downlink),
 	}
+	if n.Descriptions.Given {
+		c.Descriptions = Set(NewFlowDescriptions(n.Descriptions.Texts...))
+	}
+	return c
+}
+
+func parsedStatus(m npcf.Member[npcf.FlowStatus]) Field[FlowStatus] {
+	if m.Value() == npcf.FlowRemoved {
+		return Field[FlowStatus]{}
+	}
+	return mapped(m, func(s npcf.FlowStatus) FlowStatus { return FlowStatus(s) })
 }
 
 func field[T comparable](m npcf.Member[T]) Field[T] { return Field[T]{m.Field} }
@@ -67,7 +79,8 @@ func mapped[From, To comparable](m npcf.Member[From], convert func(From) To) Fie
 
 // ParseN7 reads the ruleReports of a body of Npcf_SMPolicyControl (TS 29.512):
 // an SmPolicyUpdateContextData, an ErrorReport or a list of PartialSuccessReport.
-// It ignores all else, so set Report.DefaultQoS yourself.
+// It reads repPolicyCtrlReqTriggers for RuleReport.OtherTrigger and ignores all
+// else, so set Report.DefaultQoS yourself.
 func ParseN7(body []byte) (Report, error) {
 	reports, err := npcf.ReadN7(body)
 	if err != nil {
@@ -81,7 +94,7 @@ func ParseN7(body []byte) (Report, error) {
 }
 
 func parsedRuleReport(n *npcf.RuleReport) RuleReport {
-	r := RuleReport{Status: RuleStatus(n.Status), FailureCode: n.FailureCode}
+	r := RuleReport{Status: RuleStatus(n.Status), FailureCode: n.FailureCode, OtherTrigger: n.OtherTrigger}
 	for _, id := range n.IDs {
 		r.IDs = append(r.IDs, RuleID(id))
 	}

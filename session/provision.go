@@ -1,10 +1,8 @@
 package session
 
 import (
-	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/plan"
-	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // provision works out afresh what every flow should have, and sends what
@@ -57,6 +55,7 @@ func (st *step) provisionRule(i int, want *plan.Wanted) {
 		fallthrough
 	case ledger.Send:
 		st.explainRule(r, before, want)
+		st.explainContent(r, before)
 		st.install(i)
 	case ledger.Absorb:
 		st.explainRule(r, before, want)
@@ -72,23 +71,4 @@ func (st *step) install(i int) {
 		st.out.Install = make([]Rule, 0, len(st.Rules)-i)
 	}
 	st.out.Install = append(st.out.Install, view(&st.Rules[i]))
-}
-
-func (st *step) explainMPS(id description.RuleID, want *plan.Wanted) {
-	for why := range want.Raised.All() {
-		st.note(id, why)
-	}
-}
-
-// explainRule leaves out the sharing reason of a rule that has nothing to do
-// with sharing, now or before.
-func (st *step) explainRule(r *record.Rule, before *description.Component, want *plan.Wanted) {
-	id := r.Asked.ID
-	st.explainMPS(id, want)
-	switch {
-	case r.Using.Sharing || before != nil && before.Sharing:
-		st.note(id, want.Sharing)
-	case want.Raised == 0 && !r.Requested:
-		st.note(id, HasBaseQoS)
-	}
 }

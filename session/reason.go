@@ -1,10 +1,10 @@
 package session
 
 import (
-	"encoding/json"
 	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/enum"
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
@@ -40,6 +40,8 @@ const (
 	derivedARP      // likewise qos.ARP
 	victim          // name is the rule that it made room for
 	withCode        // name is the failure code
+	ourChoice       // the specification has the Why, but not in this case
+	readBack        // name is the text and then the clause, which starts at row
 )
 
 // String returns the reason in words, without its subject or clause.
@@ -50,58 +52,37 @@ func (r Reason) String() string {
 	source := arp.Source{Row: int(r.row), Name: r.name}
 	switch r.form {
 	case derivedQCI:
-		return fmt.Sprintf("QCI %d from %s, %s", r.qos.QCI, source, r.Why)
+		return fmt.Sprintf("QCI %d from %s, %s%s", r.qos.QCI, source, r.Why, oursForQCI(r.Why))
 	case derivedARP:
 		return fmt.Sprintf("ARP level %d from %s, %s", r.qos.ARP.Level(), source, r.Why)
 	case victim:
 		return fmt.Sprintf("pre-empted for %s: %s", fault.Quote(r.name), r.Why)
 	case withCode:
 		return fmt.Sprintf("%s: %s", fault.Name(r.name), r.Why)
+	case ourChoice:
+		return r.Why.String() + enum.Ours
+	case readBack:
+		return r.name[:r.row]
 	default:
 		return r.Why.String()
 	}
 }
 
+// oursForQCI marks the one input that 3GPP ranks for the ARP alone.
+func oursForQCI(why Why) string {
+	if why == arp.ByResPrio {
+		return enum.Ours
+	}
+	return ""
+}
+
 // Clause returns the specification and clause behind the reason.
 func (r Reason) Clause() string {
-	if r.Why == nil {
+	switch {
+	case r.Why == nil:
 		return ""
+	case r.form == readBack:
+		return r.name[r.row:]
 	}
 	return r.Why.Clause()
-}
-
-// MarshalJSON writes the reason for a log: rule or af if it has one, the code of
-// its Why, text and clause. There is no way back to a Reason.
-func (r Reason) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct {
-		Rule   RuleID `json:"rule,omitempty"`
-		AF     AFID   `json:"af,omitempty"`
-		Code   Why    `json:"code"`
-		Text   string `json:"text"`
-		Clause string `json:"clause"`
-	}{r.Rule, r.AF, r.Why, r.String(), r.Clause()})
-}
-
-// reasonBuffer gathers a step's reasons on the stack, so that a usual decision
-// allocates them once and at their size.
-type reasonBuffer struct {
-	first [few + 4]Reason
-	n     int
-	rest  []Reason
-}
-
-func (b *reasonBuffer) add(r Reason) {
-	if b.n < len(b.first) {
-		b.first[b.n] = r
-		b.n++
-	} else {
-		b.rest = append(b.rest, r)
-	}
-}
-
-func (b *reasonBuffer) list() []Reason {
-	if b.n == 0 {
-		return nil
-	}
-	return append(append(make([]Reason, 0, b.n+len(b.rest)), b.first[:b.n]...), b.rest...)
 }

@@ -16,7 +16,7 @@ import (
 )
 
 func TestReasonsOfEachStep(t *testing.T) {
-	testkit.Reasons(t, session.DTSFailed)
+	testkit.Reasons(t, session.Evicted)
 	h := newHost(t, baseConfig())
 	derived := []session.Why{arp.ByMCOrGCSID, arp.ByMCOrGCSID}
 	type list = []session.Why
@@ -65,4 +65,89 @@ func TestReasonText(t *testing.T) {
 	require.NoError(t, err)
 	assert.JSONEq(t, `{"rule": "b\n/1", "code": "NONE_VULNERABLE", "text": "RES_ALLO_FAIL: `+preempt.NoneVulnerable.String()+`", "clause": "TS 29.212 4.5.27"}`, string(data))
 	assert.Empty(t, session.Reason{}.String()+session.Reason{}.Clause())
+}
+
+func TestReasonsSayWhereTheChoiceIsOurs(t *testing.T) {
+	const ours = "(our choice)"
+	text := func(d session.Decision, why session.Why) (all []string) {
+		for _, r := range d.Reasons {
+			if r.Why == why {
+				all = append(all, r.String())
+			}
+		}
+		return all
+	}
+	cfg := baseConfig()
+	cfg.Derivation.Rows = append(cfg.Derivation.Rows, arp.Row{Match: arp.Match{MinResPrio: arp.Prio9}, QCI: 7, ARP: arp.MustParse("9")})
+	derived := text(newHost(t, cfg).step(update("a", session.Component{ResPrio: session.Set(arp.Prio9)})), arp.ByResPrio)
+	assert.Contains(t, derived[0], ours, "for the QCI")
+	assert.NotContains(t, derived[1], ours, "for the ARP")
+
+	retry := func(cfg session.Config, first arp.ResPrio) string {
+		return text(newHost(t, cfg).step(ptt("a", first), session.Confirm{}, ptt("b", arp.Prio8), inactive("b/1")), session.Retried)[0]
+	}
+	assert.NotContains(t, retry(cfg, arp.Prio2), ours, "after a lower victim")
+	assert.Contains(t, retry(cfg, arp.Prio8), ours, "after an equal victim")
+	cfg.Sharing.When = sharing.OnFailure
+	assert.Contains(t, retry(cfg, arp.Prio2), ours, "after a join")
+}
+
+func roundTrip[T any](t require.TestingT, value T) (back T) {
+	data, err := json.Marshal(value)
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(data, &back))
+	again, err := json.Marshal(back)
+	require.NoError(t, err)
+	require.JSONEq(t, string(data), string(again))
+	return back
+}
+
+func allReadBack[T testkit.Reason](t *testing.T) {
+	t.Helper()
+	for _, why := range testkit.AllReasons[T]() {
+		r := session.Reason{Rule: "a/1", Why: why}
+		assert.Equal(t, r, roundTrip(t, r), "another package may have its code")
+	}
+}
+
+func TestEveryReasonReadsBackAsItsConstant(t *testing.T) {
+	allReadBack[arp.Reason](t)
+	allReadBack[sharing.Reason](t)
+	allReadBack[preempt.Reason](t)
+	allReadBack[mps.Reason](t)
+	allReadBack[session.Basis](t)
+	assert.Zero(t, roundTrip(t, session.Reason{}))
+}
+
+func TestADecisionReadsBackFromJSON(t *testing.T) {
+	h := newHost(t, baseConfig())
+	call := ptt("top", arp.Prio16)
+	call.Components[0].SubComponents = []session.SubComponent{{Descriptions: described("permit out \"<&>\"", "\xff")}}
+	for _, e := range []session.Event{
+		ptt("low", arp.Prio2), session.Confirm{}, session.SetRule{ID: "dns", DefQoSFlowIndication: true}, call, inactive("top/1"), inactive("top/1"),
+	} {
+		d := h.step(e)
+		back := roundTrip(t, d)
+		require.Len(t, back.Reasons, len(d.Reasons))
+		for i, r := range d.Reasons {
+			got := back.Reasons[i]
+			assert.Equal(t, []any{r.Rule, r.AF, r.Why, r.String(), r.Clause()}, []any{got.Rule, got.AF, got.Why, got.String(), got.Clause()})
+		}
+		d.Reasons, back.Reasons = nil, nil
+		assert.Equal(t, d, back)
+	}
+}
+
+func TestReasonsOfOtherReleasesKeepTheirWords(t *testing.T) {
+	var got []session.Reason
+	log := `[{"code": "DEFAULT_REFUSED", "text": "old words", "clause": "TS 29.212 4.5.5.9"},
+		{"af": "a", "code": "FROM_THE_FUTURE", "text": "new words", "clause": "TS 1"}]`
+	require.NoError(t, json.Unmarshal([]byte(log), &got))
+	assert.Equal(t, session.DefaultRefused, got[0].Why)
+	again, err := json.Marshal(got)
+	require.NoError(t, err)
+	assert.JSONEq(t, log, string(again))
+	testkit.Refused(t, json.Unmarshal([]byte(`{"text": "no code"}`), &got[0]), session.ErrInvalid, "code: is required")
+	testkit.Refused(t, json.Unmarshal([]byte(`{"code": 7}`), &got[0]), session.ErrInvalid, "code")
+	assert.Equal(t, "old words", got[0].String())
 }

@@ -35,10 +35,7 @@ func (st *step) recoverAll(failures []failure) error {
 		if err != nil {
 			return err
 		}
-		if retry {
-			anyRetry = true
-			st.note(f.id, Retried)
-		}
+		anyRetry = anyRetry || retry
 	}
 	if anyRetry {
 		st.forgetRefusals() // the rest of its group failed with it
@@ -71,6 +68,9 @@ func (st *step) join(f failure) (retry bool, err error) {
 	if why != sharing.AlreadySharing || f.place == plan.Joined { // under Always there was nothing to try
 		st.noteCode(f.finding, why)
 	}
+	if why == sharing.Joined {
+		st.noteRetry(f.id, true)
+	}
 	return why == sharing.Joined, err
 }
 
@@ -79,6 +79,10 @@ func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
 	r := &st.Rules[i]
 	if !r.InGroup() {
 		st.noteCode(f.finding, CannotPreempt)
+		return false, nil
+	}
+	if st.ousted(r.Asked.AF) {
+		st.noteCode(f.finding, CrossedAbort)
 		return false, nil
 	}
 	failed := preempt.Failure{Rule: r.ForPreemption(preempt.Order(i)), Code: f.FailureCode, Control: st.Control(), Removed: int(r.Victims)}
@@ -94,9 +98,35 @@ func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
 		if d.TieBreak != 0 {
 			st.note(id, d.TieBreak)
 		}
-		st.drop(st.FindRule(id), Preempted, true, f.Causes)
+		st.drop(st.FindRule(id), Preempted, f.finding)
 	}
+	st.noteRetry(f.id, d.Reason == preempt.EqualLevel)
 	return true, nil
+}
+
+// noteRetry says if the retry is our choice. TS 29.212 4.5.27 has one only after
+// a victim of lower priority.
+func (st *step) noteRetry(id description.RuleID, ours bool) {
+	r := Reason{Rule: RuleID(id), Why: Retried}
+	if ours {
+		r.form = ourChoice
+	}
+	st.reasons.add(r)
+}
+
+// ousted reports whether an AF session was told to terminate as a victim. Its
+// request may have crossed that notice, and if it then took a victim of its own,
+// both calls would be lost.
+func (st *step) ousted(af description.AFID) bool {
+	at := st.FindAF(af)
+	return at >= 0 && st.AFs[at].Ousted
+}
+
+// reinstate is for an AF session that has a rule in force.
+func (st *step) reinstate(af description.AFID) {
+	if st.ousted(af) {
+		st.changeAF(af).Ousted = false
+	}
 }
 
 func (st *step) candidates(failures []failure) (active []preempt.Rule) {
@@ -115,7 +145,7 @@ func (st *step) giveUp(f failure) error {
 	r := &st.Rules[i]
 	if !r.Standing().Exists() {
 		st.note(f.id, InstallFailed)
-		st.drop(i, Failed, f.Status == Active, f.Causes)
+		st.drop(i, Failed, f.finding)
 		return nil
 	}
 	st.note(f.id, ModificationFailed)

@@ -7,7 +7,6 @@ import (
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/internal/npcf"
 	"github.com/pccprio/pccprio/preempt"
-	"github.com/pccprio/pccprio/session/internal/ledger"
 )
 
 // Report is the gateway's word on rules and on the default QoS. Build it by
@@ -34,14 +33,21 @@ type Report struct {
 // of N7.
 type RuleReport struct {
 	IDs []RuleID
-	// Status is required. Active without a FailureCode is a success.
+	// Status is required. Active without a FailureCode is a success. Active with a
+	// code of credit management (CM_*) says nothing of resources, and is ignored.
 	Status      RuleStatus
 	FailureCode preempt.FailureCode
 	// Versions holds the content versions that the report is about, and is empty
 	// for the latest. Do not put 0 here for an absent one: no rule has that
-	// version. Several versions need a single rule (TS 29.512 4.2.6.2.14).
+	// version. Several versions need a single rule (TS 29.512 4.2.6.2.14). With
+	// Active and a FailureCode, the newest is refused and the one before it stands.
 	Versions []Version
 	Causes   []ReleaseCause
+	// OtherTrigger is set if the message names its triggers, and successful
+	// resource allocation is not among them. Active without a FailureCode is then
+	// no success and is ignored: EPS fallback and credit reports have that status
+	// too (TS 29.512 4.2.4.14 and B.3.4.6).
+	OtherTrigger bool
 }
 
 // ReleaseCause is a RAN or NAS release cause, which is passed on to the AF
@@ -129,17 +135,22 @@ func (r *RuleReport) validate() error {
 	case len(r.IDs) > 1 && len(r.Versions) > 1:
 		return fault.At(fault.Invalid("%d versions for %d rules are ambiguous; give each rule a report", len(r.Versions), len(r.IDs)), "contVers")
 	}
-	for i, id := range r.IDs {
-		// The longest is an AF session's name, "/" and a key.
-		if err := cmp.Or(fault.Count(len(id), 2*fault.MaxID+1, "bytes"), missingIf(id == "")); err != nil {
-			return fault.At(err, "pccRuleIds", fault.Index(i))
-		}
-	}
 	return cmp.Or(
+		fault.At(validateRuleIDs(r.IDs), "pccRuleIds"),
 		fault.At(statusNames.Check(r.Status), "ruleStatus"),
 		fault.At(fault.OptionalID(string(r.FailureCode)), "failureCode"),
 		fault.At(fault.Count(len(r.Causes), maxCauses, "causes"), "ranNasRelCauses"),
 	)
+}
+
+func validateRuleIDs(ids []RuleID) error {
+	for i, id := range ids {
+		// The longest is an AF session's name, "/" and a key.
+		if err := cmp.Or(fault.Count(len(id), 2*fault.MaxID+1, "bytes"), missingIf(id == "")); err != nil {
+			return fault.At(err, fault.Index(i))
+		}
+	}
+	return nil
 }
 
 func missingIf(missing bool) error {
@@ -147,16 +158,4 @@ func missingIf(missing bool) error {
 		return fault.Missing()
 	}
 	return nil
-}
-
-func (r *RuleReport) answer() ledger.Answer {
-	switch coded := r.FailureCode != ""; {
-	case r.Status == Inactive && coded:
-		return ledger.Rejected
-	case r.Status == Inactive:
-		return ledger.Gone
-	case coded:
-		return ledger.Declined
-	}
-	return ledger.Accepted
 }

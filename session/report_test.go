@@ -42,8 +42,8 @@ func TestALateSuccessDecidesWhatStands(t *testing.T) {
 func TestOneReportOnSeveralVersions(t *testing.T) {
 	h := threeVersions(t)
 	assert.Equal(t, []string{"MODIFY_FAILED a/1"}, actions(h.step(kept("a/1", 3, 2))))
-	assert.Equal(t, 24*arp.Kbps, h.rule("a/1").Uplink)
-	assert.Equal(t, []string{"LOST a/1", "TERMINATE a"}, actions(h.step(inactive("a/1", 1))), "the gateway names the version that it had")
+	assert.Equal(t, 30*arp.Kbps, h.rule("a/1").Uplink, "the one before the newest stands")
+	assert.Equal(t, []string{"LOST a/1", "TERMINATE a"}, actions(h.step(inactive("a/1", 2))), "the gateway names the version that it had")
 }
 
 func TestOneVersionForSeveralRules(t *testing.T) {
@@ -129,7 +129,7 @@ func TestCausesReachTheVictimAndTheFailedRule(t *testing.T) {
 		kind := map[session.AFID]session.NotificationKind{"low": session.Preempted, "top": session.Failed}[af]
 		assert.Equal(t, []session.Notification{
 			{Kind: kind, AF: af, Rule: session.RuleID(af + "/1"), Component: "1", Number: 1, Superseded: true, Causes: causes},
-			{Kind: session.Terminate, AF: af, Causes: causes},
+			{Kind: session.Terminate, AF: af, Cause: session.AllSDFDeactivation, Causes: causes},
 		}, notify)
 		notify = h.step(r).Notify
 	}
@@ -169,6 +169,46 @@ func TestNotificationsOnRxAndN5(t *testing.T) {
 	}
 	d := newHost(t, baseConfig()).step(ptt("a", arp.Prio8), session.End{})
 	assert.Equal(t, n5{TermCause: "PDU_SESSION_TERMINATION"}, d.Notify[0].N5())
+}
+
+func TestTerminationCausesOnRxAndN5(t *testing.T) {
+	testkit.Names[session.TerminationCause](t, "ALL_SDF_DEACTIVATION", "PDU_SESSION_TERMINATION", "PS_TO_CS_HO", "INSUFFICIENT_QOS_FLOW_RESOURCES")
+	for _, c := range []struct {
+		event session.Event
+		rx    uint32
+		n5    string
+	}{
+		{inactive("a/1"), 0, "ALL_SDF_DEACTIVATION"},
+		{report(ruleReport("a/1", session.Inactive, preempt.FailureCodeFromGx(13))), 3, "PS_TO_CS_HO"},
+		{report(ruleReport("a/1", session.Inactive, " res_lim")), 2, "INSUFFICIENT_QOS_FLOW_RESOURCES"},
+		{session.End{Cause: "RULE_ERROR"}, 0, "PDU_SESSION_TERMINATION"},
+		{session.End{Cause: "ps_to_cs_ho"}, 3, "PS_TO_CS_HO"},
+	} {
+		notify := newHost(t, baseConfig()).step(ptt("a", arp.Prio8), c.event).Notify
+		last := notify[len(notify)-1]
+		assert.Equal(t, session.RxNotification{Abort: true, AbortCause: c.rx}, last.Rx())
+		assert.Equal(t, session.N5Notification{TermCause: c.n5}, last.N5())
+	}
+}
+
+func TestAVictimDoesNotTakeTheCauseOfTheFailedRule(t *testing.T) {
+	cfg := baseConfig()
+	cfg.Preemption.FailureCodes = []preempt.FailureCode{preempt.ResLim}
+	d := newHost(t, cfg).step(ptt("low", arp.Prio2), session.Confirm{}, ptt("top", arp.Prio16), report(ruleReport("top/1", session.Inactive, preempt.ResLim)))
+	assert.Equal(t, session.Notification{Kind: session.Terminate, AF: "low", Cause: session.AllSDFDeactivation}, d.Notify[1])
+}
+
+func TestResendRepeatsTheDecisionAndLeavesTheState(t *testing.T) {
+	h := newHost(t, baseConfig())
+	lost := h.step(ptt("a", arp.Prio2), session.Confirm{}, ptt("b", arp.Prio16))
+	before := h.state
+	h.policy = newHost(t, session.Config{Derivation: arp.Config{Default: subscribed}}).policy
+	d := h.step(session.Resend{Remove: []session.RuleID{"x/1", "a/1", "x/1"}})
+	assert.Equal(t, lost.Install, d.Install)
+	assert.Equal(t, []session.RuleID{"x/1"}, d.Remove)
+	assert.Equal(t, []any{true, lost.Default}, []any{d.SendDefault, d.Default})
+	assert.Equal(t, before, h.state)
+	assert.Equal(t, subscribed, h.step(session.Resync{}).Default.QoS, "the new policy still takes effect")
 }
 
 func TestReportNames(t *testing.T) {

@@ -3,7 +3,6 @@ package session
 import (
 	"slices"
 
-	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
@@ -77,21 +76,6 @@ func (st *step) deriveAll() error {
 	return nil
 }
 
-func (st *step) explainDerivation(c *description.Component, d *arp.Derivation) {
-	if c.AF == "" {
-		st.note(c.ID, SetByHost)
-		return
-	}
-	from := func(f form, s arp.Source) Reason {
-		return Reason{Rule: RuleID(c.ID), Why: s.Reason, form: f, qos: d.QoS, row: int32(s.Row), name: s.Name}
-	}
-	st.reasons.add(from(derivedQCI, d.QCIFrom))
-	st.reasons.add(from(derivedARP, d.ARPFrom))
-	if d.Suggested {
-		st.note(c.ID, SuggestionsTaken)
-	}
-}
-
 // remove takes away a rule that is no longer wanted.
 func (st *step) remove(i int, why Basis) {
 	id := st.Rules[i].Asked.ID
@@ -101,14 +85,20 @@ func (st *step) remove(i int, why Basis) {
 }
 
 // drop takes away a rule that is still wanted, and keeps its description for a
-// later request to build on. The caller says why.
-func (st *step) drop(i int, kind NotificationKind, installed bool, causes []ReleaseCause) {
-	c := st.Rules[i].Asked
-	st.notify(kind, c, causes)
-	if installed {
+// later request to build on. For a victim, f is on the rule that it makes room
+// for. The caller says why.
+func (st *step) drop(i int, kind NotificationKind, f *finding) {
+	r := &st.Rules[i]
+	c, code := r.Asked, f.FailureCode
+	if kind == Preempted {
+		code = ""
+	}
+	if kind == Preempted || f.Status == Active {
 		st.out.Remove = append(st.out.Remove, RuleID(c.ID))
 	}
 	if c.AF != "" {
+		st.notify(kind, c, f.Causes)
+		st.noteLoss(r, kind, code)
 		af := st.changeAF(c.AF)
 		af.Dropped = append(slices.Clip(af.Dropped), c)
 	}

@@ -2,19 +2,9 @@ package session
 
 import (
 	"cmp"
-	"slices"
 
-	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 )
-
-// finding is what a report says of one version of one rule.
-type finding struct {
-	id      description.RuleID
-	version ledger.Version
-	answer  ledger.Answer
-	*RuleReport
-}
 
 func (st *step) report(r *Report) error {
 	if err := r.validate(); err != nil {
@@ -74,38 +64,6 @@ func (st *step) settleDefault(outcome DefaultOutcome, v ledger.Version) {
 	}
 }
 
-// findings sorts by rule, then version, then the worst answer first, so that
-// the order of a report's parts cannot matter.
-func (st *step) findings(reports []RuleReport) []finding {
-	var all []finding
-	for i := range reports {
-		rr := &reports[i]
-		for _, id := range rr.IDs {
-			id := description.RuleID(id)
-			for _, v := range rr.Versions {
-				all = append(all, finding{id, ledger.Version(v), rr.answer(), rr})
-			}
-			if len(rr.Versions) == 0 {
-				all = append(all, finding{id, st.latestVersion(id), rr.answer(), rr})
-			}
-		}
-	}
-	slices.SortFunc(all, func(a, b finding) int {
-		return cmp.Or(
-			cmp.Compare(a.id, b.id), cmp.Compare(a.version, b.version), cmp.Compare(b.answer, a.answer),
-			cmp.Compare(b.FailureCode, a.FailureCode), slices.Compare(b.Causes, a.Causes),
-		)
-	})
-	return all
-}
-
-func (st *step) latestVersion(id description.RuleID) ledger.Version {
-	if i := st.FindRule(id); i >= 0 {
-		return st.Rules[i].Latest.Version
-	}
-	return 0
-}
-
 // settle takes in the findings on one rule. It returns the one on which the
 // rule needs recovery, if any.
 func (st *step) settle(findings []finding) (*finding, error) {
@@ -137,6 +95,9 @@ func (st *step) hear(i int, f *finding) ledger.Verdict {
 	r := &st.Rules[i]
 	outstanding := r.Phase.Outstanding()
 	verdict := r.Hear(f.version, f.answer)
+	if r.Confirmed {
+		st.reinstate(r.Asked.AF)
+	}
 	switch verdict {
 	case ledger.Confirmed:
 		st.note(f.id, Confirmed)
@@ -144,7 +105,7 @@ func (st *step) hear(i int, f *finding) ledger.Verdict {
 		st.noteCode(f, EarlierQoSStands)
 	case ledger.Lost:
 		st.noteCode(f, BearerLost)
-		st.drop(i, Lost, f.Status == Active, f.Causes)
+		st.drop(i, Lost, f)
 		return verdict
 	default:
 		return verdict
@@ -153,12 +114,4 @@ func (st *step) hear(i int, f *finding) ledger.Verdict {
 		st.notify(Allocated, r.Asked, nil)
 	}
 	return verdict
-}
-
-func (st *step) noteCode(f *finding, why Why) {
-	r := Reason{Rule: RuleID(f.id), Why: why}
-	if f.FailureCode != "" {
-		r.form, r.name = withCode, string(f.FailureCode)
-	}
-	st.reasons.add(r)
 }

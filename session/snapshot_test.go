@@ -40,10 +40,20 @@ func busySession(t require.TestingT) *host {
 	return h
 }
 
-func snapshotV1(t require.TestingT) []byte {
-	data, err := os.ReadFile("testdata/snapshot-v1.json")
+func fixture(t require.TestingT, name string) []byte {
+	data, err := os.ReadFile("testdata/" + name)
 	require.NoError(t, err)
 	return data
+}
+
+func snapshotV1(t require.TestingT) []byte { return fixture(t, "snapshot-v1.json") }
+
+// withoutFlows takes away what version 1 does not have.
+func withoutFlows(rules []session.Rule) []session.Rule {
+	for i := range rules {
+		rules[i].Flows = session.Flows{}
+	}
+	return rules
 }
 
 // Hosts have stored this format. The file must never be changed or regenerated.
@@ -52,7 +62,7 @@ func TestVersion1OpensForGood(t *testing.T) {
 	restored := *live
 	restored.state = session.State{}
 	require.NoError(t, json.Unmarshal(snapshotV1(t), &restored.state))
-	assert.Equal(t, live.state.Rules(), restored.state.Rules())
+	assert.Equal(t, withoutFlows(live.state.Rules()), withoutFlows(restored.state.Rules()))
 	assert.Equal(t, live.state.Default(), restored.state.Default())
 	assert.Equal(t, session.Setup{DefaultQoS: subscribed}, restored.state.Setup())
 	assert.Equal(t, []session.AFID{"a", "b", "c", "dts", "sip", "top"}, restored.state.AFSessions())
@@ -67,7 +77,9 @@ func TestVersion1OpensForGood(t *testing.T) {
 	} {
 		d := restored.step(c.event)
 		assert.ElementsMatch(t, c.want, actions(d))
-		assert.Equal(t, live.step(c.event), d)
+		want := live.step(c.event)
+		want.Install, d.Install = withoutFlows(want.Install), withoutFlows(d.Install)
+		assert.Equal(t, want, d)
 	}
 	assert.Equal(t, 24*arp.Kbps, restored.rule("a/1").Uplink)
 	assert.Equal(t, 64*arp.Kbps, restored.rule("c/1").Uplink)
@@ -81,7 +93,7 @@ func TestSnapshotSurvivesAStoreThatRewritesJSON(t *testing.T) {
 	for name, data := range testkit.Saved(strings.ReplaceAll(string(sorted), "/", `\/`)) {
 		var s session.State
 		require.NoError(t, s.UnmarshalJSON(data), name)
-		assert.Equal(t, busySession(t).state.Rules(), s.Rules(), name)
+		assert.Equal(t, withoutFlows(busySession(t).state.Rules()), withoutFlows(s.Rules()), name)
 	}
 }
 
@@ -101,7 +113,7 @@ func TestDamagedSnapshotsAreRefused(t *testing.T) {
 	h := newHost(t, baseConfig())
 	good, before := testkit.Compact(t, snapshotV1(t)), h.state
 	for want, data := range map[string]string{
-		"version: 2 is newer":            strings.Replace(good, `"version":1`, `"version":2`, 1),
+		"version: 3 is newer":            strings.Replace(good, `"version":1`, `"version":3`, 1),
 		"damaged: version: 0":            strings.Replace(good, `"version":1`, `"version":0`, 1),
 		"damaged: version: want a whole": strings.Replace(good, `"version":1`, `"version":"one"`, 1),
 		`format: is "", not "pccprio.se`: `{}`,
@@ -135,6 +147,7 @@ func TestInconsistentSnapshotsAreRefusedDespiteTheirChecksum(t *testing.T) {
 
 func FuzzSnapshot(f *testing.F) {
 	f.Add([]byte(testkit.Compact(f, snapshotV1(f))))
+	f.Add([]byte(testkit.Compact(f, fixture(f, "snapshot-v2.json"))))
 	policy := busySession(f).policy
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var s session.State

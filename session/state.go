@@ -97,13 +97,17 @@ func (s State) Rule(id RuleID) (Rule, bool) {
 func view(r *record.Rule) Rule {
 	has := r.Present()
 	c := has.Content
-	return Rule{
+	v := Rule{
 		ID: RuleID(r.Asked.ID), AF: AFID(r.Asked.AF), Component: r.Asked.Key(), Number: Ordinal(r.Asked.Number),
 		Derived: r.Derived, Own: r.Own, QoS: has.QoS,
-		Signalling: r.Using.Signalling, DefQoSFlowIndication: r.Using.Pinned, RidesDefault: r.Rides,
+		Signalling: r.Using.Signalling, DefQoSFlowIndication: c.Pinned, RidesDefault: r.Rides,
 		InFlight: r.Phase.InFlight(), Unsettled: r.Phase.Unsettled(),
-		Uplink: c.Max[description.Uplink], Downlink: c.Max[description.Downlink], Version: Version(has.Version),
+		Uplink: c.Max[description.Uplink], Downlink: c.Max[description.Downlink], Flows: Flows{c.Flows}, Version: Version(has.Version),
 	}
+	if has.QoS.QCI.IsGBR() {
+		v.GuaranteedUplink, v.GuaranteedDownlink = c.Guaranteed[description.Uplink], c.Guaranteed[description.Downlink]
+	}
+	return v
 }
 
 // Default returns the default flow as the gateway has it once the last decision

@@ -49,6 +49,7 @@ type step struct {
 	out     Decision
 	reasons reasonBuffer
 	refusal []Reason
+	losses  []loss
 	ownsAFs bool
 }
 
@@ -60,9 +61,11 @@ func (st *step) result() (State, Decision, error) {
 // run is the order of a step: the event changes what is asked for or what the
 // gateway has, and provision closes the gap between the two.
 func (st *step) run(policy *Policy, event Event) error {
-	if _, ok := event.(End); ok {
-		st.end()
-		return nil
+	switch e := event.(type) {
+	case End:
+		return st.end(e)
+	case Resend:
+		return st.resend(e)
 	}
 	if err := st.begin(policy, event); err != nil {
 		return err
@@ -124,15 +127,6 @@ func (st *step) forgetRefusals() {
 	for i := range st.Rules {
 		st.Rules[i].ForgetRefusals()
 	}
-}
-
-// note gives a reason about a rule, or about the default flow if id is empty.
-func (st *step) note(id description.RuleID, why Why) {
-	st.reasons.add(Reason{Rule: RuleID(id), Why: why})
-}
-
-func (st *step) noteAF(af description.AFID, why Why) {
-	st.reasons.add(Reason{AF: AFID(af), Why: why})
 }
 
 // notify tells a rule's AF, if it has one.

@@ -3,6 +3,7 @@ package session_test
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -65,6 +66,9 @@ func TestBadEventsChangeNothing(t *testing.T) {
 		"1.medSubComps.0: is given twice":       update("a", session.Component{SubComponents: make([]session.SubComponent, 2)}),
 		"medComponents.1.medSubComps.marBwUl: ": update("a", session.Component{Uplink: session.Clear[arp.BitRate](), SubComponents: []session.SubComponent{{Uplink: huge}, {Number: 1, Uplink: huge}}}),
 		"medComponents.1.medSubComps.marBwDl: ": update("new", session.Component{SubComponents: []session.SubComponent{{Downlink: huge}, {Number: 1, Downlink: huge}}}),
+		"medComponents.1.fStatus: 5":            update("a", session.Component{Status: session.Set[session.FlowStatus](5)}),
+		"1.medSubComps.0.fStatus: 5":            update("a", session.Component{SubComponents: []session.SubComponent{{Status: session.Set[session.FlowStatus](5)}}}),
+		"remove[1]: is required":                session.Resend{Remove: []session.RuleID{"x", ""}},
 		"af: is ":                               session.Release{},
 		"id: is required":                       session.SetRule{QoS: subscribed},
 		"id: is ":                               session.RemoveRule{},
@@ -128,6 +132,44 @@ func TestLimitOfAFSessions(t *testing.T) {
 	assert.Equal(t, []string{"install 7/1"}, actions(h.step(ptt("7", arp.Prio8))))
 }
 
+func TestFailedComponentsCountAgainstTheLimit(t *testing.T) {
+	h := newHost(t, baseConfig())
+	for n := range 256 {
+		h.step(session.Authorize{AF: "a", Components: components(n, n+1)}, inactive(session.RuleID(fmt.Sprint("a/", n))))
+	}
+	h.refuses(t, session.Authorize{AF: "a", Components: components(256, 257)}, session.ErrLimit, "257 components in the AF session")
+	assert.Equal(t, []string{"install a/7"}, actions(h.step(session.Authorize{AF: "a", Components: components(7, 8)})))
+	assert.Equal(t, []string{"install b/1"}, actions(h.step(update("b", session.Component{}))), "another AF session has its own count")
+	h.step(session.Authorize{AF: "a", Components: []session.Component{{Number: 9, Remove: true}, {Number: 256}}})
+}
+
+func TestOnlyATerminatedAFSessionMakesWay(t *testing.T) {
+	h := newHost(t, baseConfig())
+	holder := ptt("holder", arp.Prio2)
+	holder.MPSAction = mps.EnableDTS
+	h.step(holder, ptt("back", arp.Prio2), ptt("gone", arp.Prio2), inactive("holder/1"), inactive("back/1"), inactive("gone/1"), ptt("back", arp.Prio2))
+	for n := range 253 {
+		h.step(session.Authorize{AF: session.AFID(fmt.Sprint(n))})
+	}
+	h.refuses(t, session.Authorize{AF: "bad", MPSAction: mps.EnableMessaging}, session.ErrNotAuthorized)
+	for _, evicted := range []session.AFID{"gone", "holder"} {
+		d := h.step(ptt("for "+evicted, arp.Prio16))
+		assert.Equal(t, session.Reason{AF: evicted, Why: session.Evicted}, d.Reasons[0])
+		assert.NotContains(t, h.state.AFSessions(), evicted)
+	}
+	h.refuses(t, ptt("more", arp.Prio16), session.ErrLimit, "257 AF sessions")
+}
+
+// A released program may compare these, or use them as keys.
+func TestComparableTypesStayComparable(t *testing.T) {
+	for _, value := range []any{
+		session.Rule{}, session.SubComponent{}, session.Setup{}, session.End{}, session.Reason{}, session.DefaultFlow{},
+		session.SetRule{}, session.SetSubscription{}, session.Field[string]{},
+	} {
+		assert.True(t, reflect.TypeOf(value).Comparable(), "%T", value)
+	}
+}
+
 func TestLimitsOfSize(t *testing.T) {
 	h := newHost(t, baseConfig())
 	most, long := strings.Repeat("x", 256), strings.Repeat("x", 257)
@@ -147,6 +189,9 @@ func TestLimitsOfSize(t *testing.T) {
 		"1.qosReference: 257":          update("a", session.Component{QoSReference: session.Set(long)}),
 		"1.prioSharingClass: 257":      update("a", session.Component{PrioSharingClass: session.Set(sharing.Class(long))}),
 		"medSubComps: 257":             update("a", session.Component{SubComponents: []session.SubComponent{{Number: 256}}}),
+		"cause: 257":                   session.End{Cause: session.EndCause(long)},
+		"remove: 4097":                 session.Resend{Remove: make([]session.RuleID, 4097)},
+		"0.fDescs: 1025 bytes":         update("a", session.Component{SubComponents: []session.SubComponent{{Descriptions: described(strings.Repeat("x", 1025))}}}),
 		"id: 257":                      session.SetRule{ID: session.RuleID(long), QoS: subscribed},
 		"afAppId: 257":                 session.SetRule{ID: "r", QoS: subscribed, AFAppID: long},
 		"pccRuleIds[0]: 514":           accepted(session.RuleID(long + long)),
@@ -165,7 +210,7 @@ func TestRuleAndBearerViews(t *testing.T) {
 	own, shared, floor := testkit.QoS(65, "8"), testkit.QoS(65, "6/MAY_PREEMPT"), testkit.QoS(9, "6/MAY_PREEMPT")
 	assert.Equal(t, []session.Rule{{
 		ID: "b/1", AF: "b", Component: "1", Number: 1, Derived: own, Own: own, QoS: shared,
-		InFlight: true, Uplink: 24000, Downlink: 24000, Version: 1,
+		InFlight: true, Uplink: 24000, Downlink: 24000, GuaranteedUplink: 24000, GuaranteedDownlink: 24000, Version: 1,
 	}}, d.Install)
 	assert.Equal(t, d.Install[0], h.rule("b/1"))
 	assert.Equal(t, session.Rule{

@@ -21,7 +21,7 @@ const (
 
 const (
 	procedure = "TS 29.212 4.5.27"
-	principle = "TS 23.203 6.1.19"
+	principle = "TS 23.203 6.1.19" // of sharing; to share on failure is from a proposal to SA2
 )
 
 var reasons = enum.Reasons[Reason]{

@@ -242,7 +242,7 @@ func TestUsageAndOutputErrors(t *testing.T) {
 
 func TestThirdPartyBodiesInAStep(t *testing.T) {
 	for name, want := range map[string]map[string]string{
-		"n5-open5gs-voice.json":  {"a/0": "96 Kbps"},
+		"n5-open5gs-voice.json":  {"a/0": "100800 bps"},
 		"n5-free5gc-audio.json":  {"a/1": "400 Mbps"},
 		"n5-agartala-video.json": {"a/0": "256 Kbps", "a/1": "2176 Kbps"},
 	} {

@@ -24,6 +24,10 @@ func summary(event session.Event) string {
 		return string(e.ID)
 	case session.RemoveRule:
 		return string(e.ID)
+	case session.Resend:
+		return joinNames(e.Remove)
+	case session.End:
+		return string(e.Cause)
 	case session.SetDefaultQoS:
 		return shortQoS(e.QoS)
 	}
@@ -31,7 +35,8 @@ func summary(event session.Event) string {
 }
 
 func authorizeSummary(a *session.Authorize) string {
-	words := []string{string(a.AF), a.MPSAction.String(), given(a.ResPrio), given(a.PreemptControlInfo)}
+	forked, _ := a.SeveralDialogues.Get()
+	words := []string{string(a.AF), when(forked, "forked"), a.MPSAction.String(), given(a.ResPrio), given(a.PreemptControlInfo)}
 	for i := range a.Components {
 		c := &a.Components[i]
 		sharing, _ := c.PrioSharing.Get()

@@ -71,6 +71,10 @@ func (n Names[T]) notOneOf(value string) error {
 	return fault.Invalid("%s is not one of %s", value, strings.Join(names, ", "))
 }
 
+// Is reports whether text is the name, read as Lookup reads it. It serves lists
+// that are open.
+func Is(text, name string) bool { return strings.EqualFold(Normalize(text), name) }
+
 // Normalize trims a name and turns its hyphens and spaces into underscores.
 func Normalize(text string) string {
 	return strings.Map(func(r rune) rune {

@@ -44,30 +44,40 @@ func (t *MediaType) UnmarshalText(text []byte) error {
 type (
 	// SharingIndicator is prioSharingInd.
 	SharingIndicator uint8
-	// FlowStatus is fStatus.
+	// Forking is sipForkInd.
+	Forking uint8
+	// FlowStatus is fStatus. Each value is that of the Flow-Status AVP, plus one.
 	FlowStatus uint8
 	// FlowUsage is flowUsage.
 	FlowUsage uint8
 )
 
-// Each is the first name of its list.
+// The values that mean something of their own, by their place in the lists below.
 const (
-	SharingEnabled SharingIndicator = 1
-	FlowRemoved    FlowStatus       = 1
-	AFSignalling   FlowUsage        = 1
+	SharingEnabled   SharingIndicator = 1
+	SeveralDialogues Forking          = 2
+	FlowRemoved      FlowStatus       = 5
+	AFSignalling     FlowUsage        = 1
+	RTCP             FlowUsage        = 3
 )
 
+// FlowStatusNames holds the names of fStatus by value.
+var FlowStatusNames = enum.Names[FlowStatus]{"", "ENABLED-UPLINK", "ENABLED-DOWNLINK", "ENABLED", "DISABLED", "REMOVED"}
+
 var (
-	sharingNames    = enum.Names[SharingIndicator]{"", "ENABLED", "DISABLED"}
-	flowStatusNames = enum.Names[FlowStatus]{"", "REMOVED", "ENABLED", "DISABLED", "ENABLED-UPLINK", "ENABLED-DOWNLINK"}
-	flowUsageNames  = enum.Names[FlowUsage]{"", "AF_SIGNALLING", "NO_INFO", "RTCP"}
+	sharingNames   = enum.Names[SharingIndicator]{"", "ENABLED", "DISABLED"}
+	forkingNames   = enum.Names[Forking]{"", "SINGLE_DIALOGUE", "SEVERAL_DIALOGUES"}
+	flowUsageNames = enum.Names[FlowUsage]{"", "AF_SIGNALLING", "NO_INFO", "RTCP"}
 )
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (f *Forking) UnmarshalText(text []byte) error { return forkingNames.Unmarshal(f, text) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (s *SharingIndicator) UnmarshalText(text []byte) error { return sharingNames.Unmarshal(s, text) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
-func (s *FlowStatus) UnmarshalText(text []byte) error { return flowStatusNames.Unmarshal(s, text) }
+func (s *FlowStatus) UnmarshalText(text []byte) error { return FlowStatusNames.Unmarshal(s, text) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (u *FlowUsage) UnmarshalText(text []byte) error { return flowUsageNames.Unmarshal(u, text) }

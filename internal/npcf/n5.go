@@ -13,8 +13,12 @@ import (
 	"github.com/pccprio/pccprio/sharing"
 )
 
-// MaxComponents is the most members of medComponents or medSubComps.
-const MaxComponents = 256
+const (
+	// MaxComponents is the most members of medComponents or medSubComps.
+	MaxComponents = 256
+	// MaxDescriptions is the most flow descriptions of a component.
+	MaxDescriptions = 1024
+)
 
 // AscReqData is the service information of a create or an update.
 type AscReqData struct {
@@ -26,6 +30,7 @@ type AscReqData struct {
 	AFAppID       Member[string]          `json:"afAppId"`
 	ResPrio       Member[arp.ResPrio]     `json:"resPrio"`
 	Control       Member[preempt.Control] `json:"preemptControlInfo"`
+	Forking       Member[Forking]         `json:"sipForkInd"`
 	MPSAction     mps.Action              `json:"mpsAction"`
 	MedComponents Map[MediaComponent]     `json:"medComponents"`
 }
@@ -33,7 +38,7 @@ type AscReqData struct {
 // MediaComponent is a member of medComponents.
 type MediaComponent struct {
 	Number       uint32                    `json:"medCompN"`
-	Status       FlowStatus                `json:"fStatus"`
+	Status       Member[FlowStatus]        `json:"fStatus"`
 	AFAppID      Member[string]            `json:"afAppId"`
 	QoSReference Member[string]            `json:"qosReference"`
 	MediaType    Member[MediaType]         `json:"medType"`
@@ -44,16 +49,36 @@ type MediaComponent struct {
 	Class        Member[sharing.Class]     `json:"prioSharingClass"`
 	Uplink       Member[arp.BitRate]       `json:"marBwUl"`
 	Downlink     Member[arp.BitRate]       `json:"marBwDl"`
+	MinUplink    Member[arp.BitRate]       `json:"mirBwUl"`
+	MinDownlink  Member[arp.BitRate]       `json:"mirBwDl"`
+	RS           Member[arp.BitRate]       `json:"rsBw"`
+	RR           Member[arp.BitRate]       `json:"rrBw"`
 	MedSubComps  Map[MediaSubComponent]    `json:"medSubComps"`
 }
 
 // MediaSubComponent is a member of medSubComps.
 type MediaSubComponent struct {
-	Number   uint32              `json:"fNum"`
-	Status   FlowStatus          `json:"fStatus"`
-	Usage    Member[FlowUsage]   `json:"flowUsage"`
-	Uplink   Member[arp.BitRate] `json:"marBwUl"`
-	Downlink Member[arp.BitRate] `json:"marBwDl"`
+	Number       uint32              `json:"fNum"`
+	Status       Member[FlowStatus]  `json:"fStatus"`
+	Usage        Member[FlowUsage]   `json:"flowUsage"`
+	Uplink       Member[arp.BitRate] `json:"marBwUl"`
+	Downlink     Member[arp.BitRate] `json:"marBwDl"`
+	Descriptions Descriptions        `json:"fDescs"`
+}
+
+// Descriptions is fDescs. Null and an empty list are both given, and empty.
+type Descriptions struct {
+	Texts []string
+	Given bool
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (d *Descriptions) UnmarshalJSON(data []byte) (err error) {
+	if err = fault.Count(decode.Value(data).Len(), MaxDescriptions, "descriptions"); err == nil {
+		d.Given = true
+		d.Texts, err = decode.Lenient[[]string](data)
+	}
+	return err
 }
 
 // ReadN5 reads the body of a create or an update.
@@ -61,6 +86,9 @@ func ReadN5(body []byte) (*AscReqData, error) {
 	doc, err := decode.Document(body)
 	if err != nil {
 		return nil, err
+	}
+	if doc.IsObject() && doc.Len() == 0 { // a merge patch that changes nothing
+		return &AscReqData{}, nil
 	}
 	b, err := decode.Lenient[struct {
 		Data *AscReqData `json:"ascReqData"`

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"slices"
 
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/enum"
@@ -21,6 +22,9 @@ type RuleReport struct {
 	FailureCode preempt.FailureCode `json:"failureCode"`
 	Versions    []uint64            `json:"contVers"        max:"4096"`
 	Causes      []Cause             `json:"ranNasRelCauses" max:"16"`
+	// OtherTrigger is set if the message names its triggers, and SUCC_RES_ALLO is
+	// not among them.
+	OtherTrigger bool
 }
 
 // RuleStatus is ruleStatus, numbered as RuleStatusNames.
@@ -65,8 +69,13 @@ func appendReports(reports []RuleReport, v decode.Value) ([]RuleReport, error) {
 		return nil, fault.At(fault.Invalid("stands outside ruleReports; pass the whole body"), "pccRuleIds")
 	}
 	b, err := decode.Lenient[struct {
-		Reports []RuleReport `json:"ruleReports" max:"4096"`
+		Reports  []RuleReport `json:"ruleReports" max:"4096"`
+		Triggers []string     `json:"repPolicyCtrlReqTriggers" max:"4096"`
 	}](v)
+	otherTrigger := len(b.Triggers) > 0 && !slices.ContainsFunc(b.Triggers, func(name string) bool { return enum.Is(name, "SUCC_RES_ALLO") })
+	for i := range b.Reports {
+		b.Reports[i].OtherTrigger = otherTrigger
+	}
 	reports = append(reports, b.Reports...)
 	return reports, cmp.Or(err, fault.At(fault.Count(len(reports), MaxReported, "rule reports"), "ruleReports"))
 }

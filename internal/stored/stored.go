@@ -19,6 +19,9 @@ import (
 type Format[T any] struct {
 	Name    string
 	Version int
+	// Migrate brings content of an earlier version up to date. Every version
+	// decodes into T.
+	Migrate func(content *T, from int)
 }
 
 type envelope[T any] struct {
@@ -61,6 +64,9 @@ func (f Format[T]) Open(document []byte) (*T, error) {
 	d.DisallowUnknownFields()
 	if err := d.Decode(content); err != nil {
 		return nil, Damaged(fault.At(err, "data"))
+	}
+	if e.Version < f.Version {
+		f.Migrate(content, e.Version)
 	}
 	return content, nil
 }

@@ -114,7 +114,7 @@ func Reasons[T Reason, P interface {
 		require.NoError(t, P(&back).UnmarshalText(code))
 		assert.Equal(t, r, back)
 		assert.NotEmpty(t, r.String())
-		assert.Regexp(t, `^TS 2\d\.\d{3} \d+(\.\d+)+$`, r.Clause())
+		assert.Regexp(t, `^TS 2\d\.\d{3} (\d+|[A-Z])(\.\d+)+$`, r.Clause())
 	}
 	assert.Equal(t, "invalid(0)", T(0).String())
 	assert.Contains(t, (last + 1).String(), "invalid")

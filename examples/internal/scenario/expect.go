@@ -8,6 +8,7 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/session"
 )
 
 // Mismatch is an expectation that does not hold.
@@ -23,17 +24,20 @@ func (m Mismatch) String() string {
 
 // sessionExpect has nil for each member that the step does not expect.
 type sessionExpect struct {
-	Error       string             `json:"error"`
-	Message     *string            `json:"message"`
-	Install     []string           `json:"install"`
-	Remove      []string           `json:"remove"`
-	SendDefault *bool              `json:"sendDefault"`
-	Notify      []string           `json:"notify"`
-	Rules       map[string]arp.QoS `json:"rules"`
-	DefaultQoS  *arp.QoS           `json:"defaultQos"`
-	Unsettled   []string           `json:"unsettled"`
-	Bearers     *int               `json:"bearers"`
-	Reasons     []Reason           `json:"reasons"`
+	Error       string                              `json:"error"`
+	Message     *string                             `json:"message"`
+	Install     []string                            `json:"install"`
+	Remove      []string                            `json:"remove"`
+	SendDefault *bool                               `json:"sendDefault"`
+	Notify      []string                            `json:"notify"`
+	Rules       map[string]arp.QoS                  `json:"rules"`
+	DefaultQoS  *arp.QoS                            `json:"defaultQos"`
+	Rates       map[string]rate                     `json:"rates"`
+	Guaranteed  map[string]rate                     `json:"guaranteed"`
+	Causes      map[string]session.TerminationCause `json:"causes"`
+	Unsettled   []string                            `json:"unsettled"`
+	Bearers     *int                                `json:"bearers"`
+	Reasons     []Reason                            `json:"reasons"`
 }
 
 func (e *sessionExpect) check(r *SessionResult) []Mismatch {
@@ -44,7 +48,10 @@ func (e *sessionExpect) check(r *SessionResult) []Mismatch {
 		checkSet("remove", e.Remove, r.Remove),
 		checkValue("sendDefault", e.SendDefault, r.SendDefault),
 		checkSet("notify", e.Notify, r.Notify),
-		checkRules(e.Rules, r.Rules),
+		checkMap("rules", e.Rules, r.Rules),
+		checkMap("rates", e.Rates, r.Rates),
+		checkMap("guaranteed", e.Guaranteed, r.Guaranteed),
+		checkMap("causes", e.Causes, r.Causes),
 		checkValue("defaultQos", e.DefaultQoS, r.DefaultQoS),
 		checkSet("unsettled", e.Unsettled, r.Unsettled),
 		checkValue("bearers", e.Bearers, r.Bearers),
@@ -106,14 +113,14 @@ func quoteAll[T string | Reason](list []T) []string {
 	return quoted
 }
 
-// checkRules gives a mismatch for each rule that differs, is missing or is extra.
-func checkRules(wanted, got map[string]arp.QoS) (all []Mismatch) {
+// checkMap gives a mismatch for each entry that differs, is missing or is extra.
+func checkMap[T fmt.Stringer](member string, wanted, got map[string]T) (all []Mismatch) {
 	if wanted == nil {
 		return nil
 	}
-	describe := func(rules map[string]arp.QoS, id string) string {
-		if qos, ok := rules[id]; ok {
-			return qos.String()
+	describe := func(entries map[string]T, id string) string {
+		if value, ok := entries[id]; ok {
+			return value.String()
 		}
 		return none
 	}
@@ -121,7 +128,7 @@ func checkRules(wanted, got map[string]arp.QoS) (all []Mismatch) {
 	maps.Copy(ids, got)
 	for _, id := range slices.Sorted(maps.Keys(ids)) {
 		if w, g := describe(wanted, id), describe(got, id); w != g {
-			all = append(all, Mismatch{fmt.Sprintf("rules[%q]", id), w, g})
+			all = append(all, Mismatch{fmt.Sprintf("%s[%q]", member, id), w, g})
 		}
 	}
 	return all

@@ -63,6 +63,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		DefaultQoS   decode.Value  `json:"defaultQos"`
 		Policy       decode.Value  `json:"policy"`
 		Resync       decode.Value  `json:"resync"`
+		Resend       decode.Value  `json:"resend"`
 		End          decode.Value  `json:"end"`
 	}](v)
 	if err != nil {
@@ -79,6 +80,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		{"defaultQos", s.DefaultQoS, readDefaultQoS},
 		{"policy", s.Policy, readPolicy},
 		{"resync", s.Resync, readAs[session.Resync]},
+		{"resend", s.Resend, readAs[session.Resend]},
 		{"end", s.End, readAs[session.End]},
 	})
 	return sessionStep{s.Note, p, s.Expect}, err
@@ -96,6 +98,9 @@ func readAuthorize(v decode.Value) (input, error) {
 	if err != nil {
 		return input{}, err
 	}
+	if v.Len() == 1 && v.Has("af") { // the body is {}
+		v = decode.Value("{}")
+	}
 	e, err := session.ParseN5(named.AF, v)
 	return input{event: e}, err
 }
@@ -103,6 +108,7 @@ func readAuthorize(v decode.Value) (input, error) {
 func readReport(v decode.Value) (input, error) {
 	body, err := decode.Strict[struct {
 		RuleReports decode.Value           `json:"ruleReports"`
+		Triggers    decode.Value           `json:"repPolicyCtrlReqTriggers"`
 		DefaultQoS  session.DefaultOutcome `json:"defaultQos"`
 	}](v)
 	if err != nil {

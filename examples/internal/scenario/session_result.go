@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"encoding/json"
+	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session"
@@ -10,15 +11,18 @@ import (
 // SessionResult is the result of a step, as the scenario format defines it.
 type SessionResult struct {
 	Failure
-	Install     []string           `json:"install"`
-	Remove      []string           `json:"remove"`
-	SendDefault bool               `json:"sendDefault"`
-	Notify      []string           `json:"notify"`
-	Rules       map[string]arp.QoS `json:"rules"`
-	DefaultQoS  arp.QoS            `json:"defaultQos"`
-	Unsettled   []string           `json:"unsettled"`
-	Bearers     int                `json:"bearers"`
-	Reasons     []Reason           `json:"reasons"`
+	Install     []string                            `json:"install"`
+	Remove      []string                            `json:"remove"`
+	SendDefault bool                                `json:"sendDefault"`
+	Notify      []string                            `json:"notify"`
+	Rules       map[string]arp.QoS                  `json:"rules"`
+	DefaultQoS  arp.QoS                             `json:"defaultQos"`
+	Rates       map[string]rate                     `json:"rates"`
+	Guaranteed  map[string]rate                     `json:"guaranteed"`
+	Causes      map[string]session.TerminationCause `json:"causes"`
+	Unsettled   []string                            `json:"unsettled"`
+	Bearers     int                                 `json:"bearers"`
+	Reasons     []Reason                            `json:"reasons"`
 
 	// The format does not define the rest, so expect cannot name it.
 
@@ -26,12 +30,34 @@ type SessionResult struct {
 	Notifications []notification  `json:"notifications"`
 }
 
+// rate is in bits a second, as plain numbers.
+type rate struct {
+	Uplink   uint64 `json:"ul"`
+	Downlink uint64 `json:"dl"`
+}
+
+func (r rate) String() string { return fmt.Sprintf("%d up and %d down", r.Uplink, r.Downlink) }
+
 type flow struct {
-	Own      arp.QoS         `json:"own"`
-	Uplink   arp.BitRate     `json:"marBwUl"`
-	Downlink arp.BitRate     `json:"marBwDl"`
-	Version  session.Version `json:"contVer"`
-	Bearer   int             `json:"bearer"`
+	Own      arp.QoS            `json:"own"`
+	Uplink   arp.BitRate        `json:"marBwUl"`
+	Downlink arp.BitRate        `json:"marBwDl"`
+	Version  session.Version    `json:"contVer"`
+	Bearer   int                `json:"bearer"`
+	Subs     map[string]subFlow `json:"medSubComps,omitempty"`
+}
+
+type subFlow struct {
+	Descriptions session.FlowDescriptions `json:"fDescs"`
+	Status       session.FlowStatus       `json:"fStatus"`
+}
+
+func subFlows(r *session.Rule) map[string]subFlow {
+	subs := map[string]subFlow{}
+	for _, f := range r.Flows.List() {
+		subs[f.Key] = subFlow{f.Descriptions, f.Status}
+	}
+	return subs
 }
 
 type notification struct {
@@ -45,6 +71,7 @@ func newSessionResult(step *SessionStep) SessionResult {
 		Failure: newFailure(step.Err),
 		Install: []string{}, Remove: []string{}, Notify: []string{}, Unsettled: []string{},
 		Rules: map[string]arp.QoS{}, Flows: map[string]flow{}, Reasons: []Reason{}, Notifications: []notification{},
+		Rates: map[string]rate{}, Guaranteed: map[string]rate{}, Causes: map[string]session.TerminationCause{},
 	}
 	r.addState(step.State)
 	r.addDecision(&step.Decision)
@@ -64,7 +91,11 @@ func (r *SessionResult) addState(s session.State) {
 	for _, rule := range s.Rules() {
 		id := string(rule.ID)
 		r.Rules[id] = rule.QoS
-		r.Flows[id] = flow{rule.Own, rule.Uplink, rule.Downlink, rule.Version, number[rule.QoS]}
+		r.Flows[id] = flow{rule.Own, rule.Uplink, rule.Downlink, rule.Version, number[rule.QoS], subFlows(&rule)}
+		r.Rates[id] = rate{uint64(rule.Uplink), uint64(rule.Downlink)}
+		if rule.QoS.QCI.IsGBR() {
+			r.Guaranteed[id] = rate{uint64(rule.GuaranteedUplink), uint64(rule.GuaranteedDownlink)}
+		}
 		if rule.Unsettled {
 			r.Unsettled = append(r.Unsettled, id)
 		}
@@ -82,6 +113,9 @@ func (r *SessionResult) addDecision(d *session.Decision) {
 	for _, n := range d.Notify {
 		detail := newNotification(n)
 		r.Notify, r.Notifications = append(r.Notify, detail.Text), append(r.Notifications, detail)
+		if n.Kind == session.Terminate {
+			r.Causes[string(n.AF)] = n.Cause
+		}
 	}
 	for _, why := range d.Reasons {
 		r.Reasons = append(r.Reasons, Reason{Rule: string(why.Rule), AF: string(why.AF), Code: code(why.Why), Text: why.String(), Clause: why.Clause()})

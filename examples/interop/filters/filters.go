@@ -1,5 +1,6 @@
-// Package filters keeps the packet filters of rules. They bear on no priority
-// decision, so they are the host's to keep, but a rule is no use without them.
+// Package filters writes the packet filters of rules as Gx and N7 want them. It
+// also keeps those that the session does not know: of a snapshot of version 1, or
+// of requests that were built without them.
 package filters
 
 import (
@@ -16,8 +17,8 @@ type Store map[session.AFID]map[string]map[string][]string
 // Apply follows a request that the session has taken. Descriptions returns those
 // that the request gives for a sub-component, or nil to keep the earlier ones.
 //
-// The session does not send a rule for a change of filters alone, so Apply adds
-// such rules to d.Install, with the version that they have.
+// If that changes filters that the session does not know, Apply adds their rule
+// to d.Install, with the version that it has.
 func (s Store) Apply(a *session.Authorize, descriptions func(component, sub string) []string, state session.State, d *session.Decision) {
 	rules := state.Rules()
 	before := make([][]Filter, len(rules))
@@ -63,11 +64,24 @@ type Filter struct {
 	Uplink      bool
 }
 
-// Of returns the filters of a rule.
+// Of returns the filters of a rule, from the store where the rule lacks them. A
+// nil Store will do for a rule that has all of its own.
 func (s Store) Of(rule *session.Rule) (all []Filter) {
-	subs := s[rule.AF][rule.Component]
-	for _, key := range slices.Sorted(maps.Keys(subs)) {
-		for _, description := range subs[key] {
+	flows := rule.Flows.List()
+	described := slices.ContainsFunc(flows, func(f session.Flow) bool { return f.Descriptions != session.FlowDescriptions{} })
+	texts := map[string][]string{}
+	if !described {
+		maps.Copy(texts, s[rule.AF][rule.Component])
+	}
+	for _, f := range flows {
+		if own := f.Descriptions.List(); f.Incomplete {
+			texts[f.Key] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(own, s[rule.AF][rule.Component][f.Key]))))
+		} else if described {
+			texts[f.Key] = own
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(texts)) {
+		for _, description := range texts[key] {
 			all = append(all, convert(description))
 		}
 	}

@@ -28,12 +28,8 @@ func (a *Association) delta(d *session.Decision, before []session.Rule) *Delta {
 		delta.PccRules[string(id)] = nil
 	}
 	for _, old := range before {
-		switch r, kept := a.State.Rule(old.ID); {
-		case a.State.Ended():
-		case !kept:
+		if _, kept := a.State.Rule(old.ID); !kept && !a.State.Ended() {
 			delta.QosDecs[string(old.ID)] = nil // also of a rule that the SMF lost
-		case r.DefQoSFlowIndication != old.DefQoSFlowIndication: // this alone does not make the session send it
-			delta.setRule(&r, a.Filters.Of(&r))
 		}
 	}
 	for _, r := range d.Install {
@@ -79,9 +75,7 @@ func (d *Delta) setRule(r *session.Rule, own []filters.Filter) {
 	qos := &models.Pcf_SMPolCtrl_QosData{
 		QosId: id, Var5qi: int32(r.QoS.QCI), Arp: modelARP(r.QoS.ARP), PriorityLevel: int32(r.QoS.PriorityLevel),
 		MaxbrUl: rate(r.Uplink), MaxbrDl: rate(r.Downlink), DefQosFlowIndication: r.DefQoSFlowIndication,
-	}
-	if kind := r.QoS.QCI.ResourceType(); kind == arp.GBR || kind == arp.DelayCriticalGBR {
-		qos.GbrUl, qos.GbrDl = qos.MaxbrUl, qos.MaxbrDl
+		GbrUl: rate(r.GuaranteedUplink), GbrDl: rate(r.GuaranteedDownlink),
 	}
 	d.PccRules[id], d.QosDecs[id] = rule, qos
 }

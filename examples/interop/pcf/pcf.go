@@ -6,6 +6,7 @@ package pcf
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/free5gc/openapi/models"
@@ -74,8 +75,11 @@ func (a *Association) Authorize(id session.AFID, body []byte) (Output, error) {
 		return Output{}, err
 	}
 	var patch models.Pcf_PolAuth_AppSessionContextUpdateDataPatch
-	if err := json.Unmarshal(body, &patch); err != nil || patch.AscReqData == nil {
+	if err := json.Unmarshal(body, &patch); err != nil {
 		return Output{}, errors.Join(session.ErrInvalid, err)
+	}
+	if patch.AscReqData == nil && !slices.Contains(a.State.AFSessions(), id) { // only a PATCH may be empty
+		return Output{}, fmt.Errorf("ascReqData: is required: %w", session.ErrInvalid)
 	}
 	descriptions := func(component, sub string) []string {
 		if c := patch.AscReqData.MedComponents[component]; c != nil && c.MedSubComps[sub] != nil {

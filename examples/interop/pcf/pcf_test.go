@@ -207,11 +207,31 @@ func TestFiltersReachTheSMFWithoutAChangeOfQoS(t *testing.T) {
 	assert.Empty(t, b.decision().PccRules)
 }
 
+func TestAnEmptyPatchAndAnEPSFallbackChangeNothing(t *testing.T) {
+	b := newBench(t)
+	b.create("a", `{"medComponents": {"1": {"medType": "AUDIO", "marBwUl": "40 Kbps", "mirBwUl": "10 Kbps"}}}`)
+	assert.Equal(t, "10 Kbps", b.decision().QosDecs["a/1"].GbrUl)
+	assert.Nil(t, b.send(b.Authorize("a", []byte(`{}`))).SMF)
+	assert.Empty(t, b.report(`{"repPolicyCtrlReqTriggers": ["EPS_FALLBACK"], "ruleReports": [{"pccRuleIds": ["a/1"], "ruleStatus": "ACTIVE"}]}`).Notify)
+}
+
+func TestAnAssociationOfTheFirstReleaseKeepsItsFilters(t *testing.T) {
+	state, err := os.ReadFile("../../../session/testdata/snapshot-v1-flows.json")
+	require.NoError(t, err)
+	a := convert[pcf.Association](t, `{"state": `+string(state)+`, "filters": {"voice": {"1": {"1": ["rtp"], "2": ["rtcp"]}}}}`)
+	a.Policy = newBench(t).Policy
+	out, err := a.Authorize("voice", []byte(`{"ascReqData": {"medComponents": {"1": {"medSubComps": {"1": {"fDescs": ["new"]}}}}}}`))
+	require.NoError(t, err)
+	assert.Equal(t, []models.Pcf_SMPolCtrl_FlowInformation{{FlowDescription: "new", FlowDirection: "DOWNLINK"}, {FlowDescription: "rtcp", FlowDirection: "DOWNLINK"}},
+		out.SMF.PccRules["voice/1"].FlowInfos)
+}
+
 func TestProblems(t *testing.T) {
 	b := newBench(t)
 	for body, status := range map[string]int32{
 		`{"ascReqData": {"mpsAction": "AUTHORIZE_AND_ENABLE_MPS_FOR_DTS"}}`: 403,
 		`{"ascReqData": {"resPrio": "PRIO_17"}}`:                            400,
+		`{}`:                                                                400,
 		`{"ascReqData": {"sponId": 7}}`:                                     400,
 	} {
 		_, err := b.Authorize("a", []byte(body))
@@ -224,7 +244,7 @@ func TestProblems(t *testing.T) {
 
 func TestThirdPartyBodies(t *testing.T) {
 	for name, want := range map[string]map[string]string{
-		"n5-open5gs-voice.json":  {"a/0": "1 96 Kbps 96 Kbps"},
+		"n5-open5gs-voice.json":  {"a/0": "1 100800 bps 100800 bps"},
 		"n5-free5gc-audio.json":  {"a/1": "1 400 Mbps 400 Mbps"},
 		"n5-agartala-video.json": {"a/0": "1 256 Kbps 256 Kbps", "a/1": "2 2176 Kbps 2176 Kbps"},
 	} {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/examples/interop/filters"
@@ -40,7 +41,7 @@ func (m *ccr) event() (report session.Report, err error) {
 		if r.Status == temporarilyInactive {
 			continue
 		}
-		rule := session.RuleReport{}
+		rule := session.RuleReport{OtherTrigger: len(m.Triggers) > 0 && !slices.Contains(m.Triggers, successfulAllocation)}
 		if rule.Status, err = session.RuleStatusFromGx(r.Status); err != nil {
 			return report, err
 		}
@@ -62,7 +63,7 @@ func (m *ccr) event() (report session.Report, err error) {
 }
 
 // newRAR returns nil if there is nothing for the gateway.
-func newRAR(d *session.Decision, store filters.Store) *gxRAR {
+func newRAR(d *session.Decision) *gxRAR {
 	if len(d.Remove) == 0 && len(d.Install) == 0 && !d.SendDefault {
 		return nil
 	}
@@ -76,7 +77,7 @@ func newRAR(d *session.Decision, store filters.Store) *gxRAR {
 	if len(d.Install) > 0 {
 		m.Install = &ruleInstall{}
 		for i := range d.Install {
-			m.Install.Rules = append(m.Install.Rules, newDefinition(&d.Install[i], store))
+			m.Install.Rules = append(m.Install.Rules, newDefinition(&d.Install[i]))
 		}
 	}
 	if d.SendDefault {
@@ -85,15 +86,13 @@ func newRAR(d *session.Decision, store filters.Store) *gxRAR {
 	return m
 }
 
-func newDefinition(r *session.Rule, store filters.Store) ruleDefinition {
+func newDefinition(r *session.Rule) ruleDefinition {
 	qos := newQoSInfo(r.QoS)
 	// Rates from 2^32 would need the Extended AVPs.
 	qos.Uplink, qos.Downlink = uint32(min(r.Uplink, math.MaxUint32)), uint32(min(r.Downlink, math.MaxUint32))
-	if kind := r.QoS.QCI.ResourceType(); kind == arp.GBR || kind == arp.DelayCriticalGBR {
-		qos.GuaranteedUplink, qos.GuaranteedDownlink = qos.Uplink, qos.Downlink
-	}
+	qos.GuaranteedUplink, qos.GuaranteedDownlink = uint32(min(r.GuaranteedUplink, math.MaxUint32)), uint32(min(r.GuaranteedDownlink, math.MaxUint32))
 	def := ruleDefinition{Name: string(r.ID), QoS: *qos, Version: uint64(r.Version)}
-	for _, f := range store.Of(r) {
+	for _, f := range filters.Store(nil).Of(r) {
 		flow := flowInfo{f.Description, downlink}
 		if f.Uplink {
 			flow.Direction = uplink

@@ -43,6 +43,7 @@ type aar struct {
 	ResPrio    *uint32          `avp:"Reservation-Priority"`
 	Control    *uint32          `avp:"Pre-emption-Control-Info"`
 	MPSAction  *uint32          `avp:"MPS-Action"`
+	Forking    *uint32          `avp:"SIP-Forking-Indication"`
 	Components []mediaComponent `avp:"Media-Component-Description"`
 }
 
@@ -53,6 +54,10 @@ type mediaComponent struct {
 	MediaType     *uint32        `avp:"Media-Type"`
 	Uplink        *uint32        `avp:"Max-Requested-Bandwidth-UL"`
 	Downlink      *uint32        `avp:"Max-Requested-Bandwidth-DL"`
+	MinUplink     *uint32        `avp:"Min-Requested-Bandwidth-UL"`
+	MinDownlink   *uint32        `avp:"Min-Requested-Bandwidth-DL"`
+	RS            *uint32        `avp:"RS-Bandwidth"`
+	RR            *uint32        `avp:"RR-Bandwidth"`
 	FlowStatus    *uint32        `avp:"Flow-Status"`
 	Sharing       *uint32        `avp:"Priority-Sharing-Indicator"`
 	Capability    *uint32        `avp:"Pre-emption-Capability"`

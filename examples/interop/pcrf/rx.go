@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	flowRemoved  = 4 // Flow-Status
-	afSignalling = 2 // Flow-Usage
+	flowRemoved        = 4    // Flow-Status
+	rtcp, afSignalling = 1, 2 // Flow-Usage
+	severalDialogues   = 1    // SIP-Forking-Indication
 )
 
 // event converts an AAR. An absent AVP is an omitted Field, which keeps its value.
@@ -24,6 +25,7 @@ func (m *aar) event() (session.Authorize, error) {
 		MCPTTID: text(m.MCPTTID), MCVideoID: text(m.MCVideoID), GCSID: text(m.GCSID),
 		ResPrio:            checked(m.ResPrio, arp.ResPrioFromRx, &err),
 		PreemptControlInfo: checked(m.Control, preempt.ControlFromRx, &err),
+		SeveralDialogues:   session.Set(is(m.Forking, severalDialogues)),
 	}
 	a.MPSAction, _ = checked(m.MPSAction, mps.ActionFromRx, &err).Get()
 	for i := range m.Components {
@@ -37,6 +39,8 @@ func (m *mediaComponent) component(err *error) session.Component {
 		Key: fmt.Sprint(m.Number), Number: session.Ordinal(m.Number), Remove: is(m.FlowStatus, flowRemoved),
 		AFAppID: text(m.AFAppID), MediaType: field(m.MediaType, arp.MediaTypeFromRx),
 		Uplink: field(m.Uplink, bitRate), Downlink: field(m.Downlink, bitRate),
+		MinUplink: field(m.MinUplink, bitRate), MinDownlink: field(m.MinDownlink, bitRate),
+		RSBandwidth: field(m.RS, bitRate), RRBandwidth: field(m.RR, bitRate), Status: gate(m.FlowStatus, err),
 		ResPrio:     checked(m.ResPrio, arp.ResPrioFromRx, err),
 		PrioSharing: checked(m.Sharing, sharing.EnabledFromRx, err),
 		PreemptCap:  checked(m.Capability, arp.CapabilityFromDiameter, err),
@@ -47,20 +51,25 @@ func (m *mediaComponent) component(err *error) session.Component {
 			Key: fmt.Sprint(sub.Number), Remove: is(sub.FlowStatus, flowRemoved),
 			Signalling: field(sub.FlowUsage, func(usage uint32) bool { return usage == afSignalling }),
 			Uplink:     field(sub.Uplink, bitRate), Downlink: field(sub.Downlink, bitRate),
+			RTCP:   field(sub.FlowUsage, func(usage uint32) bool { return usage == rtcp }),
+			Status: gate(sub.FlowStatus, err), Descriptions: descriptions(sub.Descriptions),
 		})
 	}
 	return c
 }
 
-func (m *aar) descriptions(component, sub string) []string {
-	for i := range m.Components {
-		for _, s := range m.Components[i].Subs {
-			if fmt.Sprint(m.Components[i].Number) == component && fmt.Sprint(s.Number) == sub {
-				return s.Descriptions
-			}
-		}
+func gate(status *uint32, err *error) session.Field[session.FlowStatus] {
+	if is(status, flowRemoved) {
+		return session.Field[session.FlowStatus]{}
 	}
-	return nil
+	return checked(status, session.FlowStatusFromRx, err)
+}
+
+func descriptions(texts []string) session.Field[session.FlowDescriptions] {
+	if len(texts) == 0 {
+		return session.Field[session.FlowDescriptions]{}
+	}
+	return session.Set(session.NewFlowDescriptions(texts...))
 }
 
 func is(avp *uint32, value uint32) bool { return avp != nil && *avp == value }

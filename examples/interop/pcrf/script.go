@@ -120,7 +120,7 @@ func (s *script) provision() {
 	s.requests++
 	report := &ccr{head: s.gateway.head(gxSession), Type: updateRequest, Number: s.requests, Reports: s.carryOut(&m)}
 	if m.Default != nil {
-		report.Triggers = []uint32{successfulQoSUpdate}
+		report.Triggers = []uint32{successfulAllocation, successfulQoSUpdate}
 	}
 	if s.do(func() error { return s.gateway.ask(diam.CreditControl, report, &cca{}) }) {
 		s.print("gateway -> PCRF", "CCR-U", report.lines()...)

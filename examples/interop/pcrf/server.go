@@ -8,7 +8,6 @@ import (
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
-	"github.com/pccprio/pccprio/examples/interop/filters"
 	"github.com/pccprio/pccprio/session"
 )
 
@@ -30,7 +29,6 @@ type ipcan struct {
 	ue      string
 	gateway link
 	afs     map[session.AFID]link
-	filters filters.Store
 	// defaults holds the versions of the default QoS that await an outcome. Gx has
 	// no version for it, so outcomes are matched to them in order.
 	defaults []session.Version
@@ -91,7 +89,6 @@ func (s *server) onAAR(c diam.Conn, m *diam.Message, r *aar) error {
 	}
 	if err == nil {
 		s.byID[r.SessionID], ip.afs[event.AF] = ip, link{c, self.asking(&r.head)}
-		ip.filters.Apply(&event, r.descriptions, ip.state, &d)
 	}
 	return errors.Join(reply(c, m, &answer{self.answering(&r.head), rxResult(err)}), ip.carryOut(&d))
 }
@@ -105,7 +102,6 @@ func (s *server) onSTR(c diam.Conn, m *diam.Message, r *str) error {
 	if err == nil {
 		delete(s.byID, r.SessionID)
 		delete(ip.afs, af)
-		delete(ip.filters, af)
 	}
 	return errors.Join(reply(c, m, &answer{self.answering(&r.head), baseResult(err)}), ip.carryOut(&d))
 }
@@ -149,7 +145,7 @@ func (s *server) establish(c diam.Conn, r *ccr, a *cca) error {
 	if err != nil {
 		return err
 	}
-	ip := &ipcan{state: state, ue: r.UE, gateway: link{c, self.asking(&r.head)}, afs: map[session.AFID]link{}, filters: filters.Store{}}
+	ip := &ipcan{state: state, ue: r.UE, gateway: link{c, self.asking(&r.head)}, afs: map[session.AFID]link{}}
 	s.byID[r.SessionID] = ip
 	if r.UE != "" {
 		s.byUE[r.UE] = ip
@@ -181,7 +177,7 @@ func (ip *ipcan) carryOut(d *session.Decision) (err error) {
 	if d.SendDefault {
 		ip.defaults = append(ip.defaults, d.Default.Version)
 	}
-	if m := newRAR(d, ip.filters); m != nil {
+	if m := newRAR(d); m != nil {
 		m.head = ip.gateway.head
 		err = request(ip.gateway.conn, diam.ReAuth, gxApp, m)
 	}

@@ -9,12 +9,13 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/npcf"
 	"github.com/pccprio/pccprio/sharing"
 )
 
 // MaxComponents is the most components of an AF session, and the most
 // sub-components of a component.
-const MaxComponents = 256
+const MaxComponents = npcf.MaxComponents
 
 type (
 	// AFID names an AF session.
@@ -56,6 +57,7 @@ type Component struct {
 	PreemptCap            arp.Capability
 	PreemptVuln           arp.Vulnerability
 	Sharing               bool
+	Status                Gate
 
 	// These come from the host only.
 	QoS    arp.QoS
@@ -63,15 +65,36 @@ type Component struct {
 
 	// Complete works these out. The host gives Signalling for its own rules.
 	Signalling bool
-	Max        Rate
+	Provision
+}
+
+// Provision is what the gateway gets of a component, beside its QoS.
+type Provision struct {
+	Max, Guaranteed Rate
+	Flows           Flows
 }
 
 // Sub is a media sub-component.
 type Sub struct {
-	Key        string
-	Max        GivenRate
-	Signalling bool
+	Key              string
+	Descriptions     Descriptions
+	Max              GivenRate
+	Status           Gate
+	Signalling, RTCP bool
+	Gaps             Gaps
 }
+
+// Gaps is what is not known of a sub-component, because it is from a snapshot of
+// version 1 and no request has given it since.
+type Gaps uint8
+
+// The gaps.
+const (
+	NoDescriptions Gaps = 1 << iota
+	NoStatus
+	NoUsage // it may be RTCP, so its share of the rate is not known
+	AllGaps = NoDescriptions | NoStatus | NoUsage
+)
 
 // Key returns the component's key, or "" for a rule of the host's own.
 func (c *Component) Key() string {
@@ -104,11 +127,14 @@ func (c *Component) Service() arp.Service {
 // Same reports whether the two agree in everything that a decision reads.
 func (c *Component) Same(other *Component) bool {
 	return c.Service() == other.Service() && c.Sharing == other.Sharing && c.Class == other.Class &&
-		c.QoS == other.QoS && c.Pinned == other.Pinned && c.Max == other.Max
+		c.QoS == other.QoS && c.Pinned == other.Pinned && c.Provision == other.Provision
 }
 
-// SendsAs reports whether a gateway gets the same rule from the two, QoS aside.
-func (c *Component) SendsAs(other *Component) bool { return c.Max == other.Max }
+// SendsAs reports whether a gateway gets the same rule from the two, at one QCI.
+func (c *Component) SendsAs(other *Component, qci arp.QCI) bool {
+	return c.Max == other.Max && c.Flows == other.Flows && c.Pinned == other.Pinned &&
+		(c.Guaranteed == other.Guaranteed || !qci.IsGBR())
+}
 
 // CheckOwn checks a rule of the host's own.
 func (c *Component) CheckOwn() error {

@@ -28,10 +28,17 @@ func (g GivenRate) over(earlier GivenRate) GivenRate {
 }
 
 // Bandwidth is the rates that stand on a component.
-type Bandwidth struct{ Max GivenRate }
+type Bandwidth struct {
+	Max, Min GivenRate
+	// RS and RR are the RTCP bandwidth of senders and of receivers.
+	RS, RR patch.Field[arp.BitRate]
+}
 
-func (b Bandwidth) over(earlier Bandwidth) Bandwidth { return Bandwidth{b.Max.over(earlier.Max)} }
+func (b *Bandwidth) over(earlier Bandwidth) Bandwidth {
+	return Bandwidth{b.Max.over(earlier.Max), b.Min.over(earlier.Min), b.RS.Over(earlier.RS), b.RR.Over(earlier.RR)}
+}
 
+// sumRates sets Max and Guaranteed (TS 29.513 7.3.3, TS 29.214 5.3.16 and 5.3.18).
 func (c *Component) sumRates() error {
 	return cmp.Or(
 		fault.At(c.sumRate(Uplink), "medSubComps", "marBwUl"),
@@ -40,13 +47,84 @@ func (c *Component) sumRates() error {
 }
 
 func (c *Component) sumRate(d Direction) error {
-	sum, given := c.Bandwidth.Max[d].Get()
-	for i := 0; i < len(c.Subs) && !given; i++ {
-		rate := c.Subs[i].Max[d].Value()
-		if sum += rate; sum < rate {
-			return fault.Invalid("%s makes the sum too large", rate)
+	var maximum, guaranteed sum
+	b, uncertain := &c.Bandwidth, len(c.Subs) == 0
+	for i := range c.Subs {
+		s := &c.Subs[i]
+		if s.Gaps&NoUsage != 0 {
+			uncertain = true
+			continue
 		}
+		rate := maximum.addFlow(b, s, d)
+		if !s.RTCP {
+			rate = b.heldToMinimum(rate, d)
+		}
+		guaranteed.add(rate)
 	}
-	c.Max[d] = sum
-	return nil
+	if uncertain {
+		whole := c.withoutUsage(d)
+		maximum.atLeast(whole)
+		guaranteed.atLeast(sum{rate: b.heldToMinimum(whole.rate, d)})
+	}
+	c.Max[d], c.Guaranteed[d] = maximum.rate, guaranteed.rate
+	return maximum.err
+}
+
+// addFlow adds a sub-component's maximum rate, and returns it.
+func (total *sum) addFlow(b *Bandwidth, s *Sub, d Direction) arp.BitRate {
+	before, media := total.rate, b.Max[d].Value()
+	own, hasOwn := s.Max[d].Get()
+	rs, hasRS := b.RS.Get()
+	rr, hasRR := b.RR.Get()
+	switch {
+	case hasOwn:
+		total.add(own)
+	case !s.RTCP:
+		total.add(media)
+	case hasRS && hasRR:
+		total.add(rs)
+		total.add(rr)
+	default:
+		total.add(max(fivePercent(media), rs, rr))
+	}
+	return total.rate - before
+}
+
+// fivePercent rounds up.
+func fivePercent(rate arp.BitRate) arp.BitRate { return rate/20 + min(rate%20, 1) }
+
+func (b *Bandwidth) heldToMinimum(rate arp.BitRate, d Direction) arp.BitRate {
+	if minimum, given := b.Min[d].Get(); given {
+		return min(rate, minimum)
+	}
+	return rate
+}
+
+// withoutUsage is the rate of a component that has no flows, or one of unknown
+// use: its own, or else the sum of those that its flows have. The gateway got
+// that for the rules in a snapshot of version 1.
+func (c *Component) withoutUsage(d Direction) (total sum) {
+	if own, given := c.Bandwidth.Max[d].Get(); given {
+		return sum{rate: own}
+	}
+	for i := range c.Subs {
+		total.add(c.Subs[i].Max[d].Value())
+	}
+	return total
+}
+
+// sum adds rates, and keeps the first overflow.
+type sum struct {
+	rate arp.BitRate
+	err  error
+}
+
+func (total *sum) add(rate arp.BitRate) {
+	if total.rate += rate; total.rate < rate && total.err == nil {
+		total.err = fault.Invalid("%s makes the sum too large", rate)
+	}
+}
+
+func (total *sum) atLeast(other sum) {
+	total.rate, total.err = max(total.rate, other.rate), cmp.Or(total.err, other.err)
 }

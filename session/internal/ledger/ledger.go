@@ -18,8 +18,8 @@ type Version uint64
 // Content is all of a rule but its QoS. The default flow has the zero one.
 type Content[C comparable] interface {
 	comparable
-	// SendsAs reports whether the gateway gets the same rule from both.
-	SendsAs(other C) bool
+	// SendsAs reports whether the gateway gets the same rule from both, at one QCI.
+	SendsAs(other C, qci arp.QCI) bool
 }
 
 // Offer is one provisioning. The zero Offer is none.
@@ -35,7 +35,7 @@ func (o *Offer[C]) Exists() bool { return o.QoS.ARP.IsValid() }
 
 // gives reports whether the gateway gets from o what it would from qos and c.
 func (o *Offer[C]) gives(qos arp.QoS, c C) bool {
-	return o.QoS == qos && (o.Content == c || o.Content.SendsAs(c))
+	return o.QoS == qos && (o.Content == c || o.Content.SendsAs(c, qos.QCI))
 }
 
 // maxOpen bounds the memory that a gateway which never reports can cost.

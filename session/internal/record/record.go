@@ -62,6 +62,12 @@ type AF struct {
 	Control preempt.Control
 	Holds   mps.Holds
 	DTS     DTSAction
+	// Forked is set from SEVERAL_DIALOGUES until the final answer.
+	Forked bool
+	// Terminated is set if it was told to terminate, and has had no rule since.
+	Terminated bool
+	// Ousted is set if it was told so as a victim, and has had no rule in force since.
+	Ousted bool
 }
 
 // DTSAction says what an AF session's DTS action waits for.

@@ -10,10 +10,14 @@ import (
 	"github.com/pccprio/pccprio/session/internal/ledger"
 )
 
-var format = stored.Format[savedState]{Name: "pccprio.session", Version: 1}
+var format = stored.Format[savedState]{
+	Name: "pccprio.session", Version: 2,
+	Migrate: func(saved *savedState, _ int) { saved.migrate1() },
+}
 
-// The types below are version 1 of the format, which hosts have stored. A change
-// needs a new version and a migration from this one.
+// The types below are the format, which hosts have stored. Members under "Since
+// version 2" are absent from version 1. A change needs a new version and a
+// migration from the earlier ones.
 
 type savedState struct {
 	Setup            savedSetup     `json:"setup"`
@@ -41,6 +45,10 @@ type savedAF struct {
 	Messaging bool            `json:"messaging,omitempty"`
 	AwaitsQoS bool            `json:"awaitsQos,omitempty"`
 	NewDTS    bool            `json:"newDts,omitempty"`
+	// Since version 2.
+	Forked     bool `json:"forked,omitempty"`
+	Terminated bool `json:"terminated,omitempty"`
+	Ousted     bool `json:"ousted,omitempty"`
 }
 
 type savedInherited struct {
@@ -91,6 +99,26 @@ type savedRequest struct {
 	Signalling   bool                `json:"signalling,omitempty"`
 	QoS          arp.QoS             `json:"qos,omitzero"`
 	Pinned       bool                `json:"defQosFlowIndication,omitempty"`
+	// Since version 2.
+	Status description.Gate `json:"gate,omitempty"`
+	Min    savedRates       `json:"minRates,omitzero"`
+	RS     *arp.BitRate     `json:"rsBw,omitempty"`
+	RR     *arp.BitRate     `json:"rrBw,omitempty"`
+	Early  *savedEarly      `json:"early,omitempty"`
+}
+
+// savedEarly is a component's provision while its early dialogues add to it.
+type savedEarly struct {
+	Max        description.Rate `json:"max"`
+	Guaranteed description.Rate `json:"guaranteed"`
+	Flows      []savedFlow      `json:"flows,omitempty"`
+}
+
+type savedFlow struct {
+	Key          stored.Text      `json:"key"`
+	Descriptions []stored.Text    `json:"fDescs,omitempty"`
+	Gate         description.Gate `json:"gate,omitempty"`
+	Incomplete   bool             `json:"incomplete,omitempty"`
 }
 
 type savedRates struct {
@@ -102,6 +130,11 @@ type savedSub struct {
 	Key        stored.Text `json:"key"`
 	Signalling bool        `json:"signalling,omitempty"`
 	Rates      savedRates  `json:"rates,omitzero"`
+	// Since version 2.
+	RTCP         bool             `json:"rtcp,omitempty"`
+	Status       description.Gate `json:"gate,omitempty"`
+	Descriptions []stored.Text    `json:"fDescs,omitempty"`
+	Gaps         description.Gaps `json:"gaps,omitempty"`
 }
 
 type savedLedger struct {

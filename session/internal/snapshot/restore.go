@@ -45,7 +45,7 @@ func (s *restorer) restore(saved *savedState) (err error) {
 	)
 }
 
-func each[T savedAF | savedRule | savedRequest](saved []T, limit int, restore func(*T) error) error {
+func each[T savedAF | savedRule | savedRequest | savedSub](saved []T, limit int, restore func(*T) error) error {
 	err := fault.Count(len(saved), limit, "items")
 	for i := 0; i < len(saved) && err == nil; i++ {
 		err = fault.At(restore(&saved[i]), fault.Index(i))
@@ -56,7 +56,8 @@ func each[T savedAF | savedRule | savedRequest](saved []T, limit int, restore fu
 func (s *restorer) addAF(saved *savedAF) error {
 	af := record.AF{
 		ID: description.AFID(saved.ID), Inherited: saved.Inherited.restore(), Control: saved.Control,
-		Holds: mps.Holds{DTS: saved.DTS, Messaging: saved.Messaging},
+		Holds:  mps.Holds{DTS: saved.DTS, Messaging: saved.Messaging},
+		Forked: saved.Forked, Terminated: saved.Terminated, Ousted: saved.Ousted,
 	}
 	switch {
 	case saved.AwaitsQoS && saved.NewDTS:
@@ -131,7 +132,8 @@ func (s *restorer) request(saved *savedRequest) (*description.Component, error) 
 		ID: description.RuleID(saved.ID), AF: description.AFID(saved.AF), Number: saved.Number,
 		AFAppID: string(saved.AFAppID), QoSReference: string(saved.QoSReference), MediaType: saved.MediaType, ResPrio: saved.ResPrio,
 		PreemptCap: saved.PreemptCap, PreemptVuln: saved.PreemptVuln, Sharing: saved.Sharing, Class: sharing.Class(saved.Class),
-		Bandwidth: description.Bandwidth{Max: saved.Rates.restore()}, Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned,
+		Status: saved.Status, Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned,
+		Bandwidth: description.Bandwidth{Max: saved.Rates.restore(), Min: saved.Min.restore(), RS: restoreRate(saved.RS), RR: restoreRate(saved.RR)},
 	}
 	if c.AF == "" {
 		return c, c.CheckOwn()
@@ -140,11 +142,13 @@ func (s *restorer) request(saved *savedRequest) (*description.Component, error) 
 		return c, fault.Invalid("%s is no rule of an AF session", fault.Quote(string(c.ID)))
 	}
 	c.Inherited = saved.Inherited.restore()
-	for _, sub := range saved.Subs {
-		c.Subs = append(c.Subs, description.Sub{Key: string(sub.Key), Signalling: sub.Signalling, Max: sub.Rates.restore()})
-	}
+	err := each(saved.Subs, description.MaxComponents, func(one *savedSub) error {
+		sub, err := one.restore()
+		c.Subs = append(c.Subs, sub)
+		return err
+	})
 	slices.SortFunc(c.Subs, func(a, b description.Sub) int { return cmp.Compare(a.Key, b.Key) })
-	return c, cmp.Or(c.Complete(), c.Service().Validate())
+	return c, cmp.Or(fault.At(err, "medSubComps"), checkGate(c.Status), c.Complete(), c.Service().Validate(), fault.At(saved.Early.restore(c), "early"))
 }
 
 func (saved *savedInherited) restore() *description.Inherited {

@@ -34,6 +34,7 @@ func saveAF(af *record.AF) savedAF {
 		ID: stored.Text(af.ID), Inherited: saveInherited(af.Inherited), Control: af.Control,
 		DTS: af.Holds.DTS, Messaging: af.Holds.Messaging,
 		AwaitsQoS: af.DTS != record.Answered, NewDTS: af.DTS == record.WaitingForHold,
+		Forked: af.Forked, Terminated: af.Terminated, Ousted: af.Ousted,
 	}
 }
 
@@ -99,9 +100,10 @@ func saveRequest(c *description.Component) savedRequest {
 		AFAppID: stored.Text(c.AFAppID), QoSReference: stored.Text(c.QoSReference), MediaType: c.MediaType, ResPrio: c.ResPrio,
 		PreemptCap: c.PreemptCap, PreemptVuln: c.PreemptVuln, Sharing: c.Sharing, Class: stored.Text(c.Class),
 		Rates: saveRates(c.Bandwidth.Max), Signalling: c.Signalling, QoS: c.QoS, Pinned: c.Pinned,
+		Status: c.Status, Min: saveRates(c.Bandwidth.Min), RS: saveRate(c.Bandwidth.RS), RR: saveRate(c.Bandwidth.RR), Early: saveEarly(c),
 	}
-	for _, sub := range c.Subs {
-		saved.Subs = append(saved.Subs, savedSub{stored.Text(sub.Key), sub.Signalling, saveRates(sub.Max)})
+	for i := range c.Subs {
+		saved.Subs = append(saved.Subs, saveSub(&c.Subs[i]))
 	}
 	return saved
 }

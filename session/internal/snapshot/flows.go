@@ -1,0 +1,73 @@
+package snapshot
+
+import (
+	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/stored"
+	"github.com/pccprio/pccprio/session/internal/description"
+)
+
+// Texts returns flow descriptions in their stored form.
+func Texts(d description.Descriptions) []stored.Text {
+	texts := []stored.Text{}
+	for text := range d.All() {
+		texts = append(texts, stored.Text(text))
+	}
+	return texts
+}
+
+// Descriptions is the inverse of Texts.
+func Descriptions(texts []stored.Text) description.Descriptions {
+	plain := make([]string, len(texts))
+	for i, text := range texts {
+		plain[i] = string(text)
+	}
+	return description.Describe(plain...)
+}
+
+func saveSub(s *description.Sub) savedSub {
+	return savedSub{
+		Key: stored.Text(s.Key), Signalling: s.Signalling, Rates: saveRates(s.Max),
+		RTCP: s.RTCP, Status: s.Status, Descriptions: Texts(s.Descriptions), Gaps: s.Gaps,
+	}
+}
+
+func (saved *savedSub) restore() (description.Sub, error) {
+	return description.Sub{
+		Key: string(saved.Key), Signalling: saved.Signalling, Max: saved.Rates.restore(),
+		RTCP: saved.RTCP, Status: saved.Status, Descriptions: Descriptions(saved.Descriptions), Gaps: saved.Gaps,
+	}, checkGate(saved.Status)
+}
+
+func checkGate(g description.Gate) error {
+	if g > description.Closed {
+		return fault.At(fault.Invalid("%d is no gate", g), "gate")
+	}
+	return nil
+}
+
+// saveEarly returns nil unless early dialogues add to the component.
+func saveEarly(c *description.Component) *savedEarly {
+	if described, _ := c.Described(); described == c.Provision { // a session holds only valid components
+		return nil
+	}
+	saved := &savedEarly{Max: c.Max, Guaranteed: c.Guaranteed}
+	for _, f := range c.Flows.All() {
+		saved.Flows = append(saved.Flows, savedFlow{stored.Text(f.Key), Texts(f.Descriptions), f.Gate, f.Incomplete})
+	}
+	return saved
+}
+
+func (saved *savedEarly) restore(c *description.Component) error {
+	if saved == nil {
+		return nil
+	}
+	flows := make([]description.Flow, len(saved.Flows))
+	for i, f := range saved.Flows {
+		if err := checkGate(f.Gate); err != nil {
+			return err
+		}
+		flows[i] = description.Flow{Key: string(f.Key), Descriptions: Descriptions(f.Descriptions), Gate: f.Gate, Incomplete: f.Incomplete}
+	}
+	c.Provision = description.Provision{Max: saved.Max, Guaranteed: saved.Guaranteed, Flows: description.PackFlows(flows)}
+	return c.Flows.Check()
+}
