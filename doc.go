@@ -10,8 +10,8 @@
 //     that they fit on one bearer.
 //   - [github.com/pccprio/pccprio/preempt]: which call is dropped for a
 //     more important one.
-//   - [github.com/pccprio/pccprio/mps]: Multimedia Priority Service, and
-//     the floor under the default and signalling flows.
+//   - [github.com/pccprio/pccprio/mps]: Multimedia Priority Service and
+//     its mission-critical twin, and the floor under the default and signalling flows.
 //
 // Or take [github.com/pccprio/pccprio/session] for all of them, in the
 // right order, for one IP-CAN or PDU session.

@@ -84,7 +84,7 @@ func TestNames(t *testing.T) {
 	testkit.Names[arp.MediaType](t, "AUDIO", "VIDEO", "DATA", "APPLICATION", "CONTROL", "TEXT", "MESSAGE", "OTHER", "*")
 	testkit.Names[arp.ResPrio](t, "PRIO_1", "PRIO_2", "PRIO_3", "PRIO_4", "PRIO_5", "PRIO_6", "PRIO_7", "PRIO_8",
 		"PRIO_9", "PRIO_10", "PRIO_11", "PRIO_12", "PRIO_13", "PRIO_14", "PRIO_15", "PRIO_16")
-	testkit.Reasons(t, arp.ByDefault)
+	testkit.Reasons(t, arp.ByEmergency)
 }
 
 func TestResourceTypes(t *testing.T) {

@@ -11,6 +11,9 @@
 // To derive (TS 29.513 7.3.3), [Compile] a [Config] once and call
 // [Table.Derive] for each media component. 3GPP fixes only the order in which
 // the inputs count. Every value is the operator's to choose.
+//
+// [IsEmergency] finds an emergency call, [VPLMNQoS] limits a roamer's default
+// flow, and [MessagePriorities] gives the priority of a session's messages.
 package arp
 
 import "github.com/pccprio/pccprio/internal/fault"

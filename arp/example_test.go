@@ -84,3 +84,21 @@ func ExampleParseBitRate() {
 	// 125 Mbps <nil>
 	// "8 kB/s" is in bytes; give bits, as in "64 Kbps"
 }
+
+// A visited network takes 5QI 5 and 9, at level 9 at best.
+func ExampleVPLMNQoS_Limit() {
+	visited := arp.VPLMNQoS{QCI: 5, AdditionalQCIs: arp.NewQCISet(9), ARP: arp.MustParse("9/NOT_PREEMPT/NOT_PREEMPTABLE")}
+	fmt.Println(visited.Limit(arp.QoS{QCI: 69, ARP: arp.MustParse("2/MAY_PREEMPT/NOT_PREEMPTABLE")}))
+	// Output: 5 9/NOT_PREEMPT/NOT_PREEMPTABLE
+}
+
+func ExampleMessagePriorities_For() {
+	rows := arp.MessagePriorities{{UpToLevel: 4, SBI: 2, DRMP: 1}, {UpToLevel: 8, SBI: 10, DRMP: 5}}
+	if value, ok := rows.For(6).SBI(); ok {
+		fmt.Println("3gpp-Sbi-Message-Priority:", value)
+	}
+	fmt.Println(rows.For(12))
+	// Output:
+	// 3gpp-Sbi-Message-Priority: 10
+	// none
+}

@@ -21,9 +21,9 @@ type rowSet uint64
 
 // block holds the sets for 64 neighbours in rank order.
 type block struct {
-	resPrio             [Prio16 + 1]rowSet
-	media               [AnyMedia]rowSet
-	signalling, roaming [2]rowSet
+	resPrio, sessionResPrio        [Prio16 + 1]rowSet
+	media                          [AnyMedia]rowSet
+	signalling, roaming, emergency [2]rowSet
 	// testsOnly holds, for each set of identifiers, the rows that test no other.
 	testsOnly [1 << identifierCount]rowSet
 	// anyValue holds the rows that have "*" for an identifier or do not test it.
@@ -52,7 +52,8 @@ func newIndex(ranked []*Row) index {
 func (b *block) add(r *Row, row rowSet) {
 	m, tested := &r.Match, r.Match.tested()
 	for p := range b.resPrio {
-		b.resPrio[p] |= row.when(m.passesResPrio(ResPrio(p)))
+		b.resPrio[p] |= row.when(m.resPrio().passes(ResPrio(p)))
+		b.sessionResPrio[p] |= row.when(m.sessionResPrio().passes(ResPrio(p)))
 	}
 	for t := range b.media {
 		b.media[t] |= row.when(m.passesMedia(MediaType(t)))
@@ -60,6 +61,7 @@ func (b *block) add(r *Row, row rowSet) {
 	for _, value := range [...]bool{false, true} {
 		b.signalling[bit(value)] |= row.when(passesFlag(m.Signalling, value))
 		b.roaming[bit(value)] |= row.when(passesFlag(m.Roaming, value))
+		b.emergency[bit(value)] |= row.when(passesFlag(m.Emergency, value))
 	}
 	for given := range b.testsOnly {
 		b.testsOnly[given] |= row.when(tested&^uint8(given) == 0)
@@ -158,5 +160,6 @@ func (q *query) listed(key, i int) rowSet {
 
 // passes returns the rows that pass all of a service but its identifiers.
 func (b *block) passes(s *Service) rowSet {
-	return b.resPrio[s.ResPrio] & b.media[s.MediaType] & b.signalling[bit(s.Signalling)] & b.roaming[bit(s.Roaming)]
+	return b.resPrio[s.ResPrio] & b.sessionResPrio[s.SessionResPrio] & b.media[s.MediaType] &
+		b.signalling[bit(s.Signalling)] & b.roaming[bit(s.Roaming)] & b.emergency[bit(s.Emergency)]
 }

@@ -76,6 +76,13 @@ const lastQCIPriority QCIPriority = 127
 // IsValid reports whether p is from 1 to 127.
 func (p QCIPriority) IsValid() bool { return p >= 1 && p <= lastQCIPriority }
 
+func checkQCIPriority(p QCIPriority) error {
+	if !p.IsValid() {
+		return fault.Invalid("%d is not a priority level from 1 to 127", p)
+	}
+	return nil
+}
+
 // Outranks reports whether p is strictly the better override. Every valid one
 // outranks zero.
 func (p QCIPriority) Outranks(other QCIPriority) bool {
@@ -99,7 +106,7 @@ func (q QoS) Validate() error {
 	case !q.ARP.IsValid():
 		return fault.At(fault.Missing(), "arp")
 	case q.PriorityLevel > lastQCIPriority:
-		return fault.At(fault.Invalid("%d is not a priority level from 1 to 127", q.PriorityLevel), "priorityLevel")
+		return fault.At(checkQCIPriority(q.PriorityLevel), "priorityLevel")
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import "github.com/pccprio/pccprio/internal/enum"
 // the row tests.
 type Reason uint8
 
-// The reasons, from the strongest rank to the weakest.
+// The reasons. [Config] gives their ranks.
 const (
 	ByOverride     Reason = iota + 1 // the row is an operator's special policy
 	ByMPSID                          // it tests mpsId
@@ -15,8 +15,9 @@ const (
 	ByAFAppID                        // it tests afAppId
 	ByResPrio                        // it tests a reservation priority, which for a QCI is our choice
 	ByQoSReference                   // it tests qosReference
-	ByOtherMatch                     // it tests only the media type, signalling, roaming or nothing
+	ByOtherMatch                     // it tests only the media type, other flags or nothing
 	ByDefault                        // no matching row sets the value
+	ByEmergency                      // it tests for an emergency call
 )
 
 const clause = "TS 29.513 7.3.3"
@@ -31,6 +32,7 @@ var reasons = enum.Reasons[Reason]{
 	ByQoSReference: {Code: "BY_QOS_REFERENCE", Text: "by the QoS reference", Clause: clause},
 	ByOtherMatch:   {Code: "BY_OTHER_MATCH", Text: "by the kind of flow" + enum.Ours, Clause: clause},
 	ByDefault:      {Code: "BY_DEFAULT", Text: "as no matching row sets it" + enum.Ours, Clause: clause},
+	ByEmergency:    {Code: "BY_EMERGENCY", Text: "for an emergency call" + enum.Ours, Clause: "TS 29.514 4.2.2.18"},
 }
 
 // String returns the reason in words.
@@ -49,10 +51,14 @@ func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal
 
 // rank orders rows, the least first.
 func (r Reason) rank() Reason {
-	if r == ByMCOrGCSID {
+	switch r {
+	case ByMCOrGCSID:
 		return ByMCSID
+	case ByEmergency:
+		return ByMCOrGCSID // the place that it leaves free, just above ByAFAppID
+	default:
+		return r
 	}
-	return r
 }
 
 func (r *Row) reason() Reason {
@@ -65,9 +71,11 @@ func (r *Row) reason() Reason {
 		return ByMCSID
 	case m.testsMC() || m.GCSID != nil:
 		return ByMCOrGCSID
+	case m.Emergency != nil && *m.Emergency:
+		return ByEmergency
 	case m.AFAppID != nil:
 		return ByAFAppID
-	case m.MinResPrio != 0 || m.MaxResPrio != 0:
+	case m.resPrio() != prioRange{} || m.sessionResPrio() != prioRange{}:
 		return ByResPrio
 	case m.QoSReference != nil:
 		return ByQoSReference

@@ -18,12 +18,13 @@ func slowMatches(m arp.Match, s arp.Service) bool {
 		return list == nil || id != "" && (slices.Contains(list, id) || slices.Contains(list, "*"))
 	}
 	is := func(want *bool, got bool) bool { return want == nil || *want == got }
-	prio := max(s.ResPrio, arp.Prio1)
+	prio, own := max(s.ResPrio, arp.Prio1), max(s.SessionResPrio, arp.Prio1)
 	media := m.MediaType == nil ||
 		s.MediaType != 0 && (slices.Contains(m.MediaType, s.MediaType) || slices.Contains(m.MediaType, arp.AnyMedia))
 	return media && has(m.MPSID, s.MPSID) && has(m.MCSID, s.MCSID) && has(m.MCPTTID, s.MCPTTID) &&
 		has(m.MCVideoID, s.MCVideoID) && has(m.GCSID, s.GCSID) && has(m.AFAppID, s.AFAppID) &&
 		has(m.QoSReference, s.QoSReference) && is(m.Signalling, s.Signalling) && is(m.Roaming, s.Roaming) &&
+		is(m.Emergency, s.Emergency) && own >= m.MinSessionResPrio && (m.MaxSessionResPrio == 0 || own <= m.MaxSessionResPrio) &&
 		prio >= m.MinResPrio && (m.MaxResPrio == 0 || prio <= m.MaxResPrio)
 }
 
@@ -31,7 +32,7 @@ func slowRank(r arp.Row) int {
 	m := r.Match
 	return slices.Index([]bool{
 		r.Override, m.MPSID != nil, m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil || m.GCSID != nil,
-		m.AFAppID != nil, m.MinResPrio != 0 || m.MaxResPrio != 0, m.QoSReference != nil, true,
+		m.Emergency != nil && *m.Emergency, m.AFAppID != nil, m.MinResPrio+m.MaxResPrio+m.MinSessionResPrio+m.MaxSessionResPrio != 0, m.QoSReference != nil, true,
 	}, true)
 }
 
@@ -51,7 +52,7 @@ func slowDerive(cfg arp.Config, s arp.Service) (d arp.Derivation) {
 	d.QCIFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.QCI != 0 && slowMatches(r.Match, s) })
 	d.ARPFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.ARP.IsValid() && slowMatches(r.Match, s) })
 	if d.QCIFrom.Row >= 0 {
-		d.QoS.QCI = cfg.Rows[d.QCIFrom.Row].QCI
+		d.QoS.QCI, d.QoS.PriorityLevel = cfg.Rows[d.QCIFrom.Row].QCI, cfg.Rows[d.QCIFrom.Row].PriorityLevel
 	}
 	if d.ARPFrom.Row >= 0 {
 		row := cfg.Rows[d.ARPFrom.Row]
@@ -86,11 +87,13 @@ func drawList(t *rapid.T) []string {
 // drawRow tests only what allServices varies.
 func drawRow(t *rapid.T) arp.Row {
 	prio := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{1, 0}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{8, 8}, [2]arp.ResPrio{9, 16})
+	own := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{9, 0})
 	return arp.Row{
 		Override: oneOf(t, false, false, false, true), AcceptSuggestions: oneOf(t, false, true),
 		QCI: oneOf[arp.QCI](t, 0, 1, 65), ARP: oneOf(t, arp.ARP{}, testkit.ARP().Draw(t, "")),
 		Match: arp.Match{
 			MPSID: drawList(t), AFAppID: drawList(t), MinResPrio: prio[0], MaxResPrio: prio[1],
+			MinSessionResPrio: own[0], MaxSessionResPrio: own[1], Emergency: oneOf(t, nil, nil, nil, ptr(true), ptr(false)),
 			MediaType:  oneOf(t, nil, nil, []arp.MediaType{arp.Audio}, []arp.MediaType{arp.Audio, arp.OtherMedia}, []arp.MediaType{arp.AnyMedia}),
 			Signalling: oneOf(t, nil, nil, ptr(true), ptr(false)), Roaming: oneOf(t, nil, nil, ptr(true), ptr(false)),
 		},
@@ -100,11 +103,11 @@ func drawRow(t *rapid.T) arp.Row {
 // allServices holds one service of each kind that drawRow's rows can tell apart.
 func allServices() (all []arp.Service) {
 	ids := []string{"", "a", "b", "c"}
-	for n := range 4 * 4 * 3 * 4 * 4 {
+	for n := range 4 * 4 * 3 * 4 * 4 * 4 {
 		all = append(all, arp.Service{
 			MPSID: ids[n%4], AFAppID: ids[n/4%4], ResPrio: []arp.ResPrio{1, 8, 16}[n/16%3],
 			MediaType:  []arp.MediaType{0, arp.Audio, arp.Video, arp.OtherMedia}[n/48%4],
-			Signalling: n/192%2 == 1, Roaming: n/384 == 1,
+			Signalling: n/192%2 == 1, Roaming: n/384%2 == 1, Emergency: n/768%2 == 1, SessionResPrio: []arp.ResPrio{8, 9}[n/1536],
 		})
 	}
 	return all
@@ -113,6 +116,9 @@ func allServices() (all []arp.Service) {
 func drawConfig(t *rapid.T, least, most int) arp.Config {
 	return config(rapid.SliceOfN(rapid.Custom(func(t *rapid.T) arp.Row {
 		r := drawRow(t)
+		if r.QCI != 0 {
+			r.PriorityLevel = oneOf[arp.QCIPriority](t, 0, 7, 127)
+		}
 		m := &r.Match
 		m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.QoSReference = drawList(t), drawList(t), drawList(t), drawList(t), drawList(t)
 		return r
@@ -125,6 +131,7 @@ func drawService(t *rapid.T) arp.Service {
 		MPSID: id(), MCSID: id(), MCPTTID: id(), MCVideoID: id(), GCSID: id(), AFAppID: id(), QoSReference: id(),
 		MediaType: oneOf(t, 0, arp.Audio, arp.Video, arp.OtherMedia), ResPrio: oneOf[arp.ResPrio](t, 0, 1, 7, 8, 9, 16),
 		Signalling: oneOf(t, false, true), Roaming: oneOf(t, false, true),
+		Emergency: oneOf(t, false, true), SessionResPrio: oneOf[arp.ResPrio](t, 0, 8, 9, 16),
 		PreemptCap: oneOf(t, 0, arp.MayPreempt, arp.NotPreempt), PreemptVuln: oneOf(t, 0, arp.Preemptable, arp.NotPreemptable),
 	}
 }

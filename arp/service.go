@@ -20,6 +20,10 @@ type Service struct {
 	MediaType    MediaType
 	// ResPrio is the component's, or else its AF session's.
 	ResPrio ResPrio
+	// SessionResPrio is the AF session's own, whatever the component says.
+	SessionResPrio ResPrio
+	// Emergency is set if the AF session has a service URN that passes [IsEmergency].
+	Emergency bool
 	// Signalling is set for the AF's own signalling flow (AF_SIGNALLING).
 	Signalling bool
 	Roaming    bool
@@ -53,6 +57,7 @@ func (s Service) Validate() error {
 	return cmp.Or(
 		fault.At(mediaTypeNames[:AnyMedia].Check(s.MediaType), "medType"),
 		fault.At(resPrioNames.Check(s.ResPrio), "resPrio"),
+		fault.At(resPrioNames.Check(s.SessionResPrio), "sessionResPrio"),
 		checkFlags(s.PreemptCap, s.PreemptVuln),
 	)
 }
@@ -60,5 +65,5 @@ func (s Service) Validate() error {
 // plainlyValid is the quick way through Validate, for all but long identifiers.
 func (s *Service) plainlyValid() bool {
 	return len(s.MPSID)|len(s.MCSID)|len(s.MCPTTID)|len(s.MCVideoID)|len(s.GCSID)|len(s.AFAppID)|len(s.QoSReference) < fault.MaxID &&
-		s.MediaType <= OtherMedia && s.ResPrio <= Prio16 && s.PreemptCap <= MayPreempt && s.PreemptVuln <= Preemptable
+		s.MediaType <= OtherMedia && max(s.ResPrio, s.SessionResPrio) <= Prio16 && s.PreemptCap <= MayPreempt && s.PreemptVuln <= Preemptable
 }

@@ -20,6 +20,7 @@ type Table struct {
 type rankedRow struct {
 	source            Source
 	qci               QCI
+	priorityLevel     QCIPriority
 	arp               ARP
 	acceptSuggestions bool
 }
@@ -44,7 +45,7 @@ func rank(rows []Row) []rankedRow {
 	ranked := make([]rankedRow, len(rows))
 	for i := range rows {
 		r := &rows[i]
-		ranked[i] = rankedRow{Source{Row: i, Name: r.Name, Reason: r.reason()}, r.QCI, r.ARP, r.AcceptSuggestions}
+		ranked[i] = rankedRow{Source{Row: i, Name: r.Name, Reason: r.reason()}, r.QCI, r.PriorityLevel, r.ARP, r.AcceptSuggestions}
 	}
 	slices.SortStableFunc(ranked, func(a, b rankedRow) int {
 		return cmp.Compare(a.source.Reason.rank(), b.source.Reason.rank())
@@ -97,7 +98,7 @@ func (t *Table) Derive(s Service) (d Derivation, err error) {
 		}
 	}
 	qciRow, arpRow := t.find(&s, &d)
-	d.QoS.QCI, d.QoS.ARP, d.QCIFrom, d.ARPFrom = qciRow.qci, arpRow.arp, qciRow.source, arpRow.source
+	d.QoS, d.QCIFrom, d.ARPFrom = QoS{qciRow.qci, arpRow.arp, qciRow.priorityLevel}, qciRow.source, arpRow.source
 	if arpRow.acceptSuggestions {
 		d.QoS.ARP = arpRow.arp.WithFlags(s.PreemptCap, s.PreemptVuln)
 		d.Suggested = d.QoS.ARP != arpRow.arp

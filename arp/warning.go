@@ -106,12 +106,14 @@ func (b *block) covers(r *Row) rowSet {
 		}
 	}
 	rows &= b.resPrio[m.MinResPrio] & b.resPrio[cmp.Or(m.MaxResPrio, Prio16)] // ranges have no gaps
+	rows &= b.sessionResPrio[m.MinSessionResPrio] & b.sessionResPrio[cmp.Or(m.MaxSessionResPrio, Prio16)]
 	for t, set := range b.media {
 		keep(m.passesMedia(MediaType(t)), set)
 	}
 	for _, value := range [...]bool{false, true} {
 		keep(passesFlag(m.Signalling, value), b.signalling[bit(value)])
 		keep(passesFlag(m.Roaming, value), b.roaming[bit(value)])
+		keep(passesFlag(m.Emergency, value), b.emergency[bit(value)])
 	}
 	keep(r.QCI != 0, b.setsQCI)
 	keep(r.ARP.IsValid(), b.setsARP)

@@ -62,7 +62,7 @@ func (p *Policy) unavailable(wanted service, s Session) Reason {
 }
 
 func (s Session) unsubscribed() Reason {
-	if s.Subscription.MPSPriority || s.Subscription.MPSOnDemand {
+	if sub := s.subscription(); sub.MPSPriority || sub.MPSOnDemand {
 		return 0
 	}
 	return NoSubscription

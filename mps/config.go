@@ -19,15 +19,23 @@ type Config struct {
 	Messaging       *Profile `json:"messaging,omitempty"       yaml:"messaging,omitempty"`
 }
 
+// MCSConfig holds the operator's profiles for mission-critical services
+// (TS 29.512 4.2.6.2.19), which work as those of MPS do. See [Policy.WithMCS].
+type MCSConfig struct {
+	PDUConnectivity *Profile `json:"pduConnectivity,omitempty" yaml:"pduConnectivity,omitempty"`
+	IMS             *Profile `json:"ims,omitempty"             yaml:"ims,omitempty"`
+}
+
 // Profile is what one service does to the flows that it raises.
 type Profile struct {
 	// ARP is required. It is merged with the flow's, so no ARP gets worse.
 	ARP arp.ARP `json:"arp" yaml:"arp"`
-	// Levels replaces the level of ARP, by the subscription's MPSPriorityLevel.
+	// Levels replaces the level of ARP, by the subscription's MPSPriorityLevel,
+	// or for MCS by its MCSPriorityLevel.
 	Levels map[UserLevel]arp.Level `json:"levels,omitempty" yaml:"levels,omitempty"`
 	// QCIMap replaces a flow's base QCI by another of the same resource type.
 	// If several services map it, the one with the best level wins, and then
-	// the first in Config.
+	// the first in Config and MCSConfig.
 	QCIMap map[arp.QCI]arp.QCI `json:"5qiMap,omitempty" yaml:"5qiMap,omitempty"`
 	// PriorityLevel overrides the 5QI's own priority level. The best of several
 	// overrides wins. It is not compared with the 5QI's standardized level, so
@@ -46,6 +54,15 @@ func (c *Config) UnmarshalJSON(data []byte) error {
 
 // UnmarshalYAML is as strict as [Config.UnmarshalJSON].
 func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, c) }
+
+// UnmarshalJSON refuses an unknown or repeated key and gives its path.
+func (c *MCSConfig) UnmarshalJSON(data []byte) error {
+	type plain MCSConfig
+	return decode.JSON(data, (*plain)(c))
+}
+
+// UnmarshalYAML is as strict as [MCSConfig.UnmarshalJSON].
+func (c *MCSConfig) UnmarshalYAML(unmarshal func(any) error) error { return decode.YAML(unmarshal, c) }
 
 func (p *Profile) validate(s service) error {
 	// Any QCI will do: it is the ARP and the override that are checked.

@@ -14,6 +14,10 @@
 //   - MPS for Messaging, while an AF holds it. It raises the signalling rules
 //     and MESSAGE media, and the default flow if signalling uses that.
 //
+// Mission-critical services (MCS; TS 23.503 6.1.3.19, TS 29.512 4.2.6.2.19) add
+// two more, with [Policy.WithMCS]. They are the first two above, for MCSPriority
+// and MC rules.
+//
 // Keep each flow's base QoS and each AF session's [Holds]. Pass an AF's
 // mpsAction to [Policy.Authorize], and call [Policy.Upgrade] after any change.
 // It computes every flow afresh, so nothing is saved or restored and the order

@@ -51,3 +51,21 @@ func ExampleFloor() {
 	fmt.Println(floor.Lift(arp.MustParse("12/NOT_PREEMPT/PREEMPTABLE")))
 	// Output: 2/MAY_PREEMPT/PREEMPTABLE
 }
+
+// A mission-critical subscriber's default flow is raised from the start.
+func ExamplePolicy_WithMCS() {
+	policy, err := mps.Compile(mps.Config{})
+	if err == nil {
+		policy, err = policy.WithMCS(mps.MCSConfig{PDUConnectivity: &mps.Profile{ARP: arp.MustParse("6/MAY_PREEMPT/NOT_PREEMPTABLE")}})
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	user := mps.Session{Subscription: mps.Subscription{MCSPriority: true}}
+	flows, err := policy.Upgrade(nil, user, mps.Holds{}, []mps.Flow{{Default: true, Base: arp.QoS{QCI: 9, ARP: arp.MustParse("12")}}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: %s\n", flows[0].QoS, flows[0].Reasons)
+	// Output: 9 6/MAY_PREEMPT/NOT_PREEMPTABLE: raised for mission-critical Priority PDU connectivity
+}

@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"maps"
 	"strings"
 
@@ -16,10 +17,12 @@ const (
 	ims
 	dts
 	messaging
+	mcsPDUConnectivity
+	mcsIMS
 	serviceCount
 )
 
-var serviceNames = [serviceCount]string{"pduConnectivity", "ims", "dts", "messaging"}
+var serviceNames = [serviceCount]string{"pduConnectivity", "ims", "dts", "messaging", "pduConnectivity", "ims"}
 
 // Policy is a compiled [Config]. It is immutable and safe for concurrent use.
 // A nil Policy acts as that of the zero Config, and so applies the floor only.
@@ -39,19 +42,40 @@ type profile struct {
 // It refuses a value out of range, and a QCIMap that changes a resource type.
 func Compile(cfg Config) (*Policy, error) {
 	p := &Policy{applications: map[string]bool{}}
-	for s, given := range [serviceCount]*Profile{cfg.PDUConnectivity, cfg.IMS, cfg.DTS, cfg.Messaging} {
-		if given == nil {
-			continue
-		}
-		if err := given.validate(service(s)); err != nil {
-			return nil, fault.At(err, serviceNames[s])
-		}
-		p.profiles[s] = given.compile()
-		for _, id := range given.AFAppIDs {
+	if err := p.setProfiles(pduConnectivity, cfg.PDUConnectivity, cfg.IMS, cfg.DTS, cfg.Messaging); err != nil {
+		return nil, err
+	}
+	if cfg.DTS != nil {
+		for _, id := range cfg.DTS.AFAppIDs {
 			p.applications[strings.TrimSpace(id)] = true
 		}
 	}
 	return p, nil
+}
+
+// WithMCS returns a policy that has p's profiles for MPS and cfg's for MCS. It
+// checks them as [Compile] does, and leaves p as it is.
+func (p *Policy) WithMCS(cfg MCSConfig) (*Policy, error) {
+	next := *cmp.Or(p, &Policy{})
+	if err := next.setProfiles(mcsPDUConnectivity, cfg.PDUConnectivity, cfg.IMS); err != nil {
+		return nil, err
+	}
+	return &next, nil
+}
+
+// setProfiles sets those of the services from first on.
+func (p *Policy) setProfiles(first service, profiles ...*Profile) error {
+	for i, given := range profiles {
+		s := first + service(i)
+		if p.profiles[s] = nil; given == nil {
+			continue
+		}
+		if err := given.validate(s); err != nil {
+			return fault.At(err, serviceNames[s])
+		}
+		p.profiles[s] = given.compile()
+	}
+	return nil
 }
 
 func (p *Profile) compile() *profile {

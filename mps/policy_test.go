@@ -62,7 +62,7 @@ func TestCompileRefuses(t *testing.T) {
 func TestActions(t *testing.T) {
 	testkit.Names[mps.Action](t, "DISABLE_MPS_FOR_DTS", "ENABLE_MPS_FOR_DTS", "AUTHORIZE_AND_ENABLE_MPS_FOR_DTS",
 		"AUTHORIZE_AND_ENABLE_MPS_FOR_AF_SIGNALLING", "ENABLE_MPS_FOR_MESSAGING_FOR_AF_SIGNALLING", "DISABLE_MPS_FOR_MESSAGING_FOR_AF_SIGNALLING")
-	testkit.Reasons(t, mps.NoSubscription)
+	testkit.Reasons(t, mps.MCTakesPrecedence)
 	for value, want := range []mps.Action{mps.DisableDTS, mps.EnableDTS, mps.AuthorizeAndEnableDTS, mps.AuthorizeAndEnableAFSignalling} {
 		got, err := mps.ActionFromRx(uint32(value))
 		require.NoError(t, err)

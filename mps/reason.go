@@ -38,6 +38,13 @@ const (
 	DTSOnIMS        // DTS was asked for on the IMS DNN
 	MessagingOffIMS // messaging was asked for on another DNN
 	NoSubscription  // the subscription has neither MPSPriority nor MPSOnDemand
+
+	// For a flow, from mission-critical services.
+
+	ByMCSPDUConnectivity // Priority PDU connectivity for MCS raises it
+	ByMCSSignallingPrio  // IMS MCS raises it, for the subscription
+	ByMCCall             // IMS MCS raises it, for an MC call
+	MCTakesPrecedence    // as an MC rule, it is left out by PDU connectivity for MCS
 )
 
 const (
@@ -65,6 +72,11 @@ var reasons = enum.Reasons[Reason]{
 	DTSOnIMS:        {Code: "DTS_ON_IMS", Text: "Data Transport Service is not for the IMS DNN", Clause: "TS 29.214 4.4.11"},
 	MessagingOffIMS: {Code: "MESSAGING_OFF_IMS", Text: "MPS for Messaging is for the IMS DNN only" + enum.Ours, Clause: clause},
 	NoSubscription:  {Code: "NO_SUBSCRIPTION", Text: "the user has no MPS subscription", Clause: clause},
+
+	ByMCSPDUConnectivity: {Code: "BY_MCS_PDU_CONNECTIVITY", Text: "raised for mission-critical Priority PDU connectivity", Clause: mcClause},
+	ByMCSSignallingPrio:  {Code: "BY_MCS_SIGNALLING_PRIO", Text: "raised for a mission-critical user's IMS Signalling Priority", Clause: mcClause},
+	ByMCCall:             {Code: "BY_MC_CALL", Text: "raised for a mission-critical IMS call", Clause: mcClause},
+	MCTakesPrecedence:    {Code: "MC_TAKES_PRECEDENCE", Text: "keeps the mission-critical priority that its AF asked for", Clause: "TS 23.503 6.1.3.19"},
 }
 
 // String returns the reason in words.

@@ -3,25 +3,43 @@ package mps
 // Session is what MPS reads of an IP-CAN or PDU session.
 type Session struct {
 	// IMS is set if the DNN or APN is the one for IMS.
-	IMS          bool
+	IMS bool
+	// Emergency is set on an emergency DNN, where no subscription counts
+	// (TS 29.212 4.5.15.2, TS 29.512 4.2.2.9).
+	Emergency    bool
 	Subscription Subscription
 }
 
-// Subscription is the user's MPS data for the DNN (TS 29.519 SmPolicyDnnData).
-// The zero Subscription has no MPS.
+// Subscription is the user's MPS and MCS data for the DNN (TS 29.519 SmPolicyDnnData).
+// The zero Subscription has neither.
 type Subscription struct {
 	// MPSPriority holds Priority PDU connectivity.
 	MPSPriority bool `json:"mpsPriority,omitempty" yaml:"mpsPriority,omitempty"`
 	// MPSPriorityLevel selects among the Levels of each profile.
 	MPSPriorityLevel UserLevel `json:"mpsPriorityLevel,omitempty" yaml:"mpsPriorityLevel,omitempty"`
-	// IMSSignallingPrio holds IMS MPS, on the IMS DNN.
+	// IMSSignallingPrio holds IMS priority, on the IMS DNN. It is one flag for
+	// both services. It holds MCS for a user with MCSPriority or MCSPriorityLevel,
+	// if MCS has an IMS profile. It holds MPS for every other user, and for one
+	// who has MPSPriority or MPSPriorityLevel too.
 	IMSSignallingPrio bool `json:"imsSignallingPrio,omitempty" yaml:"imsSignallingPrio,omitempty"`
 	// MPSOnDemand marks a user who may ask for MPS but does not have it all the
 	// time. The UDR has no such flag, so the host supplies it.
 	MPSOnDemand bool `json:"mpsOnDemand,omitempty" yaml:"mpsOnDemand,omitempty"`
+	// MCSPriority holds Priority PDU connectivity for mission-critical services.
+	MCSPriority bool `json:"mcsPriority,omitempty" yaml:"mcsPriority,omitempty"`
+	// MCSPriorityLevel selects among the Levels of each MCS profile.
+	MCSPriorityLevel UserLevel `json:"mcsPriorityLevel,omitempty" yaml:"mcsPriorityLevel,omitempty"`
 }
 
-// UserLevel is a user's MPS priority level, from 1. It means only what
+// subscription returns the one that counts.
+func (s Session) subscription() Subscription {
+	if s.Emergency {
+		return Subscription{}
+	}
+	return s.Subscription
+}
+
+// UserLevel is a user's MPS or MCS priority level, from 1. It means only what
 // Profile.Levels maps it to. Zero is "not given".
 type UserLevel uint8
 
@@ -30,10 +48,17 @@ type UserLevel uint8
 type Holds struct {
 	DTS       bool
 	Messaging bool
+	// MPSCall and MCCall are for a call that has no rule yet, but whose own values
+	// would make an MPS or MC rule. [Policy.Upgrade] finds the other calls among
+	// the flows.
+	MPSCall, MCCall bool
 }
 
 // Union returns the services that either holds. A session has the union of the
 // holds of its AF sessions.
 func (h Holds) Union(other Holds) Holds {
-	return Holds{DTS: h.DTS || other.DTS, Messaging: h.Messaging || other.Messaging}
+	return Holds{
+		DTS: h.DTS || other.DTS, Messaging: h.Messaging || other.Messaging,
+		MPSCall: h.MPSCall || other.MPSCall, MCCall: h.MCCall || other.MCCall,
+	}
 }

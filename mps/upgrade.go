@@ -46,26 +46,41 @@ type upgrade struct {
 }
 
 func (p *Policy) newUpgrade(s Session, holds Holds, flows []Flow, def int) upgrade {
-	var call, signalling, signallingRides bool
+	var signalling, signallingRides bool
 	for i := range flows {
 		if f := &flows[i]; !f.Default {
-			call = call || f.MPS && !f.Signalling
+			holds.MPSCall, holds.MCCall = holds.MPSCall || f.MPS && !f.Signalling, holds.MCCall || f.MC && !f.Signalling
 			signalling = signalling || f.Signalling
 			signallingRides = signallingRides || f.Signalling && f.rides(flows[def].Base)
 		}
 	}
 	u := upgrade{policy: p, signallingOnDefault: signallingRides || !signalling}
-	hold := func(held bool, what service, why Reason) {
-		if profile := p.profile(what); held && profile != nil {
-			u.why[what], u.arps[what], u.anyHeld = why, profile.arpFor(s.Subscription.MPSPriorityLevel), true
-		}
-	}
-	hold(s.Subscription.MPSPriority, pduConnectivity, ByPDUConnectivity)
-	hold(s.IMS && call, ims, ByIMSCall)
-	hold(s.IMS && s.Subscription.IMSSignallingPrio, ims, ByIMSSignallingPrio)
-	hold(holds.DTS, dts, ByDTS)
-	hold(holds.Messaging, messaging, ByMessaging)
+	sub := s.subscription()
+	forMPS, forMCS := p.signallingPrio(sub)
+	u.hold(sub.MPSPriority, pduConnectivity, sub.MPSPriorityLevel, ByPDUConnectivity)
+	u.hold(s.IMS && holds.MPSCall, ims, sub.MPSPriorityLevel, ByIMSCall)
+	u.hold(s.IMS && forMPS, ims, sub.MPSPriorityLevel, ByIMSSignallingPrio)
+	u.hold(holds.DTS, dts, sub.MPSPriorityLevel, ByDTS)
+	u.hold(holds.Messaging, messaging, sub.MPSPriorityLevel, ByMessaging)
+	u.hold(sub.MCSPriority, mcsPDUConnectivity, sub.MCSPriorityLevel, ByMCSPDUConnectivity)
+	u.hold(s.IMS && holds.MCCall, mcsIMS, sub.MCSPriorityLevel, ByMCCall)
+	u.hold(s.IMS && forMCS, mcsIMS, sub.MCSPriorityLevel, ByMCSSignallingPrio)
 	return u
+}
+
+func (u *upgrade) hold(held bool, what service, user UserLevel, why Reason) {
+	if held && u.policy.profile(what) != nil {
+		u.why[what], u.arps[what], u.anyHeld = why, u.policy.profile(what).arpFor(user), true
+	}
+}
+
+// signallingPrio says which services the one flag that they share holds.
+func (p *Policy) signallingPrio(sub Subscription) (forMPS, forMCS bool) {
+	if !sub.IMSSignallingPrio {
+		return false, false
+	}
+	forMCS = (sub.MCSPriority || sub.MCSPriorityLevel != 0) && p.profile(mcsIMS) != nil
+	return !forMCS || sub.MPSPriority || sub.MPSPriorityLevel != 0, forMCS
 }
 
 func (u *upgrade) raise(f *Flow) {
@@ -74,8 +89,8 @@ func (u *upgrade) raise(f *Flow) {
 		if u.why[s] == 0 || !u.covers(s, f) {
 			continue
 		}
-		if f.MPS && !f.Default && (s == pduConnectivity || s == dts) {
-			f.Reasons.add(AFTakesPrecedence)
+		if why := exempt(s, f); why != 0 {
+			f.Reasons.add(why)
 			continue
 		}
 		profile := u.policy.profile(s)
@@ -90,9 +105,21 @@ func (u *upgrade) raise(f *Flow) {
 	}
 }
 
+// exempt returns why a service leaves a rule as its AF asked for it, or zero.
+func exempt(s service, f *Flow) Reason {
+	switch {
+	case f.Default:
+	case f.MPS && (s == pduConnectivity || s == dts):
+		return AFTakesPrecedence
+	case f.MC && s == mcsPDUConnectivity:
+		return MCTakesPrecedence
+	}
+	return 0
+}
+
 func (u *upgrade) covers(s service, f *Flow) bool {
 	switch s {
-	case ims:
+	case ims, mcsIMS:
 		return f.Default || f.Signalling
 	case dts:
 		return f.Default || u.policy.dtsCovers(f.AFAppID)

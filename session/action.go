@@ -26,7 +26,7 @@ func (st *step) applyAction(af *record.AF, action mps.Action) error {
 	default:
 		af.DTS = record.Waiting
 	}
-	af.Holds = outcome.Holds
+	af.Holds, af.Service = outcome.Holds, true
 	st.noteAF(af.ID, outcome.Reason)
 	return nil
 }

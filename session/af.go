@@ -3,6 +3,7 @@ package session
 import (
 	"slices"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/description"
@@ -11,6 +12,9 @@ import (
 
 func (st *step) authorize(a *Authorize) error {
 	if err := a.validate(); err != nil {
+		return err
+	}
+	if err := st.admit(a); err != nil {
 		return err
 	}
 	af, err := st.openAF(a)
@@ -23,10 +27,20 @@ func (st *step) authorize(a *Authorize) error {
 	return st.applyAction(af, a.MPSAction)
 }
 
+// admit keeps all but emergency calls off an emergency session.
+func (st *step) admit(a *Authorize) error {
+	urn := a.ServiceURN.patch.Value()
+	if !st.Setup.Emergency || arp.IsEmergency(urn) || st.FindAF(description.AFID(a.AF)) >= 0 {
+		return nil
+	}
+	st.refusal = []Reason{{AF: a.AF, Why: NonEmergency}}
+	return fault.At(fault.New(ErrNonEmergency, "%s marks no emergency call, and the session is for those only", fault.Quote(urn)), "servUrn")
+}
+
 // openAF finds or makes the AF session, and applies the request's own members.
 func (st *step) openAF(a *Authorize) (*record.AF, error) {
 	at := st.FindAF(description.AFID(a.AF))
-	st.AFs = append(make([]record.AF, 0, len(st.AFs)+1), st.AFs...)
+	st.AFs, st.ownsAFs = append(make([]record.AF, 0, len(st.AFs)+1), st.AFs...), true
 	switch {
 	case at < 0:
 		st.makeRoom()

@@ -23,7 +23,11 @@ type Authorize struct {
 	MCPTTID   Field[string] // mcpttId, MCPTT-Identifier
 	MCVideoID Field[string] // mcVideoId, MCVideo-Identifier
 	GCSID     Field[string] // GCS-Identifier
-	// AFAppID and ResPrio apply to the components that have none of their own.
+	// ServiceURN is servUrn or Service-URN. It can mark an emergency call: see
+	// [arp.IsEmergency].
+	ServiceURN Field[string]
+	// AFAppID and ResPrio apply to the components that have none of their own. A
+	// row can also test this ResPrio beside a component's.
 	AFAppID Field[string]
 	ResPrio Field[arp.ResPrio]
 	// PreemptControlInfo applies to the whole session, until an AF gives

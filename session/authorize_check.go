@@ -20,7 +20,10 @@ func (a *Authorize) validate() error {
 		return fault.At(err, "preemptControlInfo")
 	}
 	in := a.inherited(&description.Inherited{})
-	return cmp.Or(in.Service().Validate(), fault.At(a.validateComponents(), "medComponents"))
+	return cmp.Or(
+		in.Service().Validate(), fault.At(fault.OptionalID(a.ServiceURN.patch.Value()), "servUrn"),
+		fault.At(a.validateComponents(), "medComponents"),
+	)
 }
 
 func (a *Authorize) validateComponents() error {

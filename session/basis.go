@@ -63,6 +63,12 @@ const (
 	NoFlowResources // the cause is InsufficientQoSFlowResources
 	CrossedAbort    // it was terminated as a victim, so its failed rule takes none
 	Evicted         // it was told to terminate, and a new one takes its place
+
+	// For emergency sessions and roaming.
+
+	NonEmergency     // the AF session is refused on an emergency session
+	EmergencyDefault // the default flow's base is the policy's for emergencies
+	VisitedLimit     // the visited network holds the default flow down
 )
 
 const (
@@ -123,6 +129,10 @@ var bases = enum.Reasons[Basis]{
 	NoFlowResources: {Code: "NO_FLOW_RESOURCES", Text: "found no bearer, or no resources at the gateway", Clause: termination},
 	CrossedAbort:    {Code: "CROSSED_ABORT", Text: "no victim: its AF session was itself pre-empted and told to terminate" + enum.Ours, Clause: prioSharing},
 	Evicted:         {Code: "EVICTED", Text: "was told to terminate, and a new AF session takes its place at the limit" + enum.Ours, Clause: deactivation},
+
+	NonEmergency:     {Code: "NON_EMERGENCY", Text: "is no emergency call, and the session is for those only", Clause: "TS 29.514 4.2.2.18"},
+	EmergencyDefault: {Code: "EMERGENCY_DEFAULT", Text: "starts from the operator's QoS for emergency sessions", Clause: "TS 29.512 4.2.2.9"},
+	VisitedLimit:     {Code: "VISITED_LIMIT", Text: "is held to what the visited network takes, even below the floor" + enum.Ours, Clause: "TS 29.512 4.2.3.6"},
 }
 
 // String returns the reason in words.

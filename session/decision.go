@@ -24,7 +24,11 @@ type Decision struct {
 	// They are sent again with a retry or the next event that is not a report:
 	// see [Resync].
 	Unsettled []RuleID
-	Reasons   []Reason
+	// MessagePriority is for every message that carries this decision out. It is
+	// that of the best level in the session before or after the decision, so that
+	// the end of a priority call gets through too.
+	MessagePriority arp.MessagePriority `json:",omitzero"`
+	Reasons         []Reason
 }
 
 // AFID names an AF session: its Rx Session-Id or its N5 appSessionId.
@@ -73,7 +77,7 @@ type Rule struct {
 
 // DefaultFlow is the default bearer or QoS flow.
 type DefaultFlow struct {
-	// Base is the subscribed QoS, and QoS the one to provision.
+	// Base is the subscribed QoS or that for emergencies, and QoS the one to provision.
 	Base, QoS arp.QoS
 	// InFlight is set from when QoS is sent until a report on that version.
 	InFlight bool

@@ -3,6 +3,7 @@ package session
 import (
 	"strconv"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/internal/patch"
 	"github.com/pccprio/pccprio/session/internal/description"
@@ -35,6 +36,7 @@ func (a *Authorize) inherited(old *description.Inherited) description.Inherited 
 		MPSID: a.MPSID.patch.Or(old.MPSID), MCSID: a.MCSID.patch.Or(old.MCSID), MCPTTID: a.MCPTTID.patch.Or(old.MCPTTID),
 		MCVideoID: a.MCVideoID.patch.Or(old.MCVideoID), GCSID: a.GCSID.patch.Or(old.GCSID),
 		AFAppID: a.AFAppID.patch.Or(old.AFAppID), ResPrio: a.ResPrio.patch.Or(old.ResPrio),
+		Emergency: patch.Map(a.ServiceURN.patch, arp.IsEmergency).Or(old.Emergency),
 	}
 }
 

@@ -5,8 +5,9 @@
 // [Compile] the operator's policy once. For each session, call [New], then pass
 // every [Event] to [State.Step], keep the state that it returns and carry out
 // the [Decision]. After each event Step derives every rule's QoS, raises it for
-// MPS, shares it, applies the floor, moves the rules that ride the default flow,
-// and compares the result with what the gateway has.
+// MPS and MCS, shares it, applies the floor and the visited network's limit, moves
+// the rules that ride the default flow, and compares the result with what the
+// gateway has.
 //
 // # What the host must do
 //
@@ -34,6 +35,7 @@ package session
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/fault"
@@ -47,9 +49,12 @@ var (
 	ErrLimit = arp.ErrLimit
 	// ErrUnknown marks a Release or RemoveRule of something that is not there.
 	ErrUnknown = fault.ErrUnknown
-	// ErrNotAuthorized marks a refused MPS action. Answer the AF with
+	// ErrNotAuthorized marks a refused MPS action or call. Answer the AF with
 	// REQUESTED_SERVICE_NOT_AUTHORIZED: 403 on N5, 5063 on Rx.
 	ErrNotAuthorized = errors.New("requested service not authorized")
+	// ErrNonEmergency is the ErrNotAuthorized of an ordinary call on an emergency
+	// session. Answer with UNAUTHORIZED_NON_EMERGENCY_SESSION: 403 on N5, 5066 on Rx.
+	ErrNonEmergency = fmt.Errorf("no emergency call: %w", ErrNotAuthorized)
 	// ErrEnded marks any event after End.
 	ErrEnded = errors.New("the session has ended")
 )

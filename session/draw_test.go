@@ -43,11 +43,16 @@ func drawConfig(t *rapid.T) session.Config {
 		PDUConnectivity: profile("7", 8), IMS: profile("4//NOT_PREEMPTABLE", 5),
 		DTS: profile("3/MAY_PREEMPT", 6), Messaging: profile("5", 7),
 	}
+	cfg.MCS = mps.MCSConfig{PDUConnectivity: profile("6", 70), IMS: profile("5/MAY_PREEMPT", 69)}
+	cfg.Emergency.DefaultQoS = oneOf(t, arp.QoS{}, testkit.QoS(5, "9//NOT_PREEMPTABLE"))
 	return cfg
 }
 
 func drawSubscription(t *rapid.T) mps.Subscription {
-	return mps.Subscription{MPSPriority: flip(t), IMSSignallingPrio: flip(t), MPSPriorityLevel: oneOf[mps.UserLevel](t, 0, 1)}
+	return mps.Subscription{
+		MPSPriority: flip(t), IMSSignallingPrio: flip(t), MPSPriorityLevel: oneOf[mps.UserLevel](t, 0, 1),
+		MCSPriority: flip(t), MCSPriorityLevel: oneOf[mps.UserLevel](t, 0, 1),
+	}
 }
 
 func drawComponent(t *rapid.T, number session.Ordinal) session.Component {

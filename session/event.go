@@ -7,7 +7,7 @@ import (
 
 // Event is something that happens to a session: [Authorize], [Release],
 // [Report], [Confirm], [SetRule], [RemoveRule], [SetSubscription],
-// [SetDefaultQoS], [Resync], [Resend] or [End]. Pass it by value.
+// [SetDefaultQoS], [SetRoaming], [Resync], [Resend] or [End]. Pass it by value.
 type Event interface{ isEvent() }
 
 // Release ends an AF session, with its rules and its MPS holds: an STR on Rx, a
@@ -39,11 +39,18 @@ type RemoveRule struct {
 	ID RuleID `json:"id"`
 }
 
-// SetSubscription replaces the user's MPS subscription.
+// SetSubscription replaces the user's MPS and MCS subscription.
 type SetSubscription struct{ Subscription mps.Subscription }
 
 // SetDefaultQoS replaces the subscribed QoS of the default flow.
 type SetDefaultQoS struct{ QoS arp.QoS }
+
+// SetRoaming replaces both members of the [Setup] that tell of a visited network.
+// Rules are derived anew.
+type SetRoaming struct {
+	Roaming  bool         `json:"roaming,omitempty"`
+	VPLMNQoS arp.VPLMNQoS `json:"vplmnQos,omitzero"`
+}
 
 // Resync sends again what the gateway refused and is still wanted. Any event
 // but a report does that too, so Resync is for when nothing else happens. With
@@ -81,6 +88,7 @@ func (SetRule) isEvent()         {}
 func (RemoveRule) isEvent()      {}
 func (SetSubscription) isEvent() {}
 func (SetDefaultQoS) isEvent()   {}
+func (SetRoaming) isEvent()      {}
 func (Resync) isEvent()          {}
 func (Resend) isEvent()          {}
 func (End) isEvent()             {}

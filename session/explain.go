@@ -71,6 +71,18 @@ func (st *step) explainMPS(id description.RuleID, want *plan.Wanted) {
 	}
 }
 
+func (st *step) explainDefault(want *plan.Wanted) {
+	if st.Base != st.Setup.DefaultQoS {
+		st.note("", EmergencyDefault)
+	}
+	switch st.explainMPS("", want); {
+	case want.Limited:
+		st.note("", VisitedLimit)
+	case want.Raised == 0:
+		st.note("", HasBaseQoS)
+	}
+}
+
 // explainRule leaves out the sharing reason of a rule that has nothing to do
 // with sharing, now or before.
 func (st *step) explainRule(r *record.Rule, before *description.Component, want *plan.Wanted) {

@@ -20,7 +20,7 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 	}
 	a := Authorize{
 		AF: af, MPSID: field(n.MPSID), MCSID: field(n.MCSID), MCPTTID: field(n.MCPTTID),
-		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID),
+		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID), ServiceURN: field(n.ServiceURN),
 		ResPrio: field(n.ResPrio), PreemptControlInfo: field(n.Control), MPSAction: n.MPSAction,
 		SeveralDialogues: Field[bool]{n.Forking.Is(npcf.SeveralDialogues)}, RemoveComponents: n.MedComponents.Null,
 	}

@@ -2,6 +2,7 @@ package session
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/decode"
@@ -9,15 +10,32 @@ import (
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/record"
 	"github.com/pccprio/pccprio/sharing"
 )
 
 // Config is the operator's whole policy. Only Derivation is required.
 type Config struct {
-	Derivation arp.Config     `json:"derivation"          yaml:"derivation"`
-	Sharing    sharing.Config `json:"sharing,omitzero"    yaml:"sharing,omitempty"`
-	Preemption preempt.Config `json:"preemption,omitzero" yaml:"preemption,omitempty"`
-	MPS        mps.Config     `json:"mps,omitzero"        yaml:"mps,omitempty"`
+	Derivation      arp.Config            `json:"derivation"          yaml:"derivation"`
+	Sharing         sharing.Config        `json:"sharing,omitzero"    yaml:"sharing,omitempty"`
+	Preemption      preempt.Config        `json:"preemption,omitzero" yaml:"preemption,omitempty"`
+	MPS             mps.Config            `json:"mps,omitzero"        yaml:"mps,omitempty"`
+	MCS             mps.MCSConfig         `json:"mcs,omitzero" yaml:"mcs,omitempty"`
+	Emergency       EmergencyConfig       `json:"emergency,omitzero" yaml:"emergency,omitempty"`
+	MessagePriority arp.MessagePriorities `json:"messagePriority,omitempty" yaml:"messagePriority,omitempty"`
+}
+
+// EmergencyConfig is for sessions on an emergency DNN.
+type EmergencyConfig struct {
+	// DefaultQoS takes the place of the subscribed one, unless it is zero.
+	DefaultQoS arp.QoS `json:"defaultQos,omitzero" yaml:"defaultQos,omitempty"`
+}
+
+func (c *EmergencyConfig) validate() error {
+	if c.DefaultQoS == (arp.QoS{}) {
+		return nil
+	}
+	return fault.At(c.DefaultQoS.Validate(), "defaultQos")
 }
 
 // ParseConfig reads a policy file in JSON, saved as UTF-8 or UTF-16, and checks
@@ -53,15 +71,17 @@ type Policy struct{ plan plan.Policy }
 
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
-	var p Policy
-	var errs [4]error
+	p := Policy{plan.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS, MessagePriorities: slices.Clone(cfg.MessagePriority)}}
+	var errs [5]error
 	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
 	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)
 	p.plan.Preempt, errs[2] = preempt.Compile(cfg.Preemption)
 	p.plan.MPS, errs[3] = mps.Compile(cfg.MPS)
+	p.plan.MPS, errs[4] = p.plan.MPS.WithMCS(cfg.MCS)
 	err := cmp.Or(
 		fault.At(errs[0], "derivation"), fault.At(errs[1], "sharing"),
-		fault.At(errs[2], "preemption"), fault.At(errs[3], "mps"),
+		fault.At(errs[2], "preemption"), fault.At(errs[3], "mps"), fault.At(errs[4], "mcs"),
+		fault.At(cfg.Emergency.validate(), "emergency"), fault.At(cfg.MessagePriority.Validate(), "messagePriority"),
 	)
 	if err != nil {
 		return nil, err
@@ -75,6 +95,13 @@ func (p *Policy) Warnings() []arp.Warning {
 		return nil
 	}
 	return p.plan.Table.Warnings()
+}
+
+func (p *Policy) messagePriority(before, after *record.Session) arp.MessagePriority {
+	if len(p.plan.MessagePriorities) == 0 {
+		return arp.MessagePriority{}
+	}
+	return p.plan.MessagePriorities.For(min(before.BestLevel(), after.BestLevel()))
 }
 
 func (p *Policy) validate() error {

@@ -10,7 +10,13 @@ import (
 func (st *step) provision() error {
 	var ruleRoom [few]*plan.Rule
 	var wantedRoom [few + 1]plan.Wanted
-	wanted, err := st.policy.plan.Want(wantedRoom[:0], &st.Setup, st.Holds(), st.Planned(ruleRoom[:0]))
+	p := &st.policy.plan
+	holds, err := st.Holds(p)
+	if err != nil {
+		return err
+	}
+	st.Base = p.Base(&st.Setup)
+	wanted, err := p.Want(wantedRoom[:0], &st.Setup, holds, st.Planned(ruleRoom[:0]))
 	if err != nil {
 		return err
 	}
@@ -29,9 +35,7 @@ func (st *step) provisionDefault(want *plan.Wanted) {
 		st.note("", Resent)
 		fallthrough
 	case ledger.Send:
-		if st.explainMPS("", want); want.Raised == 0 {
-			st.note("", HasBaseQoS)
-		}
+		st.explainDefault(want)
 		st.out.SendDefault = true
 	default:
 	}

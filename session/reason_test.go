@@ -16,7 +16,7 @@ import (
 )
 
 func TestReasonsOfEachStep(t *testing.T) {
-	testkit.Reasons(t, session.Evicted)
+	testkit.Reasons(t, session.VisitedLimit)
 	h := newHost(t, baseConfig())
 	derived := []session.Why{arp.ByMCOrGCSID, arp.ByMCOrGCSID}
 	type list = []session.Why

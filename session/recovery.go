@@ -46,7 +46,8 @@ func (st *step) recoverAll(failures []failure) error {
 func (st *step) recoverOne(f failure, all []failure) (retry bool, err error) {
 	// What the report has dropped or rolled back so far can change a rule's QCI,
 	// and so its group.
-	if err := st.policy.plan.Raise(&st.Setup, st.Holds(), st.Planned(nil)); err != nil {
+	holds, err := st.Holds(&st.policy.plan)
+	if err = cmp.Or(err, st.policy.plan.Raise(&st.Setup, holds, st.Planned(nil))); err != nil {
 		return false, err
 	}
 	if retry, err = st.join(f); retry || err != nil {

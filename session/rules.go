@@ -43,18 +43,27 @@ func (st *step) add(c *description.Component) error {
 		return err
 	}
 	st.Rules = append(st.Rules, record.Rule{Asked: c, Ledger: ledger.New[*description.Component](st.Retired), Requested: true})
+	st.noteSignalling(c)
 	return st.use(&st.Rules[len(st.Rules)-1], c)
 }
 
 // ask gives a rule a new description, which ends a fallback to earlier values.
 func (st *step) ask(r *record.Rule, c *description.Component) error {
 	r.Asked = c
+	st.noteSignalling(c)
 	if c.Same(r.Using) {
 		r.Using = c
 		return nil
 	}
 	r.Requested, r.Victims = true, 0
 	return st.use(r, c)
+}
+
+// noteSignalling remembers that an AF session has described signalling.
+func (st *step) noteSignalling(c *description.Component) {
+	if c.Signalling && c.AF != "" {
+		st.changeAF(c.AF).Service = true
+	}
 }
 
 // use derives a rule from a description.

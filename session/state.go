@@ -16,12 +16,20 @@ import (
 
 // Setup is what is known of a session when it starts.
 type Setup struct {
-	// DefaultQoS is the subscribed QoS of the default flow. It is required.
+	// DefaultQoS is the subscribed QoS of the default flow. It is required, except
+	// in an emergency session under a policy that has one for it.
 	DefaultQoS arp.QoS `json:"defaultQos" yaml:"defaultQos"`
 	// IMS is set if the DNN or APN is the one for IMS.
 	IMS          bool             `json:"ims,omitempty"         yaml:"ims,omitempty"`
 	Roaming      bool             `json:"roaming,omitempty"     yaml:"roaming,omitempty"`
 	Subscription mps.Subscription `json:"subscription,omitzero" yaml:"subscription,omitempty"`
+	// Emergency is set if the DNN or APN is one for emergencies (TS 29.212 4.5.15,
+	// TS 29.512 4.2.2.9). The session then ignores Subscription, takes the policy's
+	// emergency default QoS if there is one, and refuses every new AF session that
+	// is no emergency call.
+	Emergency bool `json:"emergency,omitempty" yaml:"emergency,omitempty"`
+	// VPLMNQoS limits the default flow and its riders, even below the floor.
+	VPLMNQoS arp.VPLMNQoS `json:"vplmnQos,omitzero" yaml:"vplmnQos,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path.
@@ -46,7 +54,13 @@ type State struct {
 // raises it, for the answer to the gateway. That QoS counts as in force, so
 // SendDefault is false and no report is due.
 func New(policy *Policy, setup Setup) (State, Decision, error) {
-	if err := cmp.Or(policy.validate(), fault.At(setup.DefaultQoS.Validate(), "defaultQos")); err != nil {
+	if err := policy.validate(); err != nil {
+		return State{}, Decision{}, err
+	}
+	if setup.Emergency {
+		setup.DefaultQoS = cmp.Or(setup.DefaultQoS, policy.plan.EmergencyDefault)
+	}
+	if err := cmp.Or(fault.At(setup.DefaultQoS.Validate(), "defaultQos"), fault.At(setup.VPLMNQoS.Validate(), "vplmnQos")); err != nil {
 		return State{}, Decision{}, err
 	}
 	st := step{Session: record.Session{Setup: plan.Setup(setup), Default: ledger.New[*description.Component](0)}, policy: policy}
@@ -55,13 +69,15 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 	}
 	st.Default.Hear(st.Default.Latest.Version, ledger.Accepted)
 	st.out.SendDefault = false
+	st.out.MessagePriority = policy.messagePriority(&st.Session, &st.Session)
 	return st.result()
 }
 
 // Ended reports whether the session has had its [End].
 func (s State) Ended() bool { return s.record.Ended }
 
-// Setup returns the session's setup, with its present subscription and default QoS.
+// Setup returns the session's setup, with its present subscription, default QoS
+// and roaming.
 func (s State) Setup() Setup { return Setup(s.record.Setup) }
 
 // AFSessions returns the AF sessions that have not been released, sorted. One may
@@ -117,7 +133,7 @@ func (s State) Default() DefaultFlow { return viewDefault(&s.record) }
 func viewDefault(s *record.Session) DefaultFlow {
 	has, phase := s.Default.Present(), s.Default.Phase
 	return DefaultFlow{
-		QoS: has.QoS, Base: s.Setup.DefaultQoS, Version: Version(has.Version),
+		QoS: has.QoS, Base: s.Base, Version: Version(has.Version),
 		InFlight: phase.InFlight(), Unsettled: phase.Unsettled(),
 	}
 }

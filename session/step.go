@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
@@ -28,6 +29,7 @@ func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
 	if err != nil {
 		return s, Decision{Default: s.Default(), Unsettled: unsettled(&s.record), Reasons: st.refusal}, err
 	}
+	st.out.MessagePriority = policy.messagePriority(&s.record, &st.Session)
 	return st.result()
 }
 
@@ -115,6 +117,9 @@ func (st *step) handle(event Event) error {
 	case SetDefaultQoS:
 		st.Setup.DefaultQoS = e.QoS
 		return fault.At(e.QoS.Validate(), "defaultQos")
+	case SetRoaming:
+		st.Setup.Roaming, st.Setup.VPLMNQoS = e.Roaming, e.VPLMNQoS
+		return cmp.Or(fault.At(e.VPLMNQoS.Validate(), "vplmnQos"), st.deriveAll())
 	case Resync:
 	default:
 		return fault.At(fault.Invalid("is nil, a pointer or a foreign type; pass an event of this package by value"), "event")

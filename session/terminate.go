@@ -76,7 +76,7 @@ func causeOf(code preempt.FailureCode) TerminationCause {
 func (st *step) terminateBereft() {
 	for _, l := range st.losses {
 		switch {
-		case st.CountRules(l.af) > 0:
+		case st.HasRule(l.af):
 		case l.media:
 			st.terminate(l)
 		default:
@@ -131,6 +131,6 @@ func (st *step) end(e End) error {
 		st.explainCause(af, cause)
 	}
 	last := *st.Default.Present()
-	st.Session = record.Session{Setup: st.Setup, Ended: true, Default: record.Ledger{Held: last, Latest: last, Phase: ledger.InForce}}
+	st.Session = record.Session{Setup: st.Setup, Base: st.Base, Ended: true, Default: record.Ledger{Held: last, Latest: last, Phase: ledger.InForce}}
 	return nil
 }

@@ -100,6 +100,9 @@ func messageRows(d *session.Decision) (rows [][]string) {
 		}
 		rows = append(rows, []string{"-> AF " + string(n.AF), joinWords(words...)})
 	}
+	if _, given := d.MessagePriority.SBI(); given && len(rows) > 0 {
+		rows = append(rows, []string{"   priority", d.MessagePriority.String()})
+	}
 	return rows
 }
 

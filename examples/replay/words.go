@@ -26,6 +26,8 @@ func summary(event session.Event) string {
 		return string(e.ID)
 	case session.Resend:
 		return joinNames(e.Remove)
+	case session.SetRoaming:
+		return when(e.Roaming, "visited") + when(!e.Roaming, "at home")
 	case session.End:
 		return string(e.Cause)
 	case session.SetDefaultQoS:

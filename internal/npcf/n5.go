@@ -28,6 +28,7 @@ type AscReqData struct {
 	MCVideoID     Member[string]          `json:"mcVideoId"`
 	GCSID         Member[string]          `json:"gcsId"`
 	AFAppID       Member[string]          `json:"afAppId"`
+	ServiceURN    Member[string]          `json:"servUrn"`
 	ResPrio       Member[arp.ResPrio]     `json:"resPrio"`
 	Control       Member[preempt.Control] `json:"preemptControlInfo"`
 	Forking       Member[Forking]         `json:"sipForkInd"`

@@ -24,20 +24,29 @@ func (m Mismatch) String() string {
 
 // sessionExpect has nil for each member that the step does not expect.
 type sessionExpect struct {
-	Error       string                              `json:"error"`
-	Message     *string                             `json:"message"`
-	Install     []string                            `json:"install"`
-	Remove      []string                            `json:"remove"`
-	SendDefault *bool                               `json:"sendDefault"`
-	Notify      []string                            `json:"notify"`
-	Rules       map[string]arp.QoS                  `json:"rules"`
-	DefaultQoS  *arp.QoS                            `json:"defaultQos"`
-	Rates       map[string]rate                     `json:"rates"`
-	Guaranteed  map[string]rate                     `json:"guaranteed"`
-	Causes      map[string]session.TerminationCause `json:"causes"`
-	Unsettled   []string                            `json:"unsettled"`
-	Bearers     *int                                `json:"bearers"`
-	Reasons     []Reason                            `json:"reasons"`
+	Error           string                              `json:"error"`
+	Message         *string                             `json:"message"`
+	Install         []string                            `json:"install"`
+	Remove          []string                            `json:"remove"`
+	SendDefault     *bool                               `json:"sendDefault"`
+	Notify          []string                            `json:"notify"`
+	Rules           map[string]arp.QoS                  `json:"rules"`
+	DefaultQoS      *arp.QoS                            `json:"defaultQos"`
+	Rates           map[string]rate                     `json:"rates"`
+	Guaranteed      map[string]rate                     `json:"guaranteed"`
+	Causes          map[string]session.TerminationCause `json:"causes"`
+	MessagePriority expectedPriority                    `json:"messagePriority"`
+	Unsettled       []string                            `json:"unsettled"`
+	Bearers         *int                                `json:"bearers"`
+	Reasons         []Reason                            `json:"reasons"`
+}
+
+// expectedPriority tells null, which expects none, from a member that is absent.
+type expectedPriority struct{ wanted *arp.MessagePriority }
+
+func (e *expectedPriority) UnmarshalJSON(data []byte) error {
+	e.wanted = new(arp.MessagePriority)
+	return e.wanted.UnmarshalJSON(data)
 }
 
 func (e *sessionExpect) check(r *SessionResult) []Mismatch {
@@ -53,6 +62,7 @@ func (e *sessionExpect) check(r *SessionResult) []Mismatch {
 		checkMap("guaranteed", e.Guaranteed, r.Guaranteed),
 		checkMap("causes", e.Causes, r.Causes),
 		checkValue("defaultQos", e.DefaultQoS, r.DefaultQoS),
+		checkValue("messagePriority", e.MessagePriority.wanted, r.MessagePriority),
 		checkSet("unsettled", e.Unsettled, r.Unsettled),
 		checkValue("bearers", e.Bearers, r.Bearers),
 		checkSet("reasons", e.Reasons, r.Reasons),

@@ -62,6 +62,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		Subscription decode.Value  `json:"subscription"`
 		DefaultQoS   decode.Value  `json:"defaultQos"`
 		Policy       decode.Value  `json:"policy"`
+		Roaming      decode.Value  `json:"roaming"`
 		Resync       decode.Value  `json:"resync"`
 		Resend       decode.Value  `json:"resend"`
 		End          decode.Value  `json:"end"`
@@ -79,6 +80,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		{"subscription", s.Subscription, readSubscription},
 		{"defaultQos", s.DefaultQoS, readDefaultQoS},
 		{"policy", s.Policy, readPolicy},
+		{"roaming", s.Roaming, readAs[session.SetRoaming]},
 		{"resync", s.Resync, readAs[session.Resync]},
 		{"resend", s.Resend, readAs[session.Resend]},
 		{"end", s.End, readAs[session.End]},

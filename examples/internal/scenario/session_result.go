@@ -11,18 +11,19 @@ import (
 // SessionResult is the result of a step, as the scenario format defines it.
 type SessionResult struct {
 	Failure
-	Install     []string                            `json:"install"`
-	Remove      []string                            `json:"remove"`
-	SendDefault bool                                `json:"sendDefault"`
-	Notify      []string                            `json:"notify"`
-	Rules       map[string]arp.QoS                  `json:"rules"`
-	DefaultQoS  arp.QoS                             `json:"defaultQos"`
-	Rates       map[string]rate                     `json:"rates"`
-	Guaranteed  map[string]rate                     `json:"guaranteed"`
-	Causes      map[string]session.TerminationCause `json:"causes"`
-	Unsettled   []string                            `json:"unsettled"`
-	Bearers     int                                 `json:"bearers"`
-	Reasons     []Reason                            `json:"reasons"`
+	Install         []string                            `json:"install"`
+	Remove          []string                            `json:"remove"`
+	SendDefault     bool                                `json:"sendDefault"`
+	Notify          []string                            `json:"notify"`
+	Rules           map[string]arp.QoS                  `json:"rules"`
+	DefaultQoS      arp.QoS                             `json:"defaultQos"`
+	Rates           map[string]rate                     `json:"rates"`
+	Guaranteed      map[string]rate                     `json:"guaranteed"`
+	Causes          map[string]session.TerminationCause `json:"causes"`
+	MessagePriority arp.MessagePriority                 `json:"messagePriority,omitzero"`
+	Unsettled       []string                            `json:"unsettled"`
+	Bearers         int                                 `json:"bearers"`
+	Reasons         []Reason                            `json:"reasons"`
 
 	// The format does not define the rest, so expect cannot name it.
 
@@ -103,7 +104,7 @@ func (r *SessionResult) addState(s session.State) {
 }
 
 func (r *SessionResult) addDecision(d *session.Decision) {
-	r.SendDefault = d.SendDefault
+	r.SendDefault, r.MessagePriority = d.SendDefault, d.MessagePriority
 	for _, rule := range d.Install {
 		r.Install = append(r.Install, string(rule.ID))
 	}

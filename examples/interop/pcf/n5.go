@@ -55,6 +55,8 @@ func addEvent(message *models.Pcf_PolAuth_EventsNotification, n *session.Notific
 func Problem(err error) *models.ProblemDetails {
 	p := &models.ProblemDetails{Status: http.StatusBadRequest, Detail: err.Error()}
 	switch {
+	case errors.Is(err, session.ErrNonEmergency):
+		p.Status, p.Cause = http.StatusForbidden, "UNAUTHORIZED_NON_EMERGENCY_SESSION"
 	case errors.Is(err, session.ErrNotAuthorized):
 		p.Status, p.Cause = http.StatusForbidden, "REQUESTED_SERVICE_NOT_AUTHORIZED"
 	case errors.Is(err, session.ErrUnknown), errors.Is(err, session.ErrEnded):

@@ -30,13 +30,14 @@ type (
 type Inherited struct {
 	MPSID, MCSID, MCPTTID, MCVideoID, GCSID, AFAppID string
 	ResPrio                                          arp.ResPrio
+	Emergency                                        bool
 }
 
 // Service is the table's view of the AF session's own values.
 func (in *Inherited) Service() arp.Service {
 	return arp.Service{
 		MPSID: in.MPSID, MCSID: in.MCSID, MCPTTID: in.MCPTTID, MCVideoID: in.MCVideoID, GCSID: in.GCSID,
-		AFAppID: in.AFAppID, ResPrio: in.ResPrio,
+		AFAppID: in.AFAppID, ResPrio: in.ResPrio, SessionResPrio: cmp.Or(in.ResPrio, arp.Prio1), Emergency: in.Emergency,
 	}
 }
 

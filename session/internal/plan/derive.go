@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
@@ -23,10 +24,8 @@ type Rule struct {
 func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (arp.Derivation, error) {
 	d := arp.Derivation{QoS: using.QoS}
 	if using.AF != "" {
-		service := using.Service()
-		service.Roaming = setup.Roaming
 		var err error
-		if d, err = p.Table.Derive(service); err != nil {
+		if d, err = p.derive(setup, using); err != nil {
 			return d, err
 		}
 	}
@@ -34,6 +33,19 @@ func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, req
 	r.Using, r.Derived, r.MPS, r.MC = using, d.QoS, d.MPS, d.MC
 	r.regroup(p.inGroup(using), moved, requested)
 	return d, nil
+}
+
+func (p *Policy) derive(setup *Setup, c *description.Component) (arp.Derivation, error) {
+	service := c.Service()
+	service.Roaming = setup.Roaming
+	return p.Table.Derive(service)
+}
+
+// Call returns what an AF session without rules holds as a call: what a component
+// that sets nothing would make of its values.
+func (p *Policy) Call(setup *Setup, in *description.Inherited) (mps.Holds, error) {
+	d, err := p.derive(setup, &description.Component{Inherited: in})
+	return mps.Holds{MPSCall: d.MPS, MCCall: d.MC}, err
 }
 
 // ForPreemption has the derived ARP, but the QCI of the bearer that the rule is on.

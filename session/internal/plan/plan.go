@@ -1,9 +1,12 @@
 // Package plan goes from descriptions and holds to the QoS that each flow should
-// have: it derives, raises, shares and applies the floor. It does not know what
+// have: it derives, raises, shares, applies the floor and the visited network's
+// limit. It does not know what
 // was sent.
 package plan
 
 import (
+	"cmp"
+
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
@@ -19,6 +22,9 @@ type Policy struct {
 	Sharing *sharing.Policy
 	Preempt *preempt.Policy
 	MPS     *mps.Policy
+	// EmergencyDefault is zero if an emergency session keeps the subscribed QoS.
+	EmergencyDefault  arp.QoS
+	MessagePriorities arp.MessagePriorities
 }
 
 // Setup is what is known of the session itself.
@@ -27,20 +33,34 @@ type Setup struct {
 	IMS          bool
 	Roaming      bool
 	Subscription mps.Subscription
+	Emergency    bool
+	VPLMNQoS     arp.VPLMNQoS
 }
 
 // MPS is the view that package mps has of the session.
-func (s *Setup) MPS() mps.Session { return mps.Session{IMS: s.IMS, Subscription: s.Subscription} }
+func (s *Setup) MPS() mps.Session {
+	return mps.Session{IMS: s.IMS, Emergency: s.Emergency, Subscription: s.Subscription}
+}
+
+// Base returns the default flow's QoS before anything raises it.
+func (p *Policy) Base(setup *Setup) arp.QoS {
+	if setup.Emergency {
+		return cmp.Or(p.EmergencyDefault, setup.DefaultQoS)
+	}
+	return setup.DefaultQoS
+}
 
 // Wanted is what one flow should have, and why.
 type Wanted struct {
 	QoS     arp.QoS
 	Raised  mps.Reasons
 	Sharing sharing.Reason
+	// Limited is set if the visited network holds the default flow down.
+	Limited bool
 }
 
 // Want appends what each rule should have, and then the default flow. It sets
-// Own and Rides in the rules.
+// Own and Rides in the rules. A rider is to have whatever the default flow gets.
 func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
 	var flowRoom [Few + 1]mps.Flow
 	var sharedRoom [Few]sharing.Result
@@ -56,10 +76,11 @@ func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule
 		return nil, err
 	}
 	for i := range shared {
-		dst = append(dst, Wanted{flows[i].QoS, flows[i].Reasons, shared[i].Reason})
+		dst = append(dst, Wanted{QoS: flows[i].QoS, Raised: flows[i].Reasons, Sharing: shared[i].Reason})
 	}
 	def := &flows[len(rules)]
-	return append(dst, Wanted{QoS: def.QoS, Raised: def.Reasons}), nil
+	limited := setup.VPLMNQoS.Limit(def.QoS)
+	return append(dst, Wanted{QoS: limited, Raised: def.Reasons, Limited: limited != def.QoS}), nil
 }
 
 // Raise brings Own and Rides up to date, and so the groups.
@@ -75,7 +96,7 @@ func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []
 		flows = append(flows, mps.Flow{})
 		r.forMPS(&flows[i])
 	}
-	flows = append(flows, mps.Flow{Default: true, Base: setup.DefaultQoS})
+	flows = append(flows, mps.Flow{Default: true, Base: p.Base(setup)})
 	flows, err := p.MPS.Upgrade(flows[:0], setup.MPS(), holds, flows)
 	if err != nil {
 		return nil, err
@@ -83,7 +104,7 @@ func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []
 	for i, r := range rules {
 		r.Own, r.Rides = flows[i].Own, flows[i].Reasons.Has(mps.RidesDefault)
 		if r.Own == (arp.QoS{}) { // it is bound to the default flow and has no QoS
-			r.Own = setup.DefaultQoS
+			r.Own = flows[len(rules)].Base
 		}
 	}
 	return flows, nil

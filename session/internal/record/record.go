@@ -6,6 +6,7 @@ package record
 import (
 	"slices"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
@@ -29,6 +30,8 @@ type (
 // Session is one session. Records share their slices, so a change makes new ones.
 type Session struct {
 	Setup plan.Setup
+	// Base is the default flow's base QoS under the last step's policy.
+	Base  arp.QoS
 	Ended bool
 	// AFs is ordered so that the latest control information comes last.
 	AFs []AF
@@ -68,6 +71,9 @@ type AF struct {
 	Terminated bool
 	// Ousted is set if it was told so as a victim, and has had no rule in force since.
 	Ousted bool
+	// Service is set once it has given an MPS action or described signalling. It is
+	// then a call only by its rules.
+	Service bool
 }
 
 // DTSAction says what an AF session's DTS action waits for.
@@ -120,12 +126,40 @@ func (s *Session) Control() preempt.Control {
 	return 0
 }
 
-// Holds returns the union of the AF sessions' holds.
-func (s *Session) Holds() (all mps.Holds) {
+// Holds returns the union of what the AF sessions hold, as calls without a rule too.
+func (s *Session) Holds(p *plan.Policy) (all mps.Holds, err error) {
 	for i := range s.AFs {
-		all = all.Union(s.AFs[i].Holds)
+		af := &s.AFs[i]
+		all = all.Union(af.Holds)
+		if !s.Setup.IMS || af.Service || af.Terminated || s.HasRule(af.ID) { // a call holds nothing off IMS
+			continue
+		}
+		call, err := p.Call(&s.Setup, af.Inherited)
+		if err != nil {
+			return all, err
+		}
+		all = all.Union(call)
 	}
-	return all
+	return all, nil
+}
+
+// HasRule reports whether an AF session has a rule.
+func (s *Session) HasRule(af description.AFID) bool {
+	for i := range s.Rules {
+		if s.Rules[i].Asked.AF == af {
+			return true
+		}
+	}
+	return false
+}
+
+// BestLevel returns the best ARP level that the gateway has or is getting.
+func (s *Session) BestLevel() arp.Level {
+	best := s.Default.Present().QoS.ARP.Level()
+	for i := range s.Rules {
+		best = min(best, s.Rules[i].Present().QoS.ARP.Level())
+	}
+	return best
 }
 
 // Planned appends the plan's part of each rule.

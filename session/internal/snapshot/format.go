@@ -28,6 +28,8 @@ type savedState struct {
 	Retired          ledger.Version `json:"retired,omitempty"`
 	Default          savedLedger    `json:"default"`
 	DefaultUnsettled bool           `json:"defaultUnsettled,omitempty"`
+	// Since version 2. Base is left out if it is the subscribed QoS.
+	Base arp.QoS `json:"base,omitzero"`
 }
 
 type savedSetup struct {
@@ -35,6 +37,9 @@ type savedSetup struct {
 	IMS          bool             `json:"ims,omitempty"`
 	Roaming      bool             `json:"roaming,omitempty"`
 	Subscription mps.Subscription `json:"subscription,omitzero"`
+	// Since version 2, as are the members for MCS in Subscription.
+	Emergency bool         `json:"emergency,omitempty"`
+	VPLMNQoS  arp.VPLMNQoS `json:"vplmnQos,omitzero"`
 }
 
 type savedAF struct {
@@ -49,6 +54,7 @@ type savedAF struct {
 	Forked     bool `json:"forked,omitempty"`
 	Terminated bool `json:"terminated,omitempty"`
 	Ousted     bool `json:"ousted,omitempty"`
+	Service    bool `json:"service,omitempty"`
 }
 
 type savedInherited struct {
@@ -59,6 +65,8 @@ type savedInherited struct {
 	GCSID     stored.Text `json:"gcsId,omitempty"`
 	AFAppID   stored.Text `json:"afAppId,omitempty"`
 	ResPrio   arp.ResPrio `json:"resPrio,omitempty"`
+	// Since version 2.
+	Emergency bool `json:"emergency,omitempty"`
 }
 
 type savedRule struct {

@@ -35,9 +35,11 @@ type restorer struct{ record.Session }
 
 func (s *restorer) restore(saved *savedState) (err error) {
 	s.Setup, s.Ended, s.Retired = plan.Setup(saved.Setup), saved.Ended, saved.Retired
+	s.Base = cmp.Or(saved.Base, s.Setup.DefaultQoS)
 	s.Default, err = saved.Default.restore(requestList{nil}, 0, saved.DefaultUnsettled)
 	return cmp.Or(
 		fault.At(s.Setup.DefaultQoS.Validate(), "setup", "defaultQos"),
+		fault.At(s.Base.Validate(), "base"),
 		fault.At(err, "default"),
 		fault.At(each(saved.AFs, record.MaxAFSessions, s.addAF), "afSessions"),
 		fault.At(each(saved.Rules, record.MaxRules, s.addRule), "rules"),
@@ -57,7 +59,7 @@ func (s *restorer) addAF(saved *savedAF) error {
 	af := record.AF{
 		ID: description.AFID(saved.ID), Inherited: saved.Inherited.restore(), Control: saved.Control,
 		Holds:  mps.Holds{DTS: saved.DTS, Messaging: saved.Messaging},
-		Forked: saved.Forked, Terminated: saved.Terminated, Ousted: saved.Ousted,
+		Forked: saved.Forked, Terminated: saved.Terminated, Ousted: saved.Ousted, Service: saved.Service,
 	}
 	switch {
 	case saved.AwaitsQoS && saved.NewDTS:
@@ -155,6 +157,7 @@ func (saved *savedInherited) restore() *description.Inherited {
 	return &description.Inherited{
 		MPSID: string(saved.MPSID), MCSID: string(saved.MCSID), MCPTTID: string(saved.MCPTTID),
 		MCVideoID: string(saved.MCVideoID), GCSID: string(saved.GCSID), AFAppID: string(saved.AFAppID), ResPrio: saved.ResPrio,
+		Emergency: saved.Emergency,
 	}
 }
 

@@ -17,6 +17,9 @@ func Save(s *record.Session) ([]byte, error) {
 		Setup: savedSetup(s.Setup), Ended: s.Ended, Retired: s.Retired,
 		Default: saveLedger(&s.Default, new(requestList)), DefaultUnsettled: s.Default.Phase.Unsettled(),
 	}
+	if s.Base != s.Setup.DefaultQoS {
+		saved.Base = s.Base
+	}
 	for i := range s.AFs {
 		saved.AFs = append(saved.AFs, saveAF(&s.AFs[i]))
 		for _, c := range s.AFs[i].Dropped {
@@ -34,7 +37,7 @@ func saveAF(af *record.AF) savedAF {
 		ID: stored.Text(af.ID), Inherited: saveInherited(af.Inherited), Control: af.Control,
 		DTS: af.Holds.DTS, Messaging: af.Holds.Messaging,
 		AwaitsQoS: af.DTS != record.Answered, NewDTS: af.DTS == record.WaitingForHold,
-		Forked: af.Forked, Terminated: af.Terminated, Ousted: af.Ousted,
+		Forked: af.Forked, Terminated: af.Terminated, Ousted: af.Ousted, Service: af.Service,
 	}
 }
 
@@ -91,6 +94,7 @@ func saveInherited(in *description.Inherited) savedInherited {
 	return savedInherited{
 		MPSID: stored.Text(in.MPSID), MCSID: stored.Text(in.MCSID), MCPTTID: stored.Text(in.MCPTTID),
 		MCVideoID: stored.Text(in.MCVideoID), GCSID: stored.Text(in.GCSID), AFAppID: stored.Text(in.AFAppID), ResPrio: in.ResPrio,
+		Emergency: in.Emergency,
 	}
 }
 

@@ -5,29 +5,40 @@ import (
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 
-// migrate1 makes version 1 say what version 2 would. It has no flows, and does not
-// say which AF sessions were told to terminate.
+// migrate1 makes version 1 say what version 2 would. It has no flows, and nothing
+// of an AF session's past.
 func (saved *savedState) migrate1() {
-	hasRule, hasDropped := map[stored.Text]bool{}, map[stored.Text]bool{}
+	afs := map[stored.Text]*savedAF{}
+	for i := range saved.AFs {
+		afs[saved.AFs[i].ID] = &saved.AFs[i]
+	}
+	hasRule := map[stored.Text]bool{}
 	for i := range saved.Rules {
 		r := &saved.Rules[i]
 		r.alignFlows()
 		for j := range r.Requests {
-			r.Requests[j].markGaps()
+			r.Requests[j].migrate1(afs)
 			hasRule[r.Requests[j].AF] = true
 		}
 	}
 	for i := range saved.Dropped {
-		saved.Dropped[i].markGaps()
-		hasDropped[saved.Dropped[i].AF] = true
+		d := &saved.Dropped[i]
+		if d.migrate1(afs); afs[d.AF] != nil && !hasRule[d.AF] {
+			afs[d.AF].Terminated = true
+		}
 	}
-	for i := range saved.AFs {
-		af := &saved.AFs[i]
-		af.Terminated = hasDropped[af.ID] && !hasRule[af.ID]
+	for _, af := range afs { // one without rules may have given an action, so it does not become a call
+		af.Service = af.Service || af.DTS || af.Messaging || af.AwaitsQoS || !hasRule[af.ID] && !af.Terminated
 	}
 }
 
-func (saved *savedRequest) markGaps() {
+func (saved *savedRequest) migrate1(afs map[stored.Text]*savedAF) {
+	if af := afs[saved.AF]; af != nil {
+		af.Service = af.Service || saved.Signalling
+		if saved.ResPrio != 0 { // it hid the AF session's, which was then not kept up to date
+			saved.Inherited.ResPrio = af.Inherited.ResPrio
+		}
+	}
 	for i := range saved.Subs {
 		saved.Subs[i].Gaps = description.AllGaps
 	}

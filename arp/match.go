@@ -1,0 +1,119 @@
+package arp
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// Match selects the services that pass all of its tests. A field that is zero
+// or nil tests nothing.
+//
+// A list passes a service that has one of its values, or any value if it holds
+// "*". Identifiers compare whole and with their case, but without the white
+// space around them. A list that is empty but not nil is refused, since it
+// could mean either "all" or "none". In JSON and YAML so is a key without a value.
+type Match struct {
+	MPSID        []string    `json:"mpsId,omitempty" blank:"refuse" yaml:"mpsId,omitempty"`
+	MCSID        []string    `json:"mcsId,omitempty" blank:"refuse" yaml:"mcsId,omitempty"`
+	MCPTTID      []string    `json:"mcpttId,omitempty" blank:"refuse" yaml:"mcpttId,omitempty"`
+	MCVideoID    []string    `json:"mcVideoId,omitempty" blank:"refuse" yaml:"mcVideoId,omitempty"`
+	GCSID        []string    `json:"gcsId,omitempty" blank:"refuse" yaml:"gcsId,omitempty"`
+	AFAppID      []string    `json:"afAppId,omitempty" blank:"refuse" yaml:"afAppId,omitempty"`
+	QoSReference []string    `json:"qosReference,omitempty" blank:"refuse" yaml:"qosReference,omitempty"`
+	MediaType    []MediaType `json:"medType,omitempty" blank:"refuse" yaml:"medType,omitempty"`
+	// MinResPrio and MaxResPrio are inclusive.
+	MinResPrio ResPrio `json:"minResPrio,omitempty" blank:"refuse" yaml:"minResPrio,omitempty"`
+	MaxResPrio ResPrio `json:"maxResPrio,omitempty" blank:"refuse" yaml:"maxResPrio,omitempty"`
+	// MinSessionResPrio and MaxSessionResPrio likewise test the AF session's own
+	// priority, whatever its component says.
+	MinSessionResPrio ResPrio `json:"minSessionResPrio,omitempty" blank:"refuse" yaml:"minSessionResPrio,omitempty"`
+	MaxSessionResPrio ResPrio `json:"maxSessionResPrio,omitempty" blank:"refuse" yaml:"maxSessionResPrio,omitempty"`
+	Emergency         *bool   `json:"emergency,omitempty" blank:"refuse" yaml:"emergency,omitempty"`
+	Signalling        *bool   `json:"signalling,omitempty" blank:"refuse" yaml:"signalling,omitempty"`
+	Roaming           *bool   `json:"roaming,omitempty" blank:"refuse" yaml:"roaming,omitempty"`
+}
+
+func (m *Match) validate() error {
+	for key, list := range m.identifiers() {
+		if err := checkList(list, fault.ID); err != nil {
+			return fault.At(err, identifierNames[key])
+		}
+	}
+	return cmp.Or(
+		fault.At(checkList(m.MediaType, checkListedMedia), "medType"),
+		m.resPrio().validate("minResPrio", "maxResPrio"),
+		m.sessionResPrio().validate("minSessionResPrio", "maxSessionResPrio"),
+	)
+}
+
+func checkListedMedia(t MediaType) error {
+	if t == 0 {
+		return fault.Missing()
+	}
+	return mediaTypeNames.Check(t)
+}
+
+func checkList[T string | MediaType](list []T, check func(T) error) error {
+	if list != nil && len(list) == 0 {
+		return fault.Invalid(`is empty; leave it out, or write ["*"] for any value`)
+	}
+	for i, value := range list {
+		if err := check(value); err != nil {
+			return fault.At(err, fault.Index(i))
+		}
+	}
+	return nil
+}
+
+func (m *Match) identifiers() [identifierCount][]string {
+	return [...][]string{m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference}
+}
+
+// tested has a bit for each identifier that m tests.
+func (m *Match) tested() (set uint8) {
+	for key, list := range m.identifiers() {
+		set |= uint8(bit(list != nil)) << key
+	}
+	return set
+}
+
+func (m *Match) testsNothing() bool {
+	return m.tested() == 0 && m.MediaType == nil && m.Signalling == nil && m.Roaming == nil && m.Emergency == nil &&
+		m.resPrio().passesAll() && m.sessionResPrio().passesAll()
+}
+
+func (m *Match) testsMPS() bool { return m.MPSID != nil }
+
+func (m *Match) testsMC() bool { return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil }
+
+func (m *Match) resPrio() prioRange { return prioRange{m.MinResPrio, m.MaxResPrio} }
+
+func (m *Match) sessionResPrio() prioRange {
+	return prioRange{m.MinSessionResPrio, m.MaxSessionResPrio}
+}
+
+// prioRange includes its ends. One that is zero is open.
+type prioRange struct{ least, most ResPrio }
+
+func (r prioRange) passes(p ResPrio) bool {
+	return !r.least.Outranks(p) && !p.Outranks(cmp.Or(r.most, Prio16))
+}
+
+func (r prioRange) passesAll() bool { return r.passes(Prio1) && r.passes(Prio16) }
+
+func (r prioRange) validate(least, most string) error {
+	err := cmp.Or(fault.At(resPrioNames.Check(r.least), least), fault.At(resPrioNames.Check(r.most), most))
+	if err == nil && r.most != 0 && r.least.Outranks(r.most) {
+		err = fault.At(fault.Invalid("%s is above %s %s; PRIO_16 is the best", r.least, most, r.most), least)
+	}
+	return err
+}
+
+// passesFlag is the test of Signalling, Roaming and Emergency.
+func passesFlag(test *bool, value bool) bool { return test == nil || *test == value }
+
+func (m *Match) passesMedia(t MediaType) bool {
+	return m.MediaType == nil || t != 0 && (slices.Contains(m.MediaType, t) || slices.Contains(m.MediaType, AnyMedia))
+}
