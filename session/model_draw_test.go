@@ -12,7 +12,7 @@ import (
 	"github.com/pccprio/pccprio/sharing"
 )
 
-// Random policies and events. The pools are small, so that values collide, and
+// Random policies and setups. The pools are small, so that values collide, and
 // a value that is listed twice is drawn more often.
 
 var (
@@ -82,14 +82,17 @@ func modelDrawTable(t *rapid.T) arp.Config {
 		{QoSReference: []string{"gold"}},
 		{MinResPrio: arp.Prio9},
 		{MinResPrio: arp.Prio2, MaxResPrio: arp.Prio9, Signalling: &no},
+		modelPick(t, arp.Match{MinSessionResPrio: arp.Prio2}, arp.Match{MinResPrio: arp.Prio2, MaxSessionResPrio: arp.Prio1},
+			arp.Match{MinSessionResPrio: arp.Prio2, MaxSessionResPrio: arp.Prio2}),
 		{AFAppID: []string{"x"}},
+		modelPick(t, arp.Match{Emergency: &yes}, arp.Match{Emergency: &yes}, arp.Match{Emergency: &no, Roaming: &yes}),
 		{GCSID: []string{"*"}},
 		modelPick(t, arp.Match{MCSID: []string{"*"}}, arp.Match{MCVideoID: []string{"known"}}),
 		{MCPTTID: []string{"known"}},
-		{MPSID: []string{modelPick(t, "known", "*")}},
+		{MPSID: []string{modelPick(t, "known", "*")}, MinResPrio: modelMaybe(t, 15, arp.Prio2), MediaType: modelMaybe(t, 10, []arp.MediaType{arp.AnyMedia})},
 	} {
 		if modelChance(t, 80) {
-			table.Rows = append(table.Rows, modelDrawRow(t, match))
+			table.Rows = slices.Insert(table.Rows, modelPick(t, len(table.Rows), 0), modelDrawRow(t, match))
 		}
 	}
 	return table
@@ -97,6 +100,9 @@ func modelDrawTable(t *rapid.T) arp.Config {
 
 func modelDrawRow(t *rapid.T, match arp.Match) arp.Row {
 	row := arp.Row{Match: match, Override: modelChance(t, 5), QCI: modelMaybe[arp.QCI](t, 50, 1, 1, 1, 65, 5, 9)}
+	if row.QCI != 0 {
+		row.PriorityLevel = modelMaybe[arp.QCIPriority](t, 20, 5, 15)
+	}
 	if modelChance(t, 85) {
 		row.ARP, row.AcceptSuggestions = modelDrawARP(t), modelChance(t, 40)
 	}
@@ -115,6 +121,8 @@ func modelDrawProfile(t *rapid.T) *mps.Profile {
 	}
 }
 
+// modelDrawConfig now and then gives a table without rows, under which any call
+// can pre-empt any other.
 func modelDrawConfig(t *rapid.T) session.Config {
 	c := session.Config{
 		Derivation: modelDrawTable(t),
@@ -125,9 +133,24 @@ func modelDrawConfig(t *rapid.T) session.Config {
 			SameQCIOnly:    modelChance(t, 25),
 			SpareEquals:    modelChance(t, 25),
 			MaxVictims:     modelMaybe(t, 40, 1, 1, 2),
-			FailureCodes:   modelMaybe(t, 30, []preempt.FailureCode{preempt.ResAlloFail, preempt.ResLim}, []preempt.FailureCode{preempt.MaxNrQoSFlow}),
+			FailureCodes: modelMaybe(t, 40, []preempt.FailureCode{preempt.ResAlloFail, preempt.ResLim, preempt.MaxNrQoSFlow},
+				[]preempt.FailureCode{preempt.ResAlloFail, preempt.ResLim}, []preempt.FailureCode{preempt.MaxNrQoSFlow}),
 		},
-		MPS: mps.Config{PDUConnectivity: modelDrawProfile(t), IMS: modelDrawProfile(t), DTS: modelDrawProfile(t), Messaging: modelDrawProfile(t)},
+		MPS:       mps.Config{PDUConnectivity: modelDrawProfile(t), IMS: modelDrawProfile(t), DTS: modelDrawProfile(t), Messaging: modelDrawProfile(t)},
+		MCS:       mps.MCSConfig{PDUConnectivity: modelDrawProfile(t), IMS: modelDrawProfile(t)},
+		Emergency: session.EmergencyConfig{DefaultQoS: modelMaybe(t, 70, modelDrawQoS(t), arp.QoS{QCI: 5, ARP: modelDrawARP(t)})},
+	}
+	for _, level := range []arp.Level{1, 2, 5, 8, 11, 15} {
+		if modelChance(t, 50) {
+			c.MessagePriority = append(c.MessagePriority, arp.MessagePriorityRow{UpToLevel: level, SBI: arp.SBIPriority(2*level - 2), DRMP: arp.DRMP(level - 1)})
+		}
+	}
+	if modelChance(t, 15) {
+		c.Derivation, c.Sharing = arp.Config{Default: modelCallQoS}, sharing.Config{}
+		c.Preemption = preempt.Config{
+			DefaultControl: modelPick(t, modelControls...),
+			FailureCodes:   []preempt.FailureCode{preempt.ResAlloFail, preempt.ResLim, preempt.MaxNrQoSFlow, "PS_TO_CS_HAN"},
+		}
 	}
 	if c.MPS.DTS != nil {
 		c.MPS.DTS.AFAppIDs = modelMaybe(t, 70, []string{"x"}, []string{"*"})
@@ -139,8 +162,19 @@ func modelDrawSubscription(t *rapid.T) mps.Subscription {
 	return mps.Subscription{
 		MPSPriority:       modelChance(t, 25),
 		MPSPriorityLevel:  modelMaybe[mps.UserLevel](t, 60, 1, 2, 3),
-		IMSSignallingPrio: modelChance(t, 25),
+		MCSPriority:       modelChance(t, 20),
+		MCSPriorityLevel:  modelMaybe[mps.UserLevel](t, 40, 1, 2, 3),
+		IMSSignallingPrio: modelChance(t, 35),
 		MPSOnDemand:       modelChance(t, 50),
+	}
+}
+
+func modelDrawVPLMN(t *rapid.T) arp.VPLMNQoS {
+	return arp.VPLMNQoS{
+		QCI:            modelMaybe[arp.QCI](t, 60, 9, 6),
+		AdditionalQCIs: modelMaybe(t, 40, arp.NewQCISet(5), arp.NewQCISet(9, 69)),
+		ARP:            modelMaybe(t, 75, modelDrawARP(t)),
+		PriorityLevel:  modelMaybe[arp.QCIPriority](t, 60, 12, 30),
 	}
 }
 
@@ -150,145 +184,11 @@ func modelDrawSetup(t *rapid.T) session.Setup {
 		IMS:          modelChance(t, 50),
 		Roaming:      modelChance(t, 20),
 		Subscription: modelDrawSubscription(t),
+		Emergency:    modelChance(t, 15),
+		VPLMNQoS:     modelMaybe(t, 20, modelDrawVPLMN(t)),
 	}
 }
 
-func modelDrawComponent(t *rapid.T, key string) session.Component {
-	if modelChance(t, 7) {
-		return session.Component{Key: key, Remove: true}
-	}
-	c := session.Component{
-		Key:                 key,
-		Number:              modelMaybe[session.Ordinal](t, 50, 1, 2),
-		AFAppID:             modelField(t, 10, "x", "y"),
-		QoSReference:        modelField(t, 10, "gold", "tin"),
-		MediaType:           modelField(t, 50, arp.Audio, arp.Audio, arp.Message),
-		ResPrio:             modelField(t, 30, arp.Prio1, arp.Prio2, arp.Prio9, arp.Prio16),
-		PreemptCap:          modelField(t, 20, arp.MayPreempt, arp.NotPreempt),
-		PreemptVuln:         modelField(t, 50, arp.Preemptable, arp.Preemptable, arp.Preemptable, arp.NotPreemptable),
-		PrioSharing:         modelField(t, 85, !modelChance(t, 8)),
-		PrioSharingClass:    modelField[sharing.Class](t, 8, "high"),
-		Uplink:              modelField[arp.BitRate](t, 35, 10, 30),
-		Downlink:            modelField[arp.BitRate](t, 20, 10, 30),
-		RemoveSubComponents: modelChance(t, 5),
-	}
-	if modelChance(t, 25) {
-		c.SubComponents = []session.SubComponent{{
-			Key:        modelPick(t, "1", "2"),
-			Remove:     modelChance(t, 15),
-			Signalling: modelField(t, 50, true, true, false),
-			Uplink:     modelField[arp.BitRate](t, 50, 10, 20),
-			Downlink:   modelField[arp.BitRate](t, 50, 10, 20),
-		}}
-	}
-	return c
-}
-
-func modelDrawAuthorize(t *rapid.T) session.Authorize {
-	e := session.Authorize{
-		AF:                 modelMaybe(t, 99, modelAFIDs...),
-		MPSID:              modelField(t, 12, "known", "known", "other"),
-		MCSID:              modelField(t, 3, "known"),
-		MCPTTID:            modelField(t, 10, "known", "known", "other"),
-		MCVideoID:          modelField(t, 3, "known"),
-		GCSID:              modelField(t, 3, "known"),
-		AFAppID:            modelField(t, 10, "x", "y"),
-		ResPrio:            modelField(t, 15, arp.Prio1, arp.Prio2, arp.Prio16),
-		PreemptControlInfo: modelField(t, 30, modelControls...),
-		MPSAction: modelMaybe(t, 25, mps.EnableDTS, mps.AuthorizeAndEnableDTS, mps.DisableDTS,
-			mps.AuthorizeAndEnableAFSignalling, mps.EnableMessaging, mps.DisableMessaging),
-		RemoveComponents: modelChance(t, 3),
-	}
-	for _, key := range []string{"2", "1", "3"} {
-		if modelChance(t, 45) {
-			e.Components = append(e.Components, modelDrawComponent(t, key))
-		}
-	}
-	return e
-}
-
-// modelDrawCalls asks for calls that are much alike, so that victims tie.
-func modelDrawCalls(t *rapid.T) session.Authorize {
-	e := session.Authorize{AF: modelPick(t, modelAFIDs...), PreemptControlInfo: modelField(t, 60, modelControls...)}
-	for _, key := range modelPick(t, []string{"4"}, []string{"5", "6"}, []string{"4", "5", "6"}) {
-		e.Components = append(e.Components, session.Component{
-			Key:         key,
-			ResPrio:     modelField(t, 20, arp.Prio16),
-			PreemptVuln: session.Set(arp.Preemptable),
-			PrioSharing: session.Set(true),
-			Uplink:      session.Set(modelPick[arp.BitRate](t, 10, 20, 30)),
-		})
-	}
-	return e
-}
-
-func modelDrawSetRule(t *rapid.T) session.SetRule {
-	return session.SetRule{
-		ID:                   modelPick(t, modelHostIDs...),
-		QoS:                  modelMaybe(t, 85, modelDrawQoS(t)),
-		AFAppID:              modelMaybe(t, 40, "x", "y"),
-		Signalling:           modelChance(t, 40),
-		DefQoSFlowIndication: modelChance(t, 30),
-	}
-}
-
-// modelDrawRuleReport fails a rule and leaves it active only if the gateway has
-// it, as a real one would.
-func modelDrawRuleReport(t *rapid.T, id session.RuleID, installed bool) session.RuleReport {
-	report := session.RuleReport{IDs: []session.RuleID{id}, Status: session.Active}
-	if modelChance(t, 25) {
-		return report
-	}
-	report.FailureCode = modelMaybe(t, 95, preempt.ResAlloFail, preempt.ResAlloFail, preempt.ResAlloFail,
-		preempt.ResAlloFail, preempt.ResLim, preempt.MaxNrQoSFlow, "UNK_RULE_ID")
-	report.Causes = modelMaybe(t, 50, []session.ReleaseCause{session.ReleaseCause("about " + id)})
-	if !installed || report.FailureCode == "" || modelChance(t, 25) {
-		report.Status = session.Inactive
-	}
-	return report
-}
-
-// modelDrawReport is mostly about what is in flight, and names no rule twice.
-func modelDrawReport(t *rapid.T, m *model) session.Report {
-	e := session.Report{DefaultQoS: modelMaybe(t, 50, session.Success, session.Failure)}
-	for _, r := range m.rules {
-		if named := r.inFlight && modelChance(t, 65) || modelChance(t, 4); !named {
-			continue
-		}
-		report := modelDrawRuleReport(t, r.id, r.active())
-		e.Rules = slices.Insert(e.Rules, modelPick(t, 0, len(e.Rules)), report)
-	}
-	if modelChance(t, 5) {
-		e.Rules = append(e.Rules, modelDrawRuleReport(t, "stranger", false))
-	}
-	return e
-}
-
-func modelDrawEvent(t *rapid.T, m *model) session.Event {
-	inFlight := m.defaultFlow.inFlight || slices.ContainsFunc(m.rules, func(r *modelRule) bool { return r.inFlight })
-	if inFlight && modelChance(t, 65) || modelChance(t, 5) {
-		if modelChance(t, 35) {
-			return session.Confirm{}
-		}
-		return modelDrawReport(t, m)
-	}
-	switch n := modelPercent.Draw(t, "event"); {
-	case n < 25:
-		return modelDrawCalls(t)
-	case n < 68:
-		return modelDrawAuthorize(t)
-	case n < 75:
-		return modelDrawSetRule(t)
-	case n < 78:
-		return session.RemoveRule{ID: modelPick(t, modelHostIDs...)}
-	case n < 83:
-		return session.Release{AF: modelPick(t, modelAFIDs...)}
-	case n < 88:
-		return session.SetSubscription{Subscription: modelDrawSubscription(t)}
-	case n < 92:
-		return session.SetDefaultQoS{QoS: modelMaybe(t, 90, modelDrawQoS(t))}
-	case n == 99 && modelChance(t, 50):
-		return session.End{}
-	}
-	return session.Resync{}
+func modelDrawModel(t *rapid.T, seen modelSeen) *model {
+	return modelNew(rapid.Custom(modelDrawConfig).Draw(t, "policy"), rapid.Custom(modelDrawSetup).Draw(t, "setup"), seen)
 }

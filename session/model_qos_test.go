@@ -6,6 +6,7 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -46,7 +47,6 @@ func modelPasses[T comparable](list []T, wildcard, value T) bool {
 }
 
 func modelMatches(m arp.Match, s arp.Service) bool {
-	prio := cmp.Or(s.ResPrio, arp.Prio1)
 	return !slices.Contains([]bool{
 		modelPasses(m.MPSID, "*", s.MPSID),
 		modelPasses(m.MCSID, "*", s.MCSID),
@@ -56,7 +56,9 @@ func modelMatches(m arp.Match, s arp.Service) bool {
 		modelPasses(m.AFAppID, "*", s.AFAppID),
 		modelPasses(m.QoSReference, "*", s.QoSReference),
 		modelPasses(m.MediaType, arp.AnyMedia, s.MediaType),
-		prio >= m.MinResPrio && prio <= cmp.Or(m.MaxResPrio, arp.Prio16),
+		s.ResPrio >= m.MinResPrio && s.ResPrio <= cmp.Or(m.MaxResPrio, arp.Prio16),
+		s.SessionResPrio >= m.MinSessionResPrio && s.SessionResPrio <= cmp.Or(m.MaxSessionResPrio, arp.Prio16),
+		m.Emergency == nil || *m.Emergency == s.Emergency,
 		m.Signalling == nil || *m.Signalling == s.Signalling,
 		m.Roaming == nil || *m.Roaming == s.Roaming,
 	}, false)
@@ -66,6 +68,10 @@ func modelTestsMC(m arp.Match) bool {
 	return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil
 }
 
+func modelTestsSessionPrio(m arp.Match) bool {
+	return m.MinSessionResPrio != 0 || m.MaxSessionResPrio != 0
+}
+
 // modelRank is lower for a stronger row.
 func modelRank(row arp.Row) int {
 	m := row.Match
@@ -73,8 +79,9 @@ func modelRank(row arp.Row) int {
 		row.Override,
 		m.MPSID != nil,
 		modelTestsMC(m) || m.GCSID != nil,
+		m.Emergency != nil && *m.Emergency,
 		m.AFAppID != nil,
-		m.MinResPrio != 0 || m.MaxResPrio != 0,
+		m.MinResPrio != 0 || m.MaxResPrio != 0 || modelTestsSessionPrio(m),
 		m.QoSReference != nil,
 		true,
 	}, true)
@@ -83,6 +90,7 @@ func modelRank(row arp.Row) int {
 // modelFlow is a rule on its way from its request to its wanted QoS.
 type modelFlow struct {
 	rule                 *modelRule
+	arpFrom              arp.Match // of the row that gave the ARP
 	mps, mc              bool
 	inGroup, rides       bool
 	derived, own, wanted arp.QoS
@@ -106,8 +114,12 @@ func (m *model) derive(r *modelRule) *modelFlow {
 		}
 		f.mps = f.mps || row.Match.MPSID != nil
 		f.mc = f.mc || modelTestsMC(row.Match)
-		f.derived.QCI = cmp.Or(f.derived.QCI, row.QCI)
-		f.derived.ARP = cmp.Or(f.derived.ARP, modelRowARP(row, s))
+		if f.derived.QCI == 0 {
+			f.derived.QCI, f.derived.PriorityLevel = row.QCI, row.PriorityLevel
+		}
+		if f.derived.ARP.IsZero() && !row.ARP.IsZero() {
+			f.derived.ARP, f.arpFrom = modelRowARP(row, s), row.Match
+		}
 	}
 	f.derived.QCI = cmp.Or(f.derived.QCI, table.Default.QCI)
 	f.derived.ARP = cmp.Or(f.derived.ARP, table.Default.ARP)
@@ -120,7 +132,7 @@ func (m *model) deriveAccepted(r *modelRule) *modelFlow {
 }
 
 func modelRowARP(row arp.Row, s arp.Service) arp.ARP {
-	if row.ARP.IsZero() || !row.AcceptSuggestions {
+	if !row.AcceptSuggestions {
 		return row.ARP
 	}
 	return modelARP(row.ARP.Level(),
@@ -128,14 +140,67 @@ func modelRowARP(row arp.Row, s arp.Service) arp.ARP {
 		cmp.Or(s.PreemptVuln, row.ARP.Vulnerability()) == arp.Preemptable)
 }
 
-// modelServices has a flag for each MPS service.
-type modelServices struct{ pdu, ims, dts, messaging bool }
+func (m *model) subscription() mps.Subscription {
+	if m.setup.Emergency {
+		return mps.Subscription{}
+	}
+	return m.setup.Subscription
+}
+
+// baseQoS is that of the default flow.
+func (m *model) baseQoS() arp.QoS {
+	if m.setup.Emergency {
+		return cmp.Or(m.config.Emergency.DefaultQoS, m.setup.DefaultQoS)
+	}
+	return m.setup.DefaultQoS
+}
+
+// ownValues derives an AF session as a component that sets nothing.
+func (m *model) ownValues(id session.AFID) *modelFlow {
+	var nothing modelComponent
+	return m.derive(&modelRule{af: id, request: nothing.request(m.afs[id].service)})
+}
+
+// callsWithoutRule returns the own values of the AF sessions that can be a call
+// by those alone.
+func (m *model) callsWithoutRule() (calls []*modelFlow) {
+	for id, af := range m.afs {
+		if !m.hasRule(id) && !af.acted && !af.signalled && !af.terminated {
+			calls = append(calls, m.ownValues(id))
+		}
+	}
+	return calls
+}
+
+func modelCalls(flows []*modelFlow) (mpsCall, mcCall bool) {
+	for _, f := range flows {
+		mpsCall = mpsCall || f.mps && !f.signalling()
+		mcCall = mcCall || f.mc && !f.signalling()
+	}
+	return mpsCall, mcCall
+}
+
+// signallingPrio says for which services the subscription's one flag stands.
+func (m *model) signallingPrio() (forMPS, forMCS bool) {
+	s := m.subscription()
+	if !s.IMSSignallingPrio {
+		return false, false
+	}
+	forMCS = (s.MCSPriority || s.MCSPriorityLevel != 0) && m.config.MCS.IMS != nil
+	return !forMCS || s.MPSPriority || s.MPSPriorityLevel != 0, forMCS
+}
+
+// modelServices has a flag for each service of MPS and MCS.
+type modelServices struct{ pdu, ims, dts, messaging, mcsPDU, mcsIMS bool }
 
 func (m *model) held(flows []*modelFlow) modelServices {
-	call := slices.ContainsFunc(flows, func(f *modelFlow) bool { return f.mps && !f.signalling() })
+	mpsCall, mcCall := modelCalls(slices.Concat(flows, m.callsWithoutRule()))
+	forMPS, forMCS := m.signallingPrio()
 	held := modelServices{
-		pdu: m.setup.Subscription.MPSPriority,
-		ims: m.setup.IMS && (m.setup.Subscription.IMSSignallingPrio || call),
+		pdu:    m.subscription().MPSPriority,
+		ims:    m.setup.IMS && (forMPS || mpsCall),
+		mcsPDU: m.subscription().MCSPriority,
+		mcsIMS: m.setup.IMS && (forMCS || mcCall),
 	}
 	for _, af := range m.afs {
 		held.dts = held.dts || af.dts
@@ -152,6 +217,8 @@ func (m *model) servicesOfRule(held modelServices, f *modelFlow) modelServices {
 		ims:       held.ims && s.Signalling,
 		dts:       held.dts && !f.mps && listed,
 		messaging: held.messaging && (s.Signalling || s.MediaType == arp.Message),
+		mcsPDU:    held.mcsPDU && !f.mc,
+		mcsIMS:    held.mcsIMS && s.Signalling,
 	}
 }
 
@@ -163,14 +230,25 @@ func modelServicesOfDefault(held modelServices, flows []*modelFlow) modelService
 }
 
 func (m *model) raise(base arp.QoS, by modelServices) arp.QoS {
-	c := m.config.MPS
-	applies := []bool{by.pdu, by.ims, by.dts, by.messaging}
+	c, s := m.config, m.subscription()
 	q, mappedAt := base, arp.Level(16)
-	for i, p := range []*mps.Profile{c.PDUConnectivity, c.IMS, c.DTS, c.Messaging} {
-		if p == nil || !applies[i] {
+	for _, service := range []struct {
+		applies bool
+		profile *mps.Profile
+		user    mps.UserLevel
+	}{
+		{by.pdu, c.MPS.PDUConnectivity, s.MPSPriorityLevel},
+		{by.ims, c.MPS.IMS, s.MPSPriorityLevel},
+		{by.dts, c.MPS.DTS, s.MPSPriorityLevel},
+		{by.messaging, c.MPS.Messaging, s.MPSPriorityLevel},
+		{by.mcsPDU, c.MCS.PDUConnectivity, s.MCSPriorityLevel},
+		{by.mcsIMS, c.MCS.IMS, s.MCSPriorityLevel},
+	} {
+		p := service.profile
+		if p == nil || !service.applies {
 			continue
 		}
-		level := cmp.Or(p.Levels[m.setup.Subscription.MPSPriorityLevel], p.ARP.Level())
+		level := cmp.Or(p.Levels[service.user], p.ARP.Level())
 		q = modelMerge(q, modelARP(level, modelCapable(p.ARP), modelVulnerable(p.ARP)), p.PriorityLevel)
 		if qci, ok := p.QCIMap[base.QCI]; ok && level < mappedAt {
 			q.QCI, mappedAt = qci, level
@@ -225,7 +303,7 @@ func (m *model) ownFlows() []*modelFlow {
 	for _, r := range m.rules {
 		f := m.derive(r)
 		f.inGroup = r.request.shares && !f.signalling() && m.config.Sharing.When != sharing.Never
-		f.rides = r.request.onDefault || !f.inGroup && f.derived == m.setup.DefaultQoS
+		f.rides = r.request.onDefault || !f.inGroup && f.derived == m.baseQoS()
 		flows = append(flows, f)
 	}
 	held := m.held(flows)
@@ -249,11 +327,30 @@ func (m *model) wanted() ([]*modelFlow, arp.QoS) {
 			floor = append(floor, f.wanted.ARP)
 		}
 	}
-	raised := m.raise(m.setup.DefaultQoS, modelServicesOfDefault(m.held(flows), flows))
+	raised := m.raise(m.baseQoS(), modelServicesOfDefault(m.held(flows), flows))
 	for _, f := range flows {
 		if f.signalling() && !f.rides {
 			f.wanted = modelLift(f.wanted, floor)
 		}
 	}
-	return flows, modelLift(raised, floor)
+	lifted := modelLift(raised, floor)
+	limited := modelLimit(lifted, m.setup.VPLMNQoS)
+	m.seen.noteLimit(raised, lifted, limited)
+	return flows, limited
+}
+
+// modelLimit makes q no better than the visited network takes.
+func modelLimit(q arp.QoS, v arp.VPLMNQoS) arp.QoS {
+	if !v.ARP.IsZero() {
+		q.ARP = modelARP(max(q.ARP.Level(), v.ARP.Level()),
+			modelCapable(q.ARP) && modelCapable(v.ARP),
+			modelVulnerable(q.ARP) || modelVulnerable(v.ARP))
+	}
+	if q.PriorityLevel != 0 {
+		q.PriorityLevel = max(q.PriorityLevel, v.PriorityLevel)
+	}
+	if !slices.Contains(v.AdditionalQCIs.List(), q.QCI) {
+		q.QCI = cmp.Or(v.QCI, q.QCI)
+	}
+	return q
 }

@@ -3,6 +3,7 @@ package session_test
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/preempt"
@@ -17,6 +18,14 @@ type modelFailure struct {
 	session.RuleReport
 	flow   *modelFlow
 	joined bool // when it failed, and so before others in the report recover
+}
+
+// modelLoss is a rule that a failure or pre-emption took in this step.
+type modelLoss struct {
+	rule   *modelRule
+	kind   session.NotificationKind
+	code   preempt.FailureCode // empty for a victim
+	causes []session.ReleaseCause
 }
 
 func (m *model) confirm() {
@@ -46,20 +55,26 @@ func (m *model) report(e session.Report) {
 			m.giveUp(r, failure.RuleReport)
 		}
 	}
+	for id := range m.afs {
+		m.tellOfLosses(id)
+	}
 }
 
 // settle takes the report on one rule. It returns false if the rule needs to
 // recover.
 func (m *model) settle(r *modelRule, report session.RuleReport) bool {
 	switch failed := report.FailureCode != ""; {
+	case report.Status == session.Active && strings.HasPrefix(string(report.FailureCode), "CM_"):
+		m.seen.note("credit report ignored", r.outstanding)
+	case report.Status == session.Active && !failed && report.OtherTrigger:
+		m.seen.note("other trigger ignored", r.outstanding)
 	case failed && r.outstanding:
 		if report.Status == session.Inactive {
 			r.accepted = modelValues{}
 		}
 		return false
 	case report.Status == session.Inactive:
-		m.forget(r)
-		m.tellOfLoss(session.Lost, r, report.Causes)
+		m.lose(session.Lost, r, report)
 	case failed:
 		r.refuse()
 	default:
@@ -70,7 +85,11 @@ func (m *model) settle(r *modelRule, report session.RuleReport) bool {
 
 func (m *model) succeed(r *modelRule) {
 	if r.outstanding {
-		m.notify(session.Allocated, r.af, r.id, nil)
+		m.notify(session.Notification{Kind: session.Allocated, AF: r.af, Rule: r.id})
+	}
+	if af := m.afs[r.af]; af != nil {
+		m.seen.note("victim is in force again", af.victim)
+		af.victim = false
 	}
 	r.accept()
 	r.acceptedRequest, r.outstanding, r.confirmed = r.request, false, true
@@ -78,21 +97,55 @@ func (m *model) succeed(r *modelRule) {
 
 func (m *model) giveUp(r *modelRule, report session.RuleReport) {
 	if report.Status == session.Inactive {
-		m.forget(r)
-		m.tellOfLoss(session.Failed, r, report.Causes)
+		m.lose(session.Failed, r, report)
 		return
 	}
+	m.seen.note("flows fall back", r.sent.flows != r.accepted.flows)
 	r.refuse()
 	r.request, r.joined, r.outstanding = r.acceptedRequest, r.acceptedJoined, false
-	m.notify(session.ModifyFailed, r.af, r.id, report.Causes)
+	m.notify(session.Notification{Kind: session.ModifyFailed, AF: r.af, Rule: r.id, Causes: report.Causes})
 }
 
-// tellOfLoss notifies the AF of a rule that has just gone.
-func (m *model) tellOfLoss(kind session.NotificationKind, r *modelRule, causes []session.ReleaseCause) {
-	m.notify(kind, r.af, r.id, causes)
-	if !slices.ContainsFunc(m.rules, func(other *modelRule) bool { return other.af == r.af }) {
-		m.notify(session.Terminate, r.af, "", nil)
+func (m *model) lose(kind session.NotificationKind, r *modelRule, report session.RuleReport) {
+	m.forget(r)
+	m.losses = append(m.losses, modelLoss{r, kind, report.FailureCode, report.Causes})
+}
+
+func (m *model) hasRule(af session.AFID) bool {
+	return slices.ContainsFunc(m.rules, func(r *modelRule) bool { return r.af == af })
+}
+
+// tellOfLosses notifies an AF of all that it has lost in this step.
+func (m *model) tellOfLosses(id session.AFID) {
+	lost := slices.DeleteFunc(slices.Clone(m.losses), func(l modelLoss) bool { return l.rule.af != id })
+	media := slices.ContainsFunc(lost, func(l modelLoss) bool { return !l.rule.request.service.Signalling })
+	terminate := media && !m.hasRule(id)
+	m.seen.note("only signalling lost", len(lost) > 0 && !media && !m.hasRule(id))
+	for _, l := range lost {
+		m.notify(session.Notification{Kind: l.kind, AF: id, Rule: l.rule.id, Causes: l.causes, Superseded: terminate})
 	}
+	if !terminate {
+		return
+	}
+	af, cause := m.afs[id], modelTerminationCause(lost)
+	af.terminated = true
+	af.victim = af.victim || slices.ContainsFunc(lost, func(l modelLoss) bool { return l.kind == session.Preempted })
+	m.seen["terminate: "+cause.String()]++
+	m.notify(session.Notification{Kind: session.Terminate, AF: id, Cause: cause})
+}
+
+func modelTerminationCause(lost []modelLoss) session.TerminationCause {
+	codes := map[preempt.FailureCode]int{}
+	for _, l := range lost {
+		codes[l.code]++
+	}
+	switch {
+	case codes["PS_TO_CS_HAN"] == len(lost):
+		return session.PSToCSHandover
+	case codes[preempt.MaxNrQoSFlow]+codes[preempt.ResLim] > 0:
+		return session.InsufficientQoSFlowResources
+	}
+	return session.AllSDFDeactivation
 }
 
 func (m *model) join(failure modelFailure) bool {
@@ -133,9 +186,14 @@ func (m *model) preempt(failure modelFailure, candidates []*modelFlow) bool {
 	default:
 		victims = m.controlledVictim(f.derived.ARP, candidates)
 	}
+	if m.afs[f.rule.af].victim {
+		m.seen.note("victim pre-empts nobody", len(victims) > 0)
+		return false
+	}
 	for _, victim := range victims {
 		m.remove(victim.rule)
-		m.tellOfLoss(session.Preempted, victim.rule, failure.Causes)
+		m.seen.note("victim of another code", failure.FailureCode != preempt.ResAlloFail && !m.hasRule(victim.rule.af))
+		m.losses = append(m.losses, modelLoss{rule: victim.rule, kind: session.Preempted, causes: failure.Causes})
 	}
 	f.rule.victims += len(victims)
 	return len(victims) > 0
@@ -194,7 +252,9 @@ func (m *model) controlledVictim(failed arp.ARP, candidates []*modelFlow) []*mod
 	return worst[len(worst)-1:]
 }
 
-func (f *modelFlow) bandwidth() arp.BitRate { return f.rule.request.uplink + f.rule.request.downlink }
+func (f *modelFlow) bandwidth() arp.BitRate {
+	return f.rule.request.up.maximum + f.rule.request.down.maximum
+}
 
 func (m *model) control() preempt.Control {
 	control, at := m.config.Preemption.DefaultControl, 0
@@ -217,7 +277,7 @@ func (m *model) reportDefault(outcome session.DefaultOutcome) {
 	m.defaultFlow.refuse()
 	for id, af := range m.afs {
 		if af.dtsOwed {
-			m.notify(session.QoSUpdateFailed, id, "", nil)
+			m.notify(session.Notification{Kind: session.QoSUpdateFailed, AF: id})
 			af.dts = af.dts && !af.dtsNew
 			af.dtsOwed, af.dtsNew = false, false
 		}
@@ -228,7 +288,7 @@ func (m *model) reportDefault(outcome session.DefaultOutcome) {
 func (m *model) answerDTS() {
 	for id, af := range m.afs {
 		if af.dtsOwed && !m.defaultFlow.inFlight {
-			m.notify(session.QoSUpdated, id, "", nil)
+			m.notify(session.Notification{Kind: session.QoSUpdated, AF: id})
 			af.dtsOwed, af.dtsNew = false, false
 		}
 	}

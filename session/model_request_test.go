@@ -1,127 +1,15 @@
 package session_test
 
 import (
-	"cmp"
-	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
-	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 )
 
 // How the model takes the requests of AFs and of the host.
-
-type modelAF struct {
-	service    arp.Service // the members that components inherit
-	components map[string]*modelComponent
-
-	control   preempt.Control
-	controlAt int
-
-	dts, messaging bool
-	dtsOwed        bool // a DTS action awaits its answer
-	dtsNew         bool // the hold falls if that answer is a failure
-}
-
-// modelComponent is a component as its AF has described it.
-type modelComponent struct {
-	number session.Ordinal
-	own    modelRequest
-	subs   map[string]modelSub
-}
-
-type modelSub struct {
-	signalling       bool
-	uplink, downlink arp.BitRate
-}
-
-// modelPatch applies one member of a delta. A cleared member becomes zero.
-func modelPatch[T comparable](value *T, field session.Field[T]) {
-	if field != (session.Field[T]{}) {
-		*value, _ = field.Get()
-	}
-}
-
-func (af *modelAF) patch(e session.Authorize, now int) {
-	modelPatch(&af.service.MPSID, e.MPSID)
-	modelPatch(&af.service.MCSID, e.MCSID)
-	modelPatch(&af.service.MCPTTID, e.MCPTTID)
-	modelPatch(&af.service.MCVideoID, e.MCVideoID)
-	modelPatch(&af.service.GCSID, e.GCSID)
-	modelPatch(&af.service.AFAppID, e.AFAppID)
-	modelPatch(&af.service.ResPrio, e.ResPrio)
-	modelPatch(&af.control, e.PreemptControlInfo)
-	if _, given := e.PreemptControlInfo.Get(); given {
-		af.controlAt = now
-	}
-	if e.RemoveComponents {
-		clear(af.components)
-	}
-	for _, delta := range e.Components {
-		if delta.Remove {
-			delete(af.components, delta.Key)
-			continue
-		}
-		if af.components[delta.Key] == nil {
-			af.components[delta.Key] = &modelComponent{subs: map[string]modelSub{}}
-		}
-		af.components[delta.Key].patch(delta)
-	}
-}
-
-func (c *modelComponent) patch(delta session.Component) {
-	c.number = cmp.Or(delta.Number, c.number)
-	modelPatch(&c.own.service.AFAppID, delta.AFAppID)
-	modelPatch(&c.own.service.QoSReference, delta.QoSReference)
-	modelPatch(&c.own.service.MediaType, delta.MediaType)
-	modelPatch(&c.own.service.ResPrio, delta.ResPrio)
-	modelPatch(&c.own.service.PreemptCap, delta.PreemptCap)
-	modelPatch(&c.own.service.PreemptVuln, delta.PreemptVuln)
-	modelPatch(&c.own.shares, delta.PrioSharing)
-	modelPatch(&c.own.class, delta.PrioSharingClass)
-	modelPatch(&c.own.uplink, delta.Uplink)
-	modelPatch(&c.own.downlink, delta.Downlink)
-	if delta.RemoveSubComponents {
-		clear(c.subs)
-	}
-	for _, d := range delta.SubComponents {
-		sub := c.subs[d.Key]
-		modelPatch(&sub.signalling, d.Signalling)
-		modelPatch(&sub.uplink, d.Uplink)
-		modelPatch(&sub.downlink, d.Downlink)
-		c.subs[d.Key] = sub
-		if d.Remove {
-			delete(c.subs, d.Key)
-		}
-	}
-}
-
-// request fills in what the component takes from its AF session and from its
-// sub-components.
-func (c *modelComponent) request(af arp.Service) modelRequest {
-	r := c.own
-	s := &r.service
-	s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID = af.MPSID, af.MCSID, af.MCPTTID, af.MCVideoID, af.GCSID
-	s.AFAppID = cmp.Or(s.AFAppID, af.AFAppID)
-	s.ResPrio = cmp.Or(s.ResPrio, af.ResPrio, arp.Prio1)
-	var uplink, downlink arp.BitRate
-	for _, sub := range c.subs {
-		s.Signalling = s.Signalling || sub.signalling
-		uplink += sub.uplink
-		downlink += sub.downlink
-	}
-	r.uplink, r.downlink = cmp.Or(r.uplink, uplink), cmp.Or(r.downlink, downlink)
-	return r
-}
-
-// keys returns those of the components, in the order in which new ones age.
-func (af *modelAF) keys() []string {
-	return slices.SortedFunc(maps.Keys(af.components), func(a, b string) int {
-		return cmp.Or(cmp.Compare(af.components[a].number, af.components[b].number), cmp.Compare(a, b))
-	})
-}
 
 func modelRuleID(af session.AFID, key string) session.RuleID {
 	return session.RuleID(string(af) + "/" + key)
@@ -131,32 +19,36 @@ func (m *model) authorize(e session.Authorize) error {
 	if e.AF == "" || e.RemoveComponents && len(e.Components) > 0 {
 		return session.ErrInvalid
 	}
+	if m.afs[e.AF] == nil && m.setup.Emergency && !modelIsEmergency(e.ServiceURN) {
+		return session.ErrNonEmergency
+	}
 	if !m.allows(e.MPSAction) {
 		return session.ErrNotAuthorized
 	}
+	m.seen.note("empty request", m.afs[e.AF] != nil && reflect.DeepEqual(e, session.Authorize{AF: e.AF}))
 	if m.afs[e.AF] == nil {
-		m.afs[e.AF] = &modelAF{components: map[string]*modelComponent{}}
+		m.afs[e.AF] = &modelAF{components: map[string]*modelComponent{}, seen: m.seen}
 	}
 	af := m.afs[e.AF]
-	before := af.service
+	before := af.requests()
 	m.clock++
-	af.patch(e, m.clock)
+	named := af.patch(e, m.clock)
 	af.act(e.MPSAction)
 
 	m.removeRulesOf(e.AF, af.keys())
+	after := af.requests()
 	for _, key := range af.keys() {
-		c, id := af.components[key], modelRuleID(e.AF, key)
-		named := slices.ContainsFunc(e.Components, func(d session.Component) bool { return d.Key == key })
-		inherits := c.request(before) != c.request(af.service)
-		if named || inherits && m.rule(id) != nil {
-			m.ask(id, e.AF, c.request(af.service))
+		id := modelRuleID(e.AF, key)
+		if slices.Contains(named, key) || before[key] != after[key] && m.rule(id) != nil {
+			m.ask(id, e.AF, after[key])
+			af.terminated = false
 		}
 	}
 	return nil
 }
 
 func (m *model) allows(action mps.Action) bool {
-	subscribed := m.setup.Subscription.MPSPriority || m.setup.Subscription.MPSOnDemand
+	subscribed := m.subscription().MPSPriority || m.subscription().MPSOnDemand
 	dts := m.config.MPS.DTS != nil && !m.setup.IMS
 	allowed, enables := map[mps.Action]bool{
 		mps.EnableDTS:                      dts,
@@ -168,6 +60,7 @@ func (m *model) allows(action mps.Action) bool {
 }
 
 func (af *modelAF) act(action mps.Action) {
+	af.acted = af.acted || action != 0
 	switch action {
 	case mps.EnableDTS, mps.AuthorizeAndEnableDTS:
 		af.dtsNew = af.dtsNew || !af.dts
@@ -239,9 +132,33 @@ func (m *model) setDefaultQoS(q arp.QoS) error {
 	return nil
 }
 
-func (m *model) end() {
+func (m *model) end(e session.End) {
+	cause := session.PDUSessionTermination
+	if e.Cause == "PS_TO_CS_HO" {
+		cause = session.PSToCSHandover
+	}
 	for id := range m.afs {
-		m.notify(session.Terminate, id, "", nil)
+		m.seen["end: "+cause.String()]++
+		m.notify(session.Notification{Kind: session.Terminate, AF: id, Cause: cause, SessionEnded: true})
 	}
 	m.rules, m.ended = nil, true
+}
+
+func (m *model) resend(e session.Resend) {
+	for _, r := range m.rules {
+		if r.inFlight {
+			m.install(r)
+		}
+		m.seen.note("resend: a rule", r.inFlight)
+		m.seen.note("resend: not what is unsettled", r.unsettled)
+	}
+	for _, id := range e.Remove {
+		if m.rule(id) == nil {
+			m.out.Remove = append(m.out.Remove, id)
+		}
+		m.seen.note("resend: a removal", m.rule(id) == nil)
+		m.seen.note("resend: no removal of a rule", m.rule(id) != nil)
+	}
+	m.out.SendDefault = m.defaultFlow.inFlight
+	m.seen.note("resend: the default QoS", m.out.SendDefault)
 }

@@ -12,10 +12,11 @@ import (
 
 // modelRequest is all that was asked for one rule.
 type modelRequest struct {
-	service          arp.Service
-	shares           bool
-	class            sharing.Class
-	uplink, downlink arp.BitRate
+	service  arp.Service
+	shares   bool
+	class    sharing.Class
+	up, down modelRates
+	flows    string
 	// A rule of the host's own has these in place of a derivation.
 	hostQoS   arp.QoS
 	onDefault bool
@@ -23,8 +24,10 @@ type modelRequest struct {
 
 // modelValues is what the gateway is told of a flow.
 type modelValues struct {
-	qos              arp.QoS
-	uplink, downlink arp.BitRate
+	qos       arp.QoS
+	up, down  modelRates
+	flows     string
+	onDefault bool
 }
 
 // modelLink is the exchange with the gateway about one flow.
@@ -81,17 +84,23 @@ type model struct {
 	afs         map[session.AFID]*modelAF
 	rules       []*modelRule // the oldest first
 	defaultFlow modelLink
+	base        arp.QoS // of the default flow, as last provisioned
 	clock       int
 	ended       bool
 
-	out  modelResult    // of the step under way
-	seen map[string]int // how often each case has come up
+	// Of the step under way.
+	out    modelResult
+	losses []modelLoss
+
+	seen modelSeen
 }
 
-func modelNew(config session.Config, setup session.Setup, seen map[string]int) *model {
+func modelNew(config session.Config, setup session.Setup, seen modelSeen) *model {
 	m := &model{config: config, setup: setup, afs: map[session.AFID]*modelAF{}, seen: seen}
+	m.base = m.baseQoS()
 	_, m.defaultFlow.sent.qos = m.wanted()
 	m.defaultFlow.accept()
+	m.out.Priority = m.messagePriority(m.bestLevel())
 	return m
 }
 
@@ -114,21 +123,56 @@ func (m *model) remove(r *modelRule) {
 	m.out.Remove = append(m.out.Remove, r.id)
 }
 
-func (m *model) notify(kind session.NotificationKind, af session.AFID, rule session.RuleID, causes []session.ReleaseCause) {
-	if af != "" {
-		m.seen[kind.String()]++
-		m.out.Notify = append(m.out.Notify, modelNotice(kind, af, rule, causes))
+func (m *model) install(r *modelRule) {
+	m.out.Install = append(m.out.Install, modelRuleLine(r.id, r.sent))
+}
+
+func (m *model) notify(n session.Notification) {
+	if n.AF != "" {
+		m.seen[n.Kind.String()]++
+		m.out.Notify = append(m.out.Notify, modelNotice(n))
 	}
 }
 
 func (m *model) step(event session.Event) modelResult {
-	m.out = modelResult{}
-	m.out.Err = m.apply(event)
-	if m.out.Err == nil && !m.ended {
+	m.out, m.losses = modelResult{}, nil
+	before := m.bestLevel()
+	m.seen["steps"]++
+	if m.out.Err = m.apply(event); m.out.Err != nil {
+		m.seen["error: "+m.out.Err.Error()]++
+		return m.result()
+	}
+	if _, resend := event.(session.Resend); !resend && !m.ended {
 		m.provision(event)
 		m.answerDTS()
 	}
+	after := m.bestLevel()
+	m.out.Priority = m.messagePriority(min(before, after))
+	m.seen.note("message priority: from before", m.out.Priority != m.messagePriority(after))
+	m.seen.note("message priority: from after", m.out.Priority != m.messagePriority(before))
+	m.seen.note("message priority: no row covers", m.out.Priority == "" && m.config.MessagePriority != nil)
 	return m.result()
+}
+
+// bestLevel is the best that is provisioned, or worse than any after the end.
+func (m *model) bestLevel() arp.Level {
+	if m.ended {
+		return 16
+	}
+	level := m.defaultFlow.sent.qos.ARP.Level()
+	for _, r := range m.rules {
+		level = min(level, r.sent.qos.ARP.Level())
+	}
+	return level
+}
+
+func (m *model) messagePriority(level arp.Level) string {
+	for _, row := range m.config.MessagePriority {
+		if level <= row.UpToLevel {
+			return modelPriorityText(row.SBI, row.DRMP)
+		}
+	}
+	return ""
 }
 
 func (m *model) apply(event session.Event) error {
@@ -148,12 +192,17 @@ func (m *model) apply(event session.Event) error {
 		return m.setDefaultQoS(e.QoS)
 	case session.SetSubscription:
 		m.setup.Subscription = e.Subscription
+	case session.SetRoaming:
+		m.seen["set roaming"]++
+		m.setup.Roaming, m.setup.VPLMNQoS = e.Roaming, e.VPLMNQoS
+	case session.Resend:
+		m.resend(e)
 	case session.Report:
 		m.report(e)
 	case session.Confirm:
 		m.confirm()
 	case session.End:
-		m.end()
+		m.end(e)
 	}
 	return nil
 }
@@ -174,6 +223,7 @@ func (m *model) provision(event session.Event) {
 			r.refused = nil
 		}
 	}
+	m.base = m.baseQoS()
 	flows, defaultQoS := m.wanted()
 	m.out.SendDefault = m.defaultFlow.offer(modelValues{qos: defaultQoS}, false)
 	for _, f := range flows {
@@ -181,8 +231,9 @@ func (m *model) provision(event session.Event) {
 			f.wanted = m.defaultFlow.sent.qos
 		}
 		m.provisionRule(f)
-		m.countFlow(f)
+		m.noteFlow(f)
 	}
+	m.noteSession(flows)
 }
 
 func (m *model) provisionRule(f *modelFlow) {
@@ -190,9 +241,15 @@ func (m *model) provisionRule(f *modelFlow) {
 	if !f.joined() {
 		r.joined = modelGroup{}
 	}
-	sent := r.offer(modelValues{f.wanted, r.request.uplink, r.request.downlink}, r.retry)
+	want := modelValues{f.wanted, r.request.up, r.request.down, r.request.flows, r.request.onDefault}
+	if !modelIsGBR(want.qos.QCI) {
+		want.up.guaranteed, want.down.guaranteed = 0, 0
+	}
+	had := r.sent
+	sent := r.offer(want, r.retry)
 	if sent {
-		m.out.Install = append(m.out.Install, r.id)
+		m.install(r)
+		m.seen.noteSent(had, want)
 	}
 	if r.changed {
 		r.outstanding, r.victims = r.outstanding || sent, 0
@@ -203,27 +260,13 @@ func (m *model) provisionRule(f *modelFlow) {
 	r.changed, r.retry = false, false
 }
 
-func (m *model) countFlow(f *modelFlow) {
-	for name, happened := range map[string]bool{
-		"raised":    f.own != f.derived,
-		"shared":    f.inGroup && f.wanted != f.own,
-		"floor":     f.signalling() && !f.rides && f.wanted != f.own,
-		"rider":     f.rides && f.wanted != m.setup.DefaultQoS,
-		"unsettled": f.rule.unsettled,
-	} {
-		if happened {
-			m.seen[name]++
-		}
-	}
-}
-
 // result adds to the step's messages the state that it leaves.
 func (m *model) result() modelResult {
 	out := m.out
 	if m.ended {
 		return out.sorted()
 	}
-	out.Default, out.DefaultUnsettled = m.defaultFlow.sent.qos.String(), m.defaultFlow.unsettled
+	out.Default = modelDefaultLine(m.base, m.defaultFlow.sent.qos, m.defaultFlow.unsettled)
 	bearers := map[arp.QoS]bool{m.defaultFlow.sent.qos: true}
 	for _, r := range m.rules {
 		bearers[r.sent.qos] = true

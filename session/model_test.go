@@ -3,13 +3,13 @@ package session_test
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session"
 )
 
@@ -17,19 +17,20 @@ import (
 // from the documented behaviour without sight of the first. It shares only
 // value types with the library. This file runs the two side by side.
 //
-// The model knows no content versions and no size limits.
+// The model knows no size limits. Content versions have a small one of their own.
 
 // modelResult is what is compared after a step.
 type modelResult struct {
-	Err              error
-	Install, Remove  []session.RuleID
-	SendDefault      bool
-	Notify           []string
-	Rules            []string // the oldest first
-	Default          string
-	Unsettled        []session.RuleID
-	DefaultUnsettled bool
-	Bearers          int
+	Err         error
+	Install     []string // the oldest first
+	Remove      []session.RuleID
+	SendDefault bool
+	Notify      []string
+	Rules       []string // the oldest first
+	Default     string
+	Unsettled   []session.RuleID
+	Priority    string // of the messages
+	Bearers     int
 }
 
 // sorted orders the lists whose order is not promised.
@@ -40,20 +41,28 @@ func (r modelResult) sorted() modelResult {
 	return r
 }
 
-// modelNotice leaves out the causes of what is not about one rule.
-func modelNotice(kind session.NotificationKind, af session.AFID, rule session.RuleID, causes []session.ReleaseCause) string {
-	if rule == "" {
-		return fmt.Sprint(kind, " ", af)
+// modelNotice leaves out the release causes of what is not about one rule.
+func modelNotice(n session.Notification) string {
+	if n.Rule == "" {
+		n.Causes = nil
 	}
-	return fmt.Sprint(kind, " ", af, " ", rule, " ", causes)
+	return fmt.Sprintf("%v %s %s %q, cause %q, superseded %t, ended %t", n.Kind, n.AF, n.Rule, n.Causes, n.Cause, n.Superseded, n.SessionEnded)
 }
 
 func modelRuleLine(id session.RuleID, v modelValues) string {
-	return fmt.Sprintf("%s: %v, up %d, down %d", id, v.qos, v.uplink, v.downlink)
+	return fmt.Sprintf("%s: %v, up %d, down %d, flows [%s], on default %t", id, v.qos, v.up, v.down, v.flows, v.onDefault)
+}
+
+func modelDefaultLine(base, qos arp.QoS, unsettled bool) string {
+	return fmt.Sprintf("%v, base %v, unsettled %t", qos, base, unsettled)
+}
+
+func modelPriorityText(sbi arp.SBIPriority, drmp arp.DRMP) string {
+	return fmt.Sprintf("sbi %d, drmp %d", sbi, drmp)
 }
 
 func modelErrorKind(err error) error {
-	for _, kind := range []error{session.ErrInvalid, session.ErrUnknown, session.ErrNotAuthorized, session.ErrEnded} {
+	for _, kind := range []error{session.ErrInvalid, session.ErrUnknown, session.ErrNonEmergency, session.ErrNotAuthorized, session.ErrEnded} {
 		if errors.Is(err, kind) {
 			return kind
 		}
@@ -61,74 +70,98 @@ func modelErrorKind(err error) error {
 	return err
 }
 
+func modelObserveRules(t require.TestingT, rules []session.Rule) (lines []string) {
+	for _, r := range rules {
+		v := modelValues{
+			qos:       r.QoS,
+			up:        modelRates{r.Uplink, r.GuaranteedUplink},
+			down:      modelRates{r.Downlink, r.GuaranteedDownlink},
+			onDefault: r.DefQoSFlowIndication,
+		}
+		for _, f := range r.Flows.List() {
+			gate, known := modelGates[f.Status]
+			require.True(t, known && !f.Incomplete, "rule %s has the flow %v", r.ID, f)
+			v.flows += modelFlowText(f.Key, f.Descriptions.List(), gate)
+		}
+		lines = append(lines, modelRuleLine(r.ID, v))
+	}
+	return lines
+}
+
 // modelObserve puts the library's answer in the model's terms.
-func modelObserve(state session.State, d session.Decision, err error) modelResult {
+func modelObserve(t require.TestingT, state session.State, d session.Decision, err error) modelResult {
 	got := modelResult{
 		Err:         modelErrorKind(err),
 		Remove:      d.Remove,
 		SendDefault: d.SendDefault,
 		Unsettled:   d.Unsettled,
 		Bearers:     len(state.Bearers()),
-	}
-	for _, r := range d.Install {
-		got.Install = append(got.Install, r.ID)
+		Install:     modelObserveRules(t, d.Install),
+		Rules:       modelObserveRules(t, state.Rules()),
 	}
 	for _, n := range d.Notify {
-		got.Notify = append(got.Notify, modelNotice(n.Kind, n.AF, n.Rule, n.Causes))
+		got.Notify = append(got.Notify, modelNotice(n))
 	}
-	for _, r := range state.Rules() {
-		got.Rules = append(got.Rules, modelRuleLine(r.ID, modelValues{r.QoS, r.Uplink, r.Downlink}))
+	if sbi, ok := d.MessagePriority.SBI(); ok {
+		drmp, _ := d.MessagePriority.DRMP()
+		got.Priority = modelPriorityText(sbi, drmp)
 	}
-	if !state.Ended() {
-		got.Default, got.DefaultUnsettled = state.Default().QoS.String(), state.Default().Unsettled
+	if flow := state.Default(); !state.Ended() {
+		got.Default = modelDefaultLine(flow.Base, flow.QoS, flow.Unsettled)
+		if err == nil {
+			require.Equal(t, flow, d.Default)
+		}
 	}
 	return got.sorted()
 }
 
-func modelCompile(t *rapid.T, config session.Config) *session.Policy {
+func modelCompile(t require.TestingT, config session.Config) *session.Policy {
 	policy, err := session.Compile(config)
 	require.NoError(t, err)
 	return policy
 }
 
-// joinAtStake reports whether a joined rule has a modification outstanding. The
-// policy is then kept, since nothing says whether that rule is still joined if
-// a new table moves its QCI and the modification fails.
-func (m *model) joinAtStake() bool {
-	return slices.ContainsFunc(m.rules, func(r *modelRule) bool {
-		return r.outstanding && r.acceptedJoined != modelGroup{}
-	})
+// modelStep is an event, and what the model made of it.
+type modelStep struct {
+	event  session.Event
+	config *session.Config // the policy from this step on, if it is another
+	want   modelResult
 }
 
-func modelRunSession(t *rapid.T, seen map[string]int) {
-	m := modelNew(rapid.Custom(modelDrawConfig).Draw(t, "policy"), rapid.Custom(modelDrawSetup).Draw(t, "setup"), seen)
-	policy := modelCompile(t, m.config)
-	state, decision, err := session.New(policy, m.setup)
-	require.Equal(t, m.result(), modelObserve(state, decision, err))
+// modelSubject is the library's side.
+type modelSubject struct {
+	policy *session.Policy
+	state  session.State
+}
 
-	events := rapid.Custom(func(t *rapid.T) session.Event { return modelDrawEvent(t, m) })
-	t.Repeat(map[string]func(*rapid.T){"step": func(t *rapid.T) {
-		event := events.Draw(t, "event")
-		if _, resync := event.(session.Resync); resync && !m.joinAtStake() && rapid.Bool().Draw(t, "new policy") {
-			m.config = rapid.Custom(modelDrawConfig).Draw(t, "policy")
-			policy = modelCompile(t, m.config)
-		}
-		want := m.step(event)
-		state, decision, err = state.Step(policy, event)
-		require.Equal(t, want, modelObserve(state, decision, err))
-		seen["steps"]++
-		if want.Err != nil {
-			seen["error: "+want.Err.Error()]++
-		}
-	}})
+func modelStart(t require.TestingT, config session.Config, setup session.Setup, want modelResult) *modelSubject {
+	policy := modelCompile(t, config)
+	state, decision, err := session.New(policy, setup)
+	require.Equal(t, want, modelObserve(t, state, decision, err))
+	return &modelSubject{policy, state}
+}
+
+func (s *modelSubject) check(t require.TestingT, step modelStep) {
+	if step.config != nil {
+		s.policy = modelCompile(t, *step.config)
+	}
+	state, decision, err := s.state.Step(s.policy, step.event)
+	require.Equal(t, step.want, modelObserve(t, state, decision, err))
+	s.state = state
 }
 
 // With -v, the test prints how often each case came up.
 func TestModelAgreesWithStep(t *testing.T) {
 	t.Parallel()
-	seen := map[string]int{}
-	rapid.Check(t, func(t *rapid.T) { modelRunSession(t, seen) })
-	for _, name := range slices.Sorted(maps.Keys(seen)) {
-		t.Logf("%8d %s", seen[name], name)
-	}
+	seen := modelSeen{}
+	rapid.Check(t, func(t *rapid.T) {
+		m := modelDrawModel(t, seen)
+		subject := modelStart(t, m.config, m.setup, m.result())
+		t.Repeat(map[string]func(*rapid.T){"step": func(t *rapid.T) {
+			for _, step := range modelDrawSteps(t, m) {
+				subject.check(t, step)
+			}
+		}})
+	})
+	seen.log(t)
 }
