@@ -30,7 +30,9 @@ type modelAF struct {
 	terminated       bool // it was told to, and has had no rule since
 	victim           bool // it was told to as a victim, and has had no rule in force since
 
-	seen modelSeen
+	// For the counts and the generator only.
+	everTerminated bool
+	seen           modelSeen
 }
 
 // modelComponent is a component as its AF has described it.

@@ -167,7 +167,11 @@ func (m *model) disputed(id session.AFID, delta session.Component) bool {
 }
 
 // modelDrawBare is a request without media, which can make a call all the same.
-func modelDrawBare(t *rapid.T) session.Authorize {
+func modelDrawBare(t *rapid.T, m *model) session.Authorize {
+	if modelChance(t, 30) {
+		af := modelDrawAF(t, m, func(af *modelAF) bool { return af.everTerminated && !af.terminated })
+		return session.Authorize{AF: af, MPSID: session.Set("known"), RemoveComponents: true}
+	}
 	return session.Authorize{
 		AF:         modelPick[session.AFID](t, "a", "d", "d"),
 		MPSID:      modelField(t, 50, "known"),
@@ -284,7 +288,7 @@ func modelDrawEvent(t *rapid.T, m *model) session.Event {
 	case n < 70:
 		return m.avoidDisputed(modelDrawOffer(t, m))
 	case n < 76:
-		return modelDrawBare(t)
+		return modelDrawBare(t, m)
 	case n < 77:
 		return session.Authorize{AF: modelPick(t, modelAFIDs...)}
 	}

@@ -34,7 +34,7 @@ var modelCases = []string{
 
 	"MCS: pduConnectivity", "MCS: ims", "MCS: leaves out an MC rule",
 	"shared flag: MPS", "shared flag: MCS", "shared flag: both",
-	"no rule: MPS call", "no rule: MC call",
+	"no rule: MPS call", "no rule: MC call", "no rule: a call again after a termination",
 	"no rule: no call after an action", "no rule: no call after signalling", "no rule: no call after a termination",
 
 	"row: session priority", "row: emergency", "row: priorityLevel",

@@ -128,7 +128,7 @@ func (m *model) tellOfLosses(id session.AFID) {
 		return
 	}
 	af, cause := m.afs[id], modelTerminationCause(lost)
-	af.terminated = true
+	af.terminated, af.everTerminated = true, true
 	af.victim = af.victim || slices.ContainsFunc(lost, func(l modelLoss) bool { return l.kind == session.Preempted })
 	m.seen["terminate: "+cause.String()]++
 	m.notify(session.Notification{Kind: session.Terminate, AF: id, Cause: cause})

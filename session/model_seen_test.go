@@ -98,6 +98,8 @@ func (m *model) noteSession(flows []*modelFlow) {
 	s.note("no rule: MC call", mcBare && !mcCall && !forMCS)
 	for id, af := range m.afs {
 		own := m.ownValues(id)
+		again := af.everTerminated && !af.terminated && !af.acted && !af.signalled && !m.hasRule(id)
+		s.note("no rule: a call again after a termination", again && own.mps && !mpsCall && !forMPS)
 		if !m.hasRule(id) && (own.mps && !held.ims || own.mc && !held.mcsIMS) {
 			s.note("no rule: no call after an action", af.acted)
 			s.note("no rule: no call after signalling", af.signalled)
