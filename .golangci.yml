@@ -37,6 +37,7 @@ linters:
             - maps$
             - math$
             - math/bits$
+            - net/netip$
             - reflect$
             - slices$
             - strconv$

@@ -55,6 +55,7 @@ func (st *step) openAF(a *Authorize) (*record.AF, error) {
 		earlier = *af.Inherited
 	}
 	af.Inherited = st.intern(a.inherited(&earlier))
+	af.Service = af.Service || a.SignallingPath
 	af.Control = a.PreemptControlInfo.patch.Or(af.Control)
 	return af, fault.At(fault.Count(len(st.AFs), record.MaxAFSessions, "AF sessions"), "af")
 }

@@ -43,6 +43,10 @@ type Authorize struct {
 	//
 	// On Rx an absent AVP means a single dialogue, so always set this there.
 	SeveralDialogues Field[bool]
+	// SignallingPath marks a subscription to the status of the signalling path
+	// (TS 29.214 4.4.5). Leave its component out, as it makes no rule. The AF session
+	// is from then on a call only by its rules.
+	SignallingPath bool
 
 	// Components are the media components that the request names, in any order.
 	// Naming one, even with no change, asks anew for what failed before.
@@ -90,6 +94,10 @@ type Component struct {
 	RSBandwidth, RRBandwidth Field[arp.BitRate]
 	// Status is the gate of the sub-components that have none of their own.
 	Status Field[FlowStatus]
+
+	// OverridesSubComponents gives the deltas of Rx (TS 29.214 5.3.18): a maximum
+	// rate or a status that is given here ends those that sub-components had.
+	OverridesSubComponents bool
 
 	// A request that leaves no sub-component, where there was one, removes the rule.
 	SubComponents []SubComponent

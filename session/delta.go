@@ -49,6 +49,7 @@ func (c *Component) applyTo(old *description.Component, r *description.Request) 
 	}
 	d := description.Delta{
 		Key: c.key(), Number: description.Ordinal(c.Number), Remove: c.Remove, RemoveSubs: c.RemoveSubComponents,
+		OverridesSubs: c.OverridesSubComponents,
 		Members: description.Members{
 			AFAppID: c.AFAppID.patch, QoSReference: c.QoSReference.patch, MediaType: c.MediaType.patch, ResPrio: c.ResPrio.patch,
 			PreemptCap: c.PreemptCap.patch, PreemptVuln: c.PreemptVuln.patch, Sharing: c.PrioSharing.patch, Class: c.PrioSharingClass.patch,

@@ -53,6 +53,9 @@ func (st *step) latestVersion(id description.RuleID) ledger.Version {
 	return 0
 }
 
+// IsIgnored reports whether r tells nothing of resources, so that a step ignores it.
+func (r RuleReport) IsIgnored() bool { return r.whyIgnored() != 0 }
+
 // whyIgnored returns zero for a report that tells of resources.
 func (r *RuleReport) whyIgnored() Basis {
 	switch {

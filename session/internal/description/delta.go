@@ -26,6 +26,8 @@ type Delta struct {
 	Key                string
 	Number             Ordinal
 	Remove, RemoveSubs bool
+	// OverridesSubs makes a rate or status of the component end those of its subs.
+	OverridesSubs bool
 	Members
 }
 
@@ -93,7 +95,7 @@ func (r *Request) Named(old *Component, d *Delta, subs []SubDelta) (*Component, 
 	}
 	next.Inherited, next.Number = r.Inherited, cmp.Or(d.Number, next.Number)
 	next.apply(&d.Members)
-	next.Subs = r.applySubs(next.Subs, d.RemoveSubs, subs)
+	next.Subs = r.applySubs(next.Subs, d, subs)
 	if len(next.Subs) == 0 && d.takesLastFlow(old, subs) {
 		return nil, nil
 	}
@@ -123,11 +125,14 @@ func (c *Component) apply(m *Members) {
 }
 
 // applySubs returns a new list.
-func (r *Request) applySubs(earlier []Sub, removeAll bool, deltas []SubDelta) []Sub {
-	if removeAll && r.Dialogue != Early {
+func (r *Request) applySubs(earlier []Sub, of *Delta, deltas []SubDelta) []Sub {
+	if of.RemoveSubs && r.Dialogue != Early {
 		earlier = nil
 	}
 	subs := append(make([]Sub, 0, len(earlier)+len(deltas)), earlier...)
+	for i := 0; i < len(subs) && of.OverridesSubs; i++ {
+		subs[i].giveWay(&of.Members)
+	}
 	if r.Dialogue == Final && len(deltas) > 0 {
 		subs = slices.DeleteFunc(subs, func(s Sub) bool {
 			return !slices.ContainsFunc(deltas, func(d SubDelta) bool { return d.Key == s.Key })
@@ -148,6 +153,18 @@ func (r *Request) applySubs(earlier []Sub, removeAll bool, deltas []SubDelta) []
 		}
 	}
 	return subs
+}
+
+// giveWay clears what the component gives anew.
+func (s *Sub) giveWay(to *Members) {
+	for d, rate := range to.Bandwidth.Max {
+		if !rate.Omitted() {
+			s.Max[d] = patch.Field[arp.BitRate]{}
+		}
+	}
+	if !to.Status.Omitted() {
+		s.Status = 0
+	}
 }
 
 func (s *Sub) apply(d *SubDelta) {

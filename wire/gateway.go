@@ -1,0 +1,192 @@
+package wire
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/message"
+	"github.com/pccprio/pccprio/wire/internal/record"
+)
+
+// open starts the conversation, or answers a repeat of its first request.
+func (t *turn) open(in *Open, r *message.Open) error {
+	if t.Facts != nil {
+		return t.reopen(r)
+	}
+	cfg := &t.policy.cfg
+	setup := session.Setup{DefaultQoS: cmp.Or(r.DefaultQoS, cfg.DefaultQoS), Subscription: in.Subscription, Emergency: hasDNN(cfg.EmergencyDNNs, in.DNN)}
+	setup.IMS = setup.Emergency || hasDNN(cfg.IMSDNNs, in.DNN)
+	roaming := t.policy.roaming(setup, &r.Network)
+	setup.Roaming, setup.VPLMNQoS = roaming.Roaming, roaming.VPLMNQoS
+	if setup.Emergency && checkDefaultQoS(setup.DefaultQoS) != nil { // nothing may keep an emergency call out
+		setup.DefaultQoS = cfg.DefaultQoS
+	}
+	facts := &record.Facts{ID: r.Session, Opened: t.now, Gateway: r.Gateway, UE: r.UE, AMBR: r.AMBR}
+	facts.UE.DNN, facts.UE.IPDomain, facts.UE.Identity.SUPI = message.Text(in.DNN), message.Text(in.IPDomain), message.Text(in.SUPI)
+	facts.UE.Addresses = changeAddresses(nil, r.UE.Addresses, nil)
+	if own := (message.Rate{Uplink: in.UplinkAMBR, Downlink: in.DownlinkAMBR}); own != (message.Rate{}) {
+		facts.AMBR, facts.OwnAMBR = own, true
+	}
+	err := cmp.Or(fault.At(fault.ID(string(r.Session)), "session"), fault.At(checkDefaultQoS(setup.DefaultQoS), "subsDefQos"), checkUE(&facts.UE))
+	if err != nil {
+		return err
+	}
+	state, d, err := session.New(t.policy.session, setup)
+	if err != nil {
+		return err
+	}
+	t.State, t.Facts, t.out.Reasons, t.priority = state, facts, d.Reasons, d.MessagePriority
+	t.Default = record.Delivery{Sent: d.Default.Version, Phase: record.Settled}
+	t.answerGateway(r.Repeat, message.GatewayOpened, &message.Provision{DefaultQoS: d.Default.QoS, AMBR: facts.AMBR})
+	return nil
+}
+
+// reopen answers a first request that came before, with all that the session has.
+func (t *turn) reopen(r *message.Open) error {
+	if t.Facts.ID == r.Session && t.repeat(r.Repeat) {
+		return nil
+	}
+	if err := t.owns(r.Session); err != nil {
+		return err
+	}
+	t.answerWith(&record.Answer{Subject: message.GatewayOpened, Provision: t.whole()})
+	return nil
+}
+
+func (t *turn) owns(id message.Text) error {
+	if !t.live() || t.Facts.ID != id {
+		return fault.At(fault.New(session.ErrUnknown, "%s is no session, or has ended", fault.Quote(string(id))), "session")
+	}
+	return nil
+}
+
+func (t *turn) update(u *message.Update) error {
+	if t.Facts != nil && t.Facts.ID == u.Session && t.repeat(u.Repeat) {
+		return nil
+	}
+	if err := t.owns(u.Session); err != nil {
+		return err
+	}
+	t.redoLostAnswer(u)
+	if err := t.report(&u.Report); err != nil {
+		return err
+	}
+	if err := cmp.Or(t.updateFacts(u), t.updateDefault(u), t.updateRoaming(&u.Network)); err != nil {
+		return err
+	}
+	if t.Flight != nil && t.Flight.Paused { // the gateway is there again
+		t.takeBack()
+	}
+	var p *message.Provision
+	if t.Flight == nil {
+		var f *record.Flight
+		if p, f = t.collect(true); f != nil {
+			t.priority = better(t.priority, f.Priority)
+			t.land(f)
+		}
+	}
+	t.answerGateway(u.Repeat, message.GatewayUpdated, p)
+	return nil
+}
+
+func (t *turn) updateFacts(u *message.Update) error {
+	if len(u.Gained)+len(u.Lost) == 0 && u.AMBR == (message.Rate{}) {
+		return nil
+	}
+	facts := *t.Facts
+	facts.UE.Addresses = changeAddresses(facts.UE.Addresses, u.Gained, u.Lost)
+	if u.AMBR != (message.Rate{}) {
+		if t.AMBRDue = true; !facts.OwnAMBR {
+			facts.AMBR = u.AMBR
+		}
+	}
+	t.Facts = &facts
+	return checkUE(&facts.UE)
+}
+
+func (t *turn) updateDefault(u *message.Update) error {
+	qos, setup := u.DefaultQoS, t.State.Setup()
+	if qos == (arp.QoS{}) || u.MayEcho && t.isOurs(qos) {
+		return nil
+	}
+	if err := checkDefaultQoS(qos); err != nil && !setup.Emergency {
+		return fault.At(err, "subsDefQos")
+	} else if err != nil {
+		qos = setup.DefaultQoS
+	}
+	t.Default.Due = true // the gateway waits to hear what is authorized, even if that stays
+	_, err := t.step(session.SetDefaultQoS{QoS: qos})
+	return err
+}
+
+// isOurs reports whether a default QoS is the one that the session has given, as
+// far as Gx can say it.
+func (t *turn) isOurs(qos arp.QoS) bool {
+	ours := t.State.Default().QoS
+	return qos.QCI == ours.QCI && qos.ARP == ours.ARP
+}
+
+func (t *turn) updateRoaming(n *message.Network) (err error) {
+	setup := t.State.Setup()
+	if next := t.policy.roaming(setup, n); next.Roaming != setup.Roaming || next.VPLMNQoS != setup.VPLMNQoS {
+		_, err = t.step(next)
+	}
+	return err
+}
+
+func (t *turn) close(c *message.Close) error {
+	if t.Facts != nil && t.Facts.ID == c.Session && t.repeat(c.Repeat) {
+		return nil
+	}
+	if t.Facts == nil || t.Facts.ID != c.Session || t.live() { // the host may have ended it first
+		if err := cmp.Or(t.owns(c.Session), t.end(session.End{Cause: c.Cause}, c.Causes)); err != nil {
+			return err
+		}
+	}
+	t.answerGateway(c.Repeat, message.GatewayClosed, nil)
+	return nil
+}
+
+// end keeps only what the AFs and a repeated request still need.
+func (t *turn) end(event session.End, causes []session.ReleaseCause) error {
+	d, err := t.decide(event)
+	if err != nil {
+		return err
+	}
+	t.Rules, t.Outbox = nil, record.Outbox{LastID: t.LastID, Notices: t.Notices}
+	t.ForgetAt = t.now.Add(time.Duration(t.policy.cfg.Linger))
+	for i := range d.Notify {
+		d.Notify[i].Causes = causes
+	}
+	t.notify(d.Notify)
+	return nil
+}
+
+func (t *turn) read(r *message.Read) error {
+	if r.AF != "" {
+		af, err := t.knownAF(r.AF)
+		if err == nil {
+			t.answer(&message.Answer{Subject: message.AFUpdated, Name: af.ID, Peer: af.Peer})
+		}
+		return err
+	}
+	err := t.owns(r.Session)
+	if err == nil {
+		t.answerWith(&record.Answer{Subject: message.GatewayRead, Provision: t.whole()})
+	}
+	return err
+}
+
+// whole returns all that the gateway is to have.
+func (t *turn) whole() *message.Provision {
+	p := &message.Provision{DefaultQoS: t.State.Default().QoS, AMBR: t.Facts.AMBR, Awaited: t.awaited()}
+	for _, rule := range t.State.Rules() {
+		if out := t.gatewayRule(&rule, t.Rule(rule.ID)); len(out.Filters) > 0 {
+			p.Install = append(p.Install, out)
+		}
+	}
+	return p
+}

@@ -1,0 +1,168 @@
+package message
+
+import (
+	"net/netip"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/session"
+)
+
+// Input is anything that a conversation takes.
+type Input interface{ isInput() }
+
+// Is makes the type that embeds it an Input.
+type Is struct{}
+
+func (Is) isInput() {}
+
+// ID numbers the messages that a conversation sends, from 1.
+type ID uint32
+
+// Repeat tells a request from the others of its gateway session: by its number on
+// Gx, and by a digest of its body on N7.
+type Repeat uint32
+
+// Open is a gateway's first request.
+type Open struct {
+	Session Text
+	Repeat  Repeat
+	Gateway Gateway
+	UE      UE
+	Network Network
+	// DefaultQoS and AMBR are the subscribed ones, or zero.
+	DefaultQoS arp.QoS
+	AMBR       Rate
+}
+
+// Gateway is what its first request says of a gateway.
+type Gateway struct {
+	Peer    Peer    `json:"peer"`
+	Dialect Dialect `json:"dialect"`
+	// Versioned is set if its reports have content versions.
+	Versioned bool `json:"versioned,omitempty"`
+	// ReportsDTS is set if it reports the success of a DTS change.
+	ReportsDTS bool `json:"reportsDts,omitempty"`
+	// UEOnly is set if the network cannot start a bearer on Gx.
+	UEOnly bool `json:"ueOnly,omitempty"`
+	// PDUSessionID and PDUSessionType are kept for a GET on N7.
+	PDUSessionID   uint8 `json:"pduSessionId,omitempty"`
+	PDUSessionType Text  `json:"pduSessionType,omitempty"`
+}
+
+// Network is what a request says of the serving network.
+type Network struct {
+	// PLMN is the MCC and then the MNC, or empty.
+	PLMN  string
+	Limit patch.Field[arp.VPLMNQoS]
+}
+
+// Update is a later request of a gateway.
+type Update struct {
+	Is
+	Session Text
+	Repeat  Repeat
+	Report  Report
+	Network Network
+	// DefaultQoS and AMBR are new subscribed ones, or zero.
+	DefaultQoS arp.QoS
+	AMBR       Rate
+	// MayEcho is set if DefaultQoS could be the one that the gateway was given.
+	MayEcho      bool
+	Gained, Lost []netip.Prefix
+}
+
+// Report is a gateway's word on rules and on the default QoS. A rule's Status may be zero.
+type Report struct {
+	Rules      []session.RuleReport
+	DefaultQoS session.DefaultOutcome
+}
+
+// Close is a gateway's last request.
+type Close struct {
+	Is
+	Session Text
+	Repeat  Repeat
+	Cause   session.EndCause
+	Causes  []session.ReleaseCause
+}
+
+// Read asks for what a gateway session or an AF session has, and changes nothing.
+type Read struct {
+	Is
+	Session Text
+	AF      session.AFID
+}
+
+// Intent says whether a request may start an AF session.
+type Intent uint8
+
+// The intents.
+const (
+	Either    Intent = iota // an unknown AF session is a new one
+	Modify                  // an unknown AF session is refused
+	Subscribe               // likewise, and the request changes only the subscription
+)
+
+// Request is an AF's request.
+type Request struct {
+	Is
+	Dialect   Dialect
+	Intent    Intent
+	Authorize session.Authorize
+	// Details goes with Authorize.Components, by index.
+	Details []Detail
+	Peer    Peer
+	UE      UE
+	// Subscribe replaces the subscription. Also adds to it.
+	Subscribe patch.Field[Subscription]
+	Also      Events
+	// WantsIdentity asks for the caller's identities.
+	WantsIdentity bool
+}
+
+// Detail is what an AF says of a component that the session does not keep.
+type Detail struct {
+	Version patch.Field[AFVersion]
+	SIP     patch.Field[bool]
+}
+
+// AFVersion is an AF's own content version of a component.
+type AFVersion uint64
+
+// Release ends an AF session.
+type Release struct {
+	Is
+	AF          session.AFID
+	WantsCauses bool
+}
+
+// Outcome is the kind of answer that a peer gave, or the lack of one.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Success Outcome = iota + 1
+	Passing         // it may work later: no answer, overload, a lost connection
+	Unknown         // the peer does not know the session
+	Error           // any other error
+)
+
+// Response is what came of a message that the conversation sent.
+type Response struct {
+	Is
+	Session Text
+	ID      ID
+	// AF is empty for the gateway's.
+	AF      session.AFID
+	Outcome Outcome
+	Report  Report
+}
+
+// Unreadable is a request that could not be read.
+type Unreadable struct {
+	Is
+	Err error
+	// Refusal is zero for bad input.
+	Refusal Refusal
+}

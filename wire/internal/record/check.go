@@ -1,0 +1,51 @@
+package record
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/message"
+)
+
+// Check refuses a restored conversation that a turn could not rely on, since a
+// checksum can be made to fit.
+func (c *Conversation) Check() error {
+	switch {
+	case c.Facts == nil || c.Facts.ID == "":
+		return fault.At(fault.Missing(), "facts")
+	case c.Facts.Gateway.Dialect != message.SBI && c.Facts.Gateway.Dialect != message.Diameter:
+		return fault.At(fault.Invalid("%d is no dialect", c.Facts.Gateway.Dialect), "facts", "gateway")
+	case c.State.Setup() == session.Setup{}:
+		return fault.At(fault.Missing(), "state")
+	case slices.ContainsFunc(c.Facts.UE.Addresses, func(p netip.Prefix) bool { return !p.IsValid() }):
+		return fault.At(fault.Invalid("has an empty one"), "facts", "ue", "addresses")
+	case slices.Contains(c.AFs, nil):
+		return fault.At(fault.Invalid("has an empty one"), "afSessions")
+	}
+	return cmp.Or(fault.At(c.checkRules(), "rules"), fault.At(c.checkNotices(), "notices"))
+}
+
+func (c *Conversation) checkRules() error {
+	rules := c.State.Rules()
+	if len(rules) != len(c.Rules) {
+		return fault.Invalid("has %d, but the session %d", len(c.Rules), len(rules))
+	}
+	for i := range rules {
+		if c.Rule(rules[i].ID) == nil {
+			return fault.Invalid("lacks %s", fault.Quote(string(rules[i].ID)))
+		}
+	}
+	return nil
+}
+
+func (c *Conversation) checkNotices() error {
+	for i, n := range c.Notices {
+		if n.Notice == nil || c.FindAF(session.AFID(n.Notice.AF)) < 0 {
+			return fault.At(fault.Invalid("is for no AF session"), fault.Index(i))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,41 @@
+package wire
+
+import (
+	"time"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/message"
+)
+
+// Output is what the host must do after an input.
+type Output struct {
+	// Answer is the answer to a request, also to a refused one. Package sbi or
+	// diameter writes it. Send it first.
+	Answer message.Sealed[message.Answer]
+	Send   []Message
+	// Deadline is when the conversation needs a [Tick], or zero.
+	Deadline time.Time
+	// Reasons are those of the session's decisions.
+	Reasons []session.Reason
+}
+
+// Message is a request to the gateway or to an AF. Package sbi or diameter writes
+// it, and reads its answer.
+type Message struct {
+	// AF is the AF session that it goes to, or empty if it goes to the gateway.
+	AF       session.AFID
+	Priority arp.MessagePriority
+	// Content is the rest, for the translators.
+	Content message.Sealed[message.Out]
+}
+
+// Failed returns the input which says that m could not be sent, or that its
+// connection was lost. A peer that is merely silent needs none.
+func (m Message) Failed() Input {
+	r := &message.Response{AF: m.AF, Outcome: message.Passing}
+	if out := message.Unseal(m.Content); out != nil {
+		r.Session, r.ID = out.Session, out.ID
+	}
+	return r
+}
