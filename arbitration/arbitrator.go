@@ -30,8 +30,8 @@ type Arbitrator struct {
 
 type cellState struct {
 	granted Capacity
-	grants  []*entry
-	waiters []*entry
+	// grants and waiters are in queue order.
+	grants, waiters []*entry
 }
 
 // New returns an arbitrator with no grants.

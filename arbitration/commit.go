@@ -2,6 +2,7 @@ package arbitration
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/pccprio/pccprio/internal/fault"
@@ -23,7 +24,7 @@ func (a *Arbitrator) Commit(decision Decision) error {
 	if decision.Previous != a.digest {
 		return fault.At(fault.New(ErrStale, "decision %d follows another history", decision.Sequence), "previous")
 	}
-	d := a.draft()
+	d := a.draft(len(decision.Events))
 	for i := range decision.Events {
 		if err := d.apply(&decision.Events[i]); err != nil {
 			return fault.At(err, "events", fault.Index(i))
@@ -46,6 +47,8 @@ func (d *draft) apply(event *Event) error {
 	e := d.find(event.Request.Key())
 	switch kind := event.Kind; {
 	case event.Reason == Repeated:
+	case kind == Granted && e != nil && e.waiting && e.equal(&event.Request):
+		return d.promote(e, event.Deadline)
 	case kind == Granted, kind == Queued:
 		return d.book(&event.Request, kind == Queued, event.Deadline)
 	case kind == Rejected, kind == NotNeeded:
@@ -72,16 +75,29 @@ func (d *draft) book(given *Request, waiting bool, deadline time.Time) error {
 	r.Lease = given.Lease
 	cells, why, at := d.policy.admit(&r)
 	d.remove(d.find(r.Key()))
-	for _, c := range cells {
-		if cell := &d.policy.cells[c]; !waiting && r.Capacity > cell.capacity-d.cell(c).granted {
-			why, at = NoRoom, cell.id
+	if why != 0 {
+		return notAllowed(&r, why, at)
+	}
+	return d.putIfRoom(d.newEntry(&r, cells, waiting, deadline.UTC()))
+}
+
+// promote grants a waiter, whose request was checked when it was queued.
+func (d *draft) promote(w *entry, deadline time.Time) error {
+	return d.putIfRoom(d.newEntry(w.Request, w.cells, false, deadline.UTC()))
+}
+
+func (d *draft) putIfRoom(e *entry) error {
+	for _, c := range slices.Backward(e.cells) {
+		if cell := &d.policy.cells[c]; !e.waiting && e.Capacity > cell.capacity-d.granted(c) {
+			return notAllowed(e.Request, NoRoom, cell.id)
 		}
 	}
-	if why != 0 {
-		return fault.Invalid("this policy does not allow %s: %s", fault.Quote(r.Key().String()), describe(why, at))
-	}
-	d.put(d.newEntry(&r, cells, waiting, deadline.UTC()))
+	d.put(e)
 	return nil
+}
+
+func notAllowed(r *Request, why Reason, at CellID) error {
+	return fault.Invalid("this policy does not allow %s: %s", fault.Quote(r.Key().String()), describe(why, at))
 }
 
 func describe(why Reason, at CellID) string {

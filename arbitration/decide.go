@@ -3,6 +3,7 @@ package arbitration
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pccprio/pccprio/internal/fault"
@@ -16,18 +17,20 @@ import (
 // step: not even time passes. Now is read as wall-clock time, and counts as
 // standing still if it runs backwards.
 //
-// The cost depends on the cells that the step touches and the grants and
-// waiters in them, not on the size of the network.
+// The cost is in proportion to the cells that the step touches and the grants and
+// waiters in them, whatever the size of the network.
 func (a *Arbitrator) Decide(now time.Time, input Input) (Decision, error) {
 	if err := cmp.Or(a.validate(), fault.At(checkTime(now), "now")); err != nil {
 		return Decision{}, err
 	}
-	st := step{draft: a.draft(), now: now.UTC().Round(0)}
+	st := step{draft: a.draft(0), now: now.UTC().Round(0)}
 	if st.now.Before(a.clock) {
 		st.now = a.clock
 	}
 	if a.restored {
-		st.hopeful = slices.Clone(a.queue)
+		for _, w := range a.queue {
+			st.wake(w)
+		}
 	}
 	st.expire()
 	st.serve()
@@ -55,9 +58,10 @@ type step struct {
 	*draft
 	now    time.Time
 	events []Event
-	// hopeful holds, in queue order, the waiters in cells where something has
-	// gone. No other waiter can have room, since none had after the last step.
-	hopeful []*entry
+	// woken holds the cells where something has gone since the queue was last
+	// served, and awake is its set.
+	woken []cellIndex
+	awake map[cellIndex]bool
 }
 
 func (st *step) handle(input Input) error {
@@ -77,8 +81,9 @@ func (st *step) handle(input Input) error {
 func (st *step) expire() {
 	due := st.deadlines.due(nil, 0, st.now)
 	slices.SortFunc(due, func(a, b *entry) int {
-		return cmp.Or(a.deadline.Compare(b.deadline), cmp.Compare(a.Server, b.Server), cmp.Compare(a.ID, b.ID))
+		return cmp.Or(a.deadline.Compare(b.deadline), strings.Compare(string(a.Server), string(b.Server)), strings.Compare(string(a.ID), string(b.ID)))
 	})
+	st.expect(len(due))
 	for _, e := range due {
 		st.end(e, Event{Kind: Expired, Reason: either(e, LeaseEnded, WaitEnded)})
 	}
@@ -89,30 +94,6 @@ func either(e *entry, forGrant, forWaiter Reason) Reason {
 		return forWaiter
 	}
 	return forGrant
-}
-
-// serve grants the first waiter that can be granted, until none can.
-func (st *step) serve() {
-	for len(st.hopeful) > 0 {
-		w := st.hopeful[0]
-		if st.hopeful = st.hopeful[1:]; st.gone[w] {
-			continue
-		}
-		if p := st.plan(w, nil); p.refusal == 0 {
-			st.grant(w, p.victims, Served)
-		}
-	}
-}
-
-// wake makes the waiters in e's cells hopeful.
-func (st *step) wake(e *entry) {
-	for _, c := range e.cells {
-		for w := range st.in(c, true) {
-			if at, found := slices.BinarySearchFunc(st.hopeful, w, compareQueue); !found {
-				st.hopeful = slices.Insert(st.hopeful, at, w)
-			}
-		}
-	}
 }
 
 func (st *step) release(k Key) error {
@@ -135,9 +116,9 @@ func (st *step) extend(k Key) error {
 	if e == nil || e.waiting {
 		return fault.At(fault.New(ErrUnknown, "%s is not granted", fault.Quote(k.String())), "id")
 	}
-	deadline := st.policy.lease(&e.Request).after(st.now)
+	deadline := st.policy.lease(e.Request).after(st.now)
 	st.renew(e, deadline)
-	st.emit(&e.Request, Event{Kind: Renewed, Reason: LeaseRenewed, Deadline: deadline}, nil)
+	st.emit(e.Request, Event{Kind: Renewed, Reason: LeaseRenewed, Deadline: deadline}, nil)
 	return nil
 }
 
@@ -154,9 +135,9 @@ func (st *step) grant(r *entry, victims []*entry, why Reason) {
 		area = slices.Compact(area)
 		st.wake(old)
 	}
-	granted := st.newEntry(&r.Request, r.cells, false, st.policy.lease(&r.Request).after(st.now))
+	granted := st.newEntry(r.Request, r.cells, false, st.policy.lease(r.Request).after(st.now))
 	st.put(granted)
-	st.emit(&r.Request, Event{Kind: Granted, Reason: why, Deadline: granted.deadline}, area)
+	st.emit(r.Request, Event{Kind: Granted, Reason: why, Deadline: granted.deadline}, area)
 }
 
 // end removes a grant or a waiter.
@@ -164,9 +145,9 @@ func (st *step) end(e *entry, event Event) {
 	st.remove(e)
 	st.wake(e)
 	if e.waiting {
-		st.emit(&e.Request, event, nil)
+		st.emit(e.Request, event, nil)
 	} else {
-		st.emit(&e.Request, event, e.cells)
+		st.emit(e.Request, event, e.cells)
 	}
 }
 
@@ -176,5 +157,14 @@ func (st *step) emit(r *Request, event Event, area []cellIndex) {
 	if area != nil {
 		event.Area, event.Informed = st.policy.names(area), st.policy.others(r.Server, area)
 	}
+	st.expect(1)
 	st.events = append(st.events, event)
+}
+
+// expect makes room for n more events. They are large, and append would copy a long
+// list each time that it grows by a quarter.
+func (st *step) expect(n int) {
+	if have := len(st.events); have+n > cap(st.events) {
+		st.events = append(make([]Event, 0, max(have+n, 2*cap(st.events))), st.events...)
+	}
 }

@@ -52,10 +52,13 @@ func (d *Decision) UnmarshalJSON(data []byte) error {
 // digest is part of the stored format: what it covers, and how, cannot change.
 func (d *Decision) digest() Digest {
 	b := make(digestInput, 0, 512).number(uint64(d.Sequence)).number(uint64(d.Previous)).time(d.At)
+	table := crc64.MakeTable(crc64.ECMA)
+	sum := crc64.Checksum(b, table)
 	for i := range d.Events {
-		b = b.event(&d.Events[i])
+		b = b[:0].event(&d.Events[i])
+		sum = crc64.Update(sum, table, b)
 	}
-	return Digest(crc64.Checksum(b, crc64.MakeTable(crc64.ECMA)))
+	return Digest(sum)
 }
 
 type digestInput []byte

@@ -2,7 +2,6 @@ package arbitration
 
 import (
 	"container/heap"
-	"iter"
 	"slices"
 	"time"
 )
@@ -11,46 +10,96 @@ import (
 // changes cost, and leaves the arbitrator alone until flush.
 type draft struct {
 	*Arbitrator
-	// latest holds the keys that have changed, with nil for one that is gone.
+	// latest holds the last entry that was added for each key.
 	latest  map[Key]*entry
-	changes map[cellIndex]cellChange
+	changes map[cellIndex]*cellChange
 	added   []*entry
 	gone    map[*entry]bool
 	waiters int
 	age     uint64
+	// spare holds changes that are allocated and not yet used.
+	spare []cellChange
 }
 
 type cellChange struct {
 	// granted is the cell's total, with the changes.
-	granted Capacity
-	added   []*entry
+	granted         Capacity
+	grants, waiters listChange
 }
 
-func (a *Arbitrator) draft() *draft {
+// listChange is what has happened to a list in queue order.
+type listChange struct {
+	added  []*entry
+	shrunk bool
+}
+
+// draft starts one that expects about so many entries to change.
+func (a *Arbitrator) draft(expected int) *draft {
 	return &draft{
-		Arbitrator: a, latest: map[Key]*entry{}, changes: map[cellIndex]cellChange{}, gone: map[*entry]bool{},
-		waiters: len(a.queue), age: a.nextAge,
+		Arbitrator: a, latest: make(map[Key]*entry, expected), gone: make(map[*entry]bool, expected),
+		changes: map[cellIndex]*cellChange{}, waiters: len(a.queue), age: a.nextAge,
 	}
 }
 
 func (d *draft) find(k Key) *entry {
-	if e, changed := d.latest[k]; changed {
-		return e
+	e := d.latest[k]
+	if e == nil {
+		e = d.entries[k]
 	}
-	return d.entries[k]
+	if d.gone[e] {
+		return nil
+	}
+	return e
 }
 
-func (d *draft) cell(c cellIndex) cellChange {
-	if change, changed := d.changes[c]; changed {
-		return change
+func (d *draft) granted(c cellIndex) Capacity {
+	if change := d.changes[c]; change != nil {
+		return change.granted
 	}
-	return cellChange{granted: d.cells[c].granted}
+	return d.cells[c].granted
+}
+
+// grantsIn returns a cell's grants in queue order. Do not change the list.
+func (d *draft) grantsIn(c cellIndex) []*entry {
+	if change := d.changes[c]; change != nil {
+		return change.grants.preview(d.cells[c].grants, d.gone)
+	}
+	return d.cells[c].grants
+}
+
+// waitersIn is grantsIn for the waiters.
+func (d *draft) waitersIn(c cellIndex) []*entry {
+	if change := d.changes[c]; change != nil {
+		return change.waiters.preview(d.cells[c].waiters, d.gone)
+	}
+	return d.cells[c].waiters
+}
+
+func (d *draft) mayHaveWaiters(c cellIndex) bool {
+	return len(d.cells[c].waiters) > 0 || d.changes[c] != nil && len(d.changes[c].waiters.added) > 0
+}
+
+// change returns the change to e's i-th cell, and the list there that e belongs in.
+func (d *draft) change(e *entry, i int) (*cellChange, *listChange) {
+	c := e.cells[i]
+	change := d.changes[c]
+	if change == nil {
+		if len(d.spare) == 0 {
+			d.spare = make([]cellChange, len(e.cells)-i)
+		}
+		change, d.spare = &d.spare[0], d.spare[1:]
+		change.granted, d.changes[c] = d.cells[c].granted, change
+	}
+	if e.waiting {
+		return change, &change.waiters
+	}
+	return change, &change.grants
 }
 
 // newEntry makes the newest grant or waiter.
 func (d *draft) newEntry(r *Request, cells []cellIndex, waiting bool, deadline time.Time) *entry {
 	d.age++
-	return &entry{Request: *r, cells: cells, waiting: waiting, age: d.age, deadline: deadline}
+	return &entry{Request: r, cells: cells, waiting: waiting, age: d.age, deadline: deadline}
 }
 
 // put adds e in place of whatever has its key.
@@ -60,13 +109,12 @@ func (d *draft) put(e *entry) {
 	if e.waiting {
 		d.waiters++
 	}
-	for _, c := range e.cells {
-		change := d.cell(c)
-		change.added = append(change.added, e)
+	for i := range e.cells {
+		change, list := d.change(e, i)
+		list.added = append(list.added, e)
 		if !e.waiting {
 			change.granted += e.Capacity
 		}
-		d.changes[c] = change
 	}
 }
 
@@ -74,16 +122,16 @@ func (d *draft) remove(e *entry) {
 	if e == nil {
 		return
 	}
-	d.latest[e.Key()], d.gone[e] = nil, true
+	d.gone[e] = true
 	if e.waiting {
 		d.waiters--
 	}
-	for _, c := range e.cells {
-		change := d.cell(c)
+	for i := range e.cells {
+		change, list := d.change(e, i)
+		list.shrunk = true
 		if !e.waiting {
 			change.granted -= e.Capacity
 		}
-		d.changes[c] = change
 	}
 }
 
@@ -94,47 +142,33 @@ func (d *draft) renew(e *entry, deadline time.Time) {
 	d.put(&renewed)
 }
 
-// in yields a cell's waiters or its grants, in no set order.
-func (d *draft) in(c cellIndex, waiting bool) iter.Seq[*entry] {
-	return func(yield func(*entry) bool) {
-		committed := d.cells[c].grants
-		if waiting {
-			committed = d.cells[c].waiters
-		}
-		for _, list := range [...][]*entry{committed, d.changes[c].added} {
-			for _, e := range list {
-				if e.waiting == waiting && !d.gone[e] && !yield(e) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // flush makes the changes the arbitrator's own.
 func (d *draft) flush() {
+	var queue listChange
 	for e := range d.gone {
+		e.dropped, queue.shrunk = true, queue.shrunk || e.waiting
 		if d.entries[e.Key()] == e {
 			d.forget(e)
 		}
 	}
-	for c, change := range d.changes {
-		d.cells[c].update(change, d.gone)
-	}
 	for _, e := range d.added {
-		if !d.gone[e] {
+		if e.waiting {
+			queue.added = append(queue.added, e)
+		}
+		if !e.dropped {
 			d.remember(e)
 		}
 	}
-	d.nextAge = d.age
+	dropped := func(e *entry) bool { return e.dropped }
+	for c, change := range d.changes {
+		cell := &d.cells[c]
+		*cell = cellState{change.granted, change.grants.apply(cell.grants, dropped), change.waiters.apply(cell.waiters, dropped)}
+	}
+	d.queue, d.nextAge = queue.apply(d.queue, dropped), d.age
 }
 
 func (a *Arbitrator) forget(e *entry) {
 	delete(a.entries, e.Key())
-	if e.waiting {
-		at, _ := slices.BinarySearchFunc(a.queue, e, compareQueue)
-		a.queue = slices.Delete(a.queue, at, at+1)
-	}
 	if !e.deadline.IsZero() {
 		heap.Remove(&a.deadlines, e.heapAt)
 	}
@@ -142,25 +176,24 @@ func (a *Arbitrator) forget(e *entry) {
 
 func (a *Arbitrator) remember(e *entry) {
 	a.entries[e.Key()] = e
-	if e.waiting {
-		a.queue = enqueue(a.queue, e)
-	}
 	if !e.deadline.IsZero() {
 		heap.Push(&a.deadlines, e)
 	}
 }
 
-func (c *cellState) update(change cellChange, gone map[*entry]bool) {
-	c.granted = change.granted
-	for _, e := range change.added {
-		if e.waiting {
-			c.waiters = append(c.waiters, e)
-		} else {
-			c.grants = append(c.grants, e)
-		}
+// preview returns the list with the change, and leaves the list itself alone.
+func (c *listChange) preview(list []*entry, gone map[*entry]bool) []*entry {
+	if len(c.added) == 0 && !c.shrunk {
+		return list
 	}
-	if len(gone) > 0 {
-		isGone := func(e *entry) bool { return gone[e] }
-		c.grants, c.waiters = slices.DeleteFunc(c.grants, isGone), slices.DeleteFunc(c.waiters, isGone)
+	return c.apply(append(make([]*entry, 0, len(list)+len(c.added)), list...), func(e *entry) bool { return gone[e] })
+}
+
+// apply changes the list in place, in one pass however much has changed.
+func (c *listChange) apply(list []*entry, gone func(*entry) bool) []*entry {
+	if c.shrunk {
+		list, c.added = slices.DeleteFunc(list, gone), slices.DeleteFunc(c.added, gone)
 	}
+	slices.SortFunc(c.added, compareQueue)
+	return merge(list, c.added)
 }

@@ -6,28 +6,41 @@ import (
 	"time"
 )
 
-// entry is a grant or a waiter. Only its place in the heap ever changes.
+// entry is a grant or a waiter. Deciding never changes it.
 type entry struct {
-	Request
+	*Request
 	cells   []cellIndex // sorted, like Request.Cells
 	waiting bool
 	// age is the order of granting or of arrival: the greater, the newer.
 	age      uint64
 	deadline time.Time
 	heapAt   int
+	// dropped is set by the commit that takes it out of the lists.
+	dropped bool
 }
 
-// compareQueue is negative if a is ahead of b.
+// compareQueue is negative if a is ahead of b. Grants have the same order, in
+// which the last is the first to be revoked.
 func compareQueue(a, b *entry) int {
-	return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(a.age, b.age))
+	if a.Priority != b.Priority {
+		return cmp.Compare(b.Priority, a.Priority)
+	}
+	return compareAge(a, b)
 }
 
 func compareAge(a, b *entry) int { return cmp.Compare(a.age, b.age) }
 
-// enqueue inserts e into a list in queue order.
-func enqueue(queue []*entry, e *entry) []*entry {
-	at, _ := slices.BinarySearchFunc(queue, e, compareQueue)
-	return slices.Insert(queue, at, e)
+// merge inserts entries into a list. Both are in queue order.
+func merge(list, added []*entry) []*entry {
+	rest := len(list) // how many of the list have yet to move
+	list = append(list, added...)
+	for i, e := range slices.Backward(added) {
+		for ; rest > 0 && compareQueue(e, list[rest-1]) < 0; rest-- {
+			list[rest+i] = list[rest-1]
+		}
+		list[rest+i] = e
+	}
+	return list
 }
 
 // holds returns the capacity that a grant has in a cell. A nil grant has none.

@@ -1,9 +1,11 @@
 package arbitration_test
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
@@ -19,17 +21,40 @@ func TestModelAgreesWithTheArbitrator(t *testing.T) {
 		for range modelSteps {
 			now, input := source.tick(), source.input(m.modelBooks)
 			t.Logf("at %v: %T%+v", now.Sub(modelStart), input, input)
-			wantErr := m.step(now, input)
-			decision, err := a.Decide(now, input)
-			require.ErrorIs(t, err, wantErr)
-			if err == nil {
-				require.NoError(t, a.Commit(decision))
-				require.Equal(t, m.now, decision.At)
-				require.Equal(t, m.normalize(m.events), m.normalize(decision.Events))
-			}
-			modelRequireSameState(t, m, a)
+			modelRequireSameStep(t, m, a, now, input)
 		}
 	})
+}
+
+// TestModelAgreesOnLongQueues has steps that serve many waiters, in chains of
+// revocations, which the small pools of modelSource seldom give.
+func TestModelAgreesOnLongQueues(t *testing.T) {
+	chains, revoked := 0, func(e arbitration.Event) bool { return e.Kind == arbitration.Revoked }
+	for seed := range uint64(40) {
+		source := modelThrong{rand.New(rand.NewPCG(seed, 0))}
+		cfg := source.config()
+		m, a, now := modelNew(cfg), fresh(t, cfg), modelStart
+		for range 150 {
+			now = now.Add(source.elapsed())
+			modelRequireSameStep(t, m, a, now, source.input(m.modelBooks))
+			if n := len(m.events); n > 2 && m.events[n-1].Reason == arbitration.Served && slices.ContainsFunc(m.events, revoked) {
+				chains++
+			}
+		}
+	}
+	require.Greater(t, chains, 30, "steps in which a revocation is followed by a waiter's turn")
+}
+
+func modelRequireSameStep(t require.TestingT, m *model, a *arbitration.Arbitrator, now time.Time, input arbitration.Input) {
+	wantErr := m.step(now, input)
+	decision, err := a.Decide(now, input)
+	require.ErrorIs(t, err, wantErr)
+	if err == nil {
+		require.NoError(t, a.Commit(decision))
+		require.Equal(t, m.now, decision.At)
+		require.Equal(t, m.normalize(m.events), m.normalize(decision.Events))
+	}
+	modelRequireSameState(t, m, a)
 }
 
 func modelArbitrator(t *rapid.T, cfg arbitration.Config) *arbitration.Arbitrator {
@@ -40,7 +65,7 @@ func modelArbitrator(t *rapid.T, cfg arbitration.Config) *arbitration.Arbitrator
 	return a
 }
 
-func modelRequireSameState(t *rapid.T, m *model, a *arbitration.Arbitrator) {
+func modelRequireSameState(t require.TestingT, m *model, a *arbitration.Arbitrator) {
 	require.Equal(t, modelNilIfEmpty(m.grants), modelNilIfEmpty(a.Grants()), "grants")
 	require.Equal(t, modelNilIfEmpty(m.queue), modelNilIfEmpty(a.Queue()), "queue")
 	deadline, ok := a.NextDeadline()

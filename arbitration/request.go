@@ -40,7 +40,7 @@ func (st *step) repeat(e *entry) {
 	if e.waiting {
 		event.Kind = Queued
 	}
-	st.emit(&e.Request, event, nil)
+	st.emit(e.Request, event, nil)
 }
 
 // place grants, queues or rejects an arrival. Held is the grant that it
@@ -54,12 +54,12 @@ func (st *step) place(r, held *entry) {
 	case p.refusal == 0:
 		st.grant(r, p.victims, Fits)
 	case held != nil || !r.Queue:
-		st.emit(&r.Request, Event{Kind: Rejected, Reason: p.refusal, Cell: short}, nil)
+		st.emit(r.Request, Event{Kind: Rejected, Reason: p.refusal, Cell: short}, nil)
 	case st.waiters >= st.policy.queueDepth && !st.displaceFor(r):
-		st.emit(&r.Request, Event{Kind: Rejected, Reason: QueueFull, Cell: short}, nil)
+		st.emit(r.Request, Event{Kind: Rejected, Reason: QueueFull, Cell: short}, nil)
 	default:
 		st.put(r)
-		st.emit(&r.Request, Event{Kind: Queued, Reason: p.refusal, Cell: short, Deadline: r.deadline}, nil)
+		st.emit(r.Request, Event{Kind: Queued, Reason: p.refusal, Cell: short, Deadline: r.deadline}, nil)
 	}
 }
 

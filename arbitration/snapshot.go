@@ -49,7 +49,7 @@ func (a *Arbitrator) UnmarshalJSON(snapshot []byte) error {
 	if a.sequence > 0 && saved.Sequence <= a.sequence {
 		return fault.At(fault.New(ErrStale, "the snapshot is at %d, but this arbitrator at %d", saved.Sequence, a.sequence), "sequence")
 	}
-	d := empty(a.policy).draft()
+	d := empty(a.policy).draft(0)
 	if err := cmp.Or(fault.At(d.bookAll(saved.Grants, false), "grants"), fault.At(d.bookAll(saved.Queue, true), "queue")); err != nil {
 		return err
 	}
