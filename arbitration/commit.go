@@ -30,6 +30,9 @@ func (a *Arbitrator) Commit(decision Decision) error {
 			return fault.At(err, "events", fault.Index(i))
 		}
 	}
+	if decision.Rebased { // the events have their deadlines in the new time already
+		a.deadlines.rebase(a.clock, decision.At.UTC())
+	}
 	d.flush()
 	a.sequence, a.digest, a.clock, a.restored = decision.Sequence, decision.Digest, decision.At.UTC(), false
 	return nil

@@ -15,7 +15,7 @@ import (
 //
 // A rejection is an [Event]. An error means bad input, and then there is no
 // step: not even time passes. Now is read as wall-clock time, and counts as
-// standing still if it runs backwards.
+// standing still if it runs backwards, unless the input is [Rebase].
 //
 // The cost is in proportion to the cells that the step touches and the grants and
 // waiters in them, whatever the size of the network.
@@ -24,21 +24,24 @@ func (a *Arbitrator) Decide(now time.Time, input Input) (Decision, error) {
 		return Decision{}, err
 	}
 	st := step{draft: a.draft(0), now: now.UTC().Round(0)}
-	if st.now.Before(a.clock) {
-		st.now = a.clock
+	_, rebased := input.(Rebase)
+	if !rebased {
+		if st.now.Before(a.clock) {
+			st.now = a.clock
+		}
+		st.expire()
 	}
 	if a.restored {
 		for _, w := range a.queue {
 			st.wake(w)
 		}
 	}
-	st.expire()
 	st.serve()
 	if err := st.handle(input); err != nil {
 		return Decision{}, err
 	}
 	st.serve()
-	d := Decision{Sequence: a.sequence + 1, At: st.now, Events: st.events, Previous: a.digest}
+	d := Decision{Sequence: a.sequence + 1, At: st.now, Rebased: rebased, Events: st.events, Previous: a.digest}
 	d.Digest = d.digest()
 	return d, nil
 }
@@ -72,7 +75,7 @@ func (st *step) handle(input Input) error {
 		return st.release(Key(in))
 	case Renew:
 		return st.extend(Key(in))
-	case Tick:
+	case Tick, Rebase:
 		return nil
 	}
 	return fault.At(fault.Invalid("is nil, a pointer or a foreign type; pass an input of this package by value"), "input")

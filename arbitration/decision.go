@@ -13,8 +13,11 @@ import (
 type Decision struct {
 	// Sequence counts an arbitrator's committed decisions, from 1.
 	Sequence Sequence `json:"sequence"`
-	// At is the time of the step, in UTC. It is never before the last step's.
+	// At is the time of the step, in UTC. It is never before the last step's,
+	// unless Rebased is set.
 	At time.Time `json:"at"`
+	// Rebased marks the step of a [Rebase], which moves every deadline.
+	Rebased bool `json:"rebased,omitempty"`
 	// Events are in the order in which they happen.
 	Events []Event `json:"events,omitempty"`
 	// Previous is the Digest of the decision before, which ties this one to the
@@ -30,19 +33,29 @@ type Sequence uint64
 // finds damage and mix-ups, but is no defence against forgery.
 type Digest uint64
 
-// savedDecision is version 1 of the format, with the json tags of Decision,
-// Event and Request. A change to those needs a new version and a migration.
+// savedDecision is the stored format, with the json tags of Decision, Event and
+// Request. A change to those needs a new version and a migration.
 type savedDecision Decision
 
-var decisionFormat = stored.Format[savedDecision]{Name: "pccprio.arbitration.decision", Version: 1}
+// Version 2 adds "rebased", and only a decision that has it is written so.
+var (
+	decisionV1 = stored.Format[savedDecision]{Name: "pccprio.arbitration.decision", Version: 1}
+	decisionV2 = stored.Format[savedDecision]{Name: decisionV1.Name, Version: 2, Migrate: func(*savedDecision, int) {}}
+)
 
-// MarshalJSON writes the decision for a log, which every later release reads.
-func (d Decision) MarshalJSON() ([]byte, error) { return decisionFormat.Seal((*savedDecision)(&d)) }
+// MarshalJSON writes the decision for a log, which every later release reads. A
+// release without [Rebase] reads all but a rebase, which it refuses as too new.
+func (d Decision) MarshalJSON() ([]byte, error) {
+	if d.Rebased {
+		return decisionV2.Seal((*savedDecision)(&d))
+	}
+	return decisionV1.Seal((*savedDecision)(&d))
+}
 
 // UnmarshalJSON reads a logged decision. It refuses one that is damaged or from
 // a newer release with [ErrInvalid], and then leaves d as it was.
 func (d *Decision) UnmarshalJSON(data []byte) error {
-	saved, err := decisionFormat.Open(data)
+	saved, err := decisionV2.Open(data)
 	if err == nil {
 		*d = Decision(*saved)
 	}
@@ -52,6 +65,9 @@ func (d *Decision) UnmarshalJSON(data []byte) error {
 // digest is part of the stored format: what it covers, and how, cannot change.
 func (d *Decision) digest() Digest {
 	b := make(digestInput, 0, 512).number(uint64(d.Sequence)).number(uint64(d.Previous)).time(d.At)
+	if d.Rebased {
+		b = b.text("REBASED") // no event starts so
+	}
 	table := crc64.MakeTable(crc64.ECMA)
 	sum := crc64.Checksum(b, table)
 	for i := range d.Events {

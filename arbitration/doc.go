@@ -27,6 +27,11 @@
 // that it can do without. Failing that it is queued if it asks to be, and else
 // rejected.
 //
+// # Time
+//
+// Time that runs backwards stands still, so one clock reading that lies ahead
+// keeps every lease from ending until then. [Rebase] is the way back.
+//
 // # Standby
 //
 // Decide changes nothing, and a [Decision] is plain data. Log or replicate it

@@ -85,3 +85,11 @@ func (h deadlines) due(dst []*entry, i int, now time.Time) []*entry {
 	}
 	return h.due(h.due(append(dst, h[i]), 2*i+1, now), 2*i+2, now)
 }
+
+// rebase gives each entry as long after to as it had after from, which keeps their
+// order. The two can be further apart than a Duration holds.
+func (h deadlines) rebase(from, to time.Time) {
+	for _, e := range h {
+		e.deadline = to.Add(e.deadline.Sub(from))
+	}
+}

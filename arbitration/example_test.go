@@ -80,6 +80,27 @@ func ExampleArbitrator_Commit() {
 	// sequence: is 1, but the next is 2
 }
 
+// One clock reading a year ahead would keep this lease from ending for a year.
+func ExampleRebase() {
+	arb := newArbitrator()
+	step := func(now time.Time, input arbitration.Input) {
+		decision, err := arb.Decide(now, input)
+		if err == nil {
+			err = arb.Commit(decision)
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println("the lease ends at", arb.Grants()[0].Deadline.Format(time.DateTime))
+	}
+	now := time.Date(2030, time.May, 1, 12, 0, 0, 0, time.UTC)
+	step(now.AddDate(1, 0, 0), arbitration.Request{Server: "ptt", ID: "crew", Priority: 9, Cells: []arbitration.CellID{"north"}})
+	step(now, arbitration.Rebase{})
+	// Output:
+	// the lease ends at 2031-05-01 12:05:00
+	// the lease ends at 2030-05-01 12:05:00
+}
+
 func ExampleParseResourcePriority() {
 	rp, err := arbitration.ParseResourcePriority("mcpttp.12")
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
-// Input is what a step handles: a [Request], [Release], [Renew] or [Tick].
-// Pass it by value.
+// Input is what a step handles: a [Request], [Release], [Renew], [Tick] or
+// [Rebase]. Pass it by value.
 type Input interface{ isInput() }
 
 // Request is an MC priority request. It is known by its Server and ID.
@@ -73,10 +73,19 @@ type Renew Key
 // Tick only lets time pass. Send one at [Arbitrator.NextDeadline].
 type Tick struct{}
 
+// Rebase says that the clock was wrong. The step's time is taken as given, even if
+// it is before the last step's, and every deadline keeps the time that it had left
+// at the last step. So nothing expires in this step.
+//
+// No [Event] reports the new deadlines: read them from [Arbitrator.Grants] and
+// [Arbitrator.Queue], and tell the servers.
+type Rebase struct{}
+
 func (Request) isInput() {}
 func (Release) isInput() {}
 func (Renew) isInput()   {}
 func (Tick) isInput()    {}
+func (Rebase) isInput()  {}
 
 func (k Key) validate() error {
 	return cmp.Or(fault.At(checkID(k.Server), "server"), fault.At(checkID(k.ID), "id"))

@@ -124,6 +124,8 @@ func (s *modelSource) unrelated() arbitration.Input {
 	switch {
 	case s.oneIn(25, "tick"):
 		return arbitration.Tick{}
+	case s.oneIn(25, "rebase"):
+		return arbitration.Rebase{}
 	case s.oneIn(40, "stray release"):
 		return arbitration.Release(r.Key())
 	case s.oneIn(8, "spoil"):

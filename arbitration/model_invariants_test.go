@@ -30,6 +30,10 @@ func TestModelInvariants(t *testing.T) {
 			tick, err := a.Decide(now, arbitration.Tick{})
 			require.NoError(t, err)
 			require.NoError(t, a.Commit(decision))
+			if decision.Rebased {
+				require.Empty(t, decision.Events)
+				tick.Events = nil
+			}
 
 			audit.followStep(decision.Events, len(tick.Events), input)
 			audit.requireState(modelBooksOf(cfg, a))

@@ -17,7 +17,7 @@ import (
 // the counts.
 func TestModelInputsReachEveryRule(t *testing.T) {
 	const runs, atLeast = 200, 15
-	tally := modelTally{"hand-back": 0, "not for a waiter": 0, "demand above uint64": 0, "time backwards": 0, "invalid": 0, "unknown": 0}
+	tally := modelTally{"hand-back": 0, "not for a waiter": 0, "demand above uint64": 0, "time backwards": 0, "rebase backwards": 0, "invalid": 0, "unknown": 0}
 	for reason := arbitration.Fits; reason <= arbitration.WaitEnded; reason++ {
 		tally[modelReasonName(reason)] = 0
 	}
@@ -43,7 +43,7 @@ type modelTally map[string]int
 func (c modelTally) run(source *modelSource) {
 	m := modelNew(source.config())
 	for range modelSteps {
-		now := source.tick()
+		now, before := source.tick(), m.now
 		err := m.step(now, source.input(m.modelBooks))
 		c.count("invalid", errors.Is(err, arbitration.ErrInvalid))
 		c.count("unknown", errors.Is(err, arbitration.ErrUnknown))
@@ -51,6 +51,7 @@ func (c modelTally) run(source *modelSource) {
 			continue
 		}
 		c.count("time backwards", now.Before(m.now))
+		c.count("rebase backwards", m.now.Before(before))
 		c.count("demand above uint64", !modelLoad("b", m.grants, m.queue).IsUint64())
 		for _, event := range m.events {
 			c[modelReasonName(event.Reason)]++

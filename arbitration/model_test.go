@@ -33,6 +33,9 @@ func (m *model) step(now time.Time, input arbitration.Input) error {
 	next := *m
 	next.modelBooks = m.clone()
 	next.events, next.obstacles = nil, nil
+	if input == (arbitration.Rebase{}) {
+		next.rebase(now)
+	}
 	if now.After(next.now) {
 		next.now = now
 	}
@@ -57,6 +60,17 @@ func (m *model) handle(input arbitration.Input) error {
 	default:
 		return nil
 	}
+}
+
+func (m *model) rebase(now time.Time) {
+	for _, list := range [][]arbitration.Standing{m.grants, m.queue} {
+		for i, s := range list {
+			if !s.Deadline.IsZero() {
+				list[i].Deadline = s.Deadline.Add(now.Sub(m.now))
+			}
+		}
+	}
+	m.now = now
 }
 
 func (m *model) expire() {

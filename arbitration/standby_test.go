@@ -69,7 +69,7 @@ func drawInput(t *rapid.T) arb.Input {
 	r := request(key.String(), arb.Priority(rapid.IntRange(7, 11).Draw(t, "")), arb.Capacity(rapid.IntRange(3, 9).Draw(t, "")),
 		rapid.SampledFrom([]string{"c", "n c", "c s", "n", "x"}).Draw(t, ""))
 	r.Preempt, r.Queue = rapid.Bool().Draw(t, ""), rapid.Bool().Draw(t, "")
-	return rapid.SampledFrom([]arb.Input{r, r, r, r, arb.Release(key), arb.Renew(key), arb.Tick{}}).Draw(t, "")
+	return rapid.SampledFrom([]arb.Input{r, r, r, r, arb.Release(key), arb.Renew(key), arb.Tick{}, arb.Rebase{}}).Draw(t, "")
 }
 
 func TestAStandbyDecidesAlike(t *testing.T) {
@@ -159,9 +159,9 @@ func damageByKind(v reflect.Value, check func()) {
 }
 
 func TestAnyChangeToADecisionIsRefused(t *testing.T) {
-	_, log := history(t)
+	last, log := history(t)
 	a := fresh(t, town())
-	for _, d := range log {
+	for _, d := range append(log, step(t, last, start, arb.Rebase{})) {
 		before, changes := snapshot(t, a), 0
 		damageEach(reflect.ValueOf(&d).Elem(), func() {
 			changes++

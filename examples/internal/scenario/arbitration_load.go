@@ -69,6 +69,7 @@ func (a *Arbitration) loadStep(v decode.Value) (arbitrationStep, error) {
 		Release decode.Value          `json:"release"`
 		Renew   decode.Value          `json:"renew"`
 		Tick    decode.Value          `json:"tick"`
+		Rebase  decode.Value          `json:"rebase"`
 	}](v)
 	if err != nil {
 		return arbitrationStep{}, err
@@ -81,6 +82,7 @@ func (a *Arbitration) loadStep(v decode.Value) (arbitrationStep, error) {
 		{"release", s.Release, readInput[arbitration.Release]},
 		{"renew", s.Renew, readInput[arbitration.Renew]},
 		{"tick", s.Tick, readInput[arbitration.Tick]},
+		{"rebase", s.Rebase, readInput[arbitration.Rebase]},
 	})
 	return arbitrationStep{s.Note, time.Duration(*s.At), p, s.Expect}, err
 }
