@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"io"
 
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 )
 
 // jsonPrinter writes one result a line. Results always encode, and the writer

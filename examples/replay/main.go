@@ -19,7 +19,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 )
 
 // status is an exit status. The worst of all files counts.

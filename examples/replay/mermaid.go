@@ -9,7 +9,7 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 	"github.com/pccprio/pccprio/session"
 )
 

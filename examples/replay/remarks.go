@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 )
 
 // remarks puts warnings and mismatches on standard error, for the formats that

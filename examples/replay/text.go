@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 )
 
 // textPrinter writes for a person.

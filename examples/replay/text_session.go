@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/examples/internal/scenario"
+	"github.com/pccprio/pccprio/internal/scenario"
 	"github.com/pccprio/pccprio/session"
 )
 

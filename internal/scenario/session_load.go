@@ -12,7 +12,10 @@ import (
 
 // Session is a session scenario.
 type Session struct {
+	// Policy is compiled from Config.
+	Config session.Config
 	Policy *session.Policy
+	Setup  session.Setup
 	// Start and Started are what session.New gave.
 	Start   session.State
 	Started session.Decision
@@ -37,7 +40,7 @@ func loadSession(f *file) (*Session, error) {
 	if err := cmp.Or(cfgErr, setupErr); err != nil {
 		return nil, err
 	}
-	var s Session
+	s := Session{Config: cfg, Setup: setup}
 	var err error
 	if s.Policy, err = session.Compile(cfg); err != nil {
 		return nil, fault.At(err, "policy")

@@ -13,6 +13,8 @@ type SessionStep struct {
 	Outcome
 	// Event is nil if its body could not be read.
 	Event session.Event
+	// Policy is the one in force after the step. A policy step is a Resync with a new one.
+	Policy *session.Policy
 	// Warnings are those of a new policy.
 	Warnings []arp.Warning
 	State    session.State
@@ -34,6 +36,7 @@ func (s *Session) Run() iter.Seq[*SessionStep] {
 			if out.Err == nil {
 				policy, state, out.Warnings = next, out.State, step.value.policy.Warnings()
 			}
+			out.Policy = policy
 			out.Result = newSessionResult(out)
 			out.Mismatches = step.expect.check(&out.Result)
 			if !yield(out) {
