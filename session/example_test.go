@@ -181,7 +181,7 @@ func ExampleFlows() {
 	}
 	rule := d.Install[0]
 	fmt.Println(rule.ID, "maximum", rule.Uplink, "guaranteed", rule.GuaranteedUplink)
-	for _, flow := range rule.Flows.List() {
+	for flow := range rule.Flows.All() {
 		fmt.Println(flow.Status, flow.Descriptions)
 	}
 	// Output:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -66,11 +67,11 @@ func NewFlowDescriptions(texts ...string) FlowDescriptions {
 	return FlowDescriptions{description.Describe(texts...)}
 }
 
-// List returns the texts, sorted.
-func (d FlowDescriptions) List() []string { return slices.Collect(d.set.All()) }
+// All yields the texts in sorted order.
+func (d FlowDescriptions) All() iter.Seq[string] { return d.set.All() }
 
 // String returns the texts in quotes.
-func (d FlowDescriptions) String() string { return fmt.Sprintf("%q", d.List()) }
+func (d FlowDescriptions) String() string { return fmt.Sprintf("%q", slices.Collect(d.All())) }
 
 // MarshalJSON writes a list of texts.
 func (d FlowDescriptions) MarshalJSON() ([]byte, error) { return json.Marshal(snapshot.Texts(d.set)) }
@@ -105,25 +106,28 @@ type Flow struct {
 // empty.
 type Flows struct{ list description.Flows }
 
-// List returns the flows in the order of their keys.
-func (fs Flows) List() (flows []Flow) {
-	for _, f := range fs.list.All() {
-		flows = append(flows, Flow{f.Key, FlowDescriptions{f.Descriptions}, FlowStatus(f.Gate), f.Incomplete})
+// All yields the flows in the order of their keys.
+func (fs Flows) All() iter.Seq[Flow] {
+	return func(yield func(Flow) bool) {
+		for _, f := range fs.list.All() {
+			if !yield(Flow{f.Key, FlowDescriptions{f.Descriptions}, FlowStatus(f.Gate), f.Incomplete}) {
+				return
+			}
+		}
 	}
-	return flows
 }
 
 // String returns a form for people, with keys and descriptions in quotes.
 func (fs Flows) String() string {
 	var parts []string
-	for _, f := range fs.List() {
+	for f := range fs.All() {
 		parts = append(parts, fmt.Sprintf("%q %s %s", f.Key, cmp.Or(f.Status.String(), "(unknown)"), f.Descriptions))
 	}
 	return "{" + strings.Join(parts, "; ") + "}"
 }
 
-// MarshalJSON writes what List returns.
-func (fs Flows) MarshalJSON() ([]byte, error) { return json.Marshal(fs.List()) }
+// MarshalJSON writes a list of [Flow].
+func (fs Flows) MarshalJSON() ([]byte, error) { return json.Marshal(slices.Collect(fs.All())) }
 
 // UnmarshalJSON reads what MarshalJSON writes.
 func (fs *Flows) UnmarshalJSON(data []byte) error {

@@ -37,6 +37,23 @@ func TestDescriptionsAreASet(t *testing.T) {
 	assert.Equal(t, `["a\nb"]`, fmt.Sprint(session.NewFlowDescriptions("a\nb")))
 }
 
+func TestReadingFlowsAllocatesNothingAndCanStop(t *testing.T) {
+	h := newHost(t, baseConfig())
+	h.step(h.media("a", `{"medSubComps": {"1": {"fDescs": ["b", "a"]}, "2": {"fDescs": ["d", "c"]}, "3": {"fDescs": ["e"]}}}`))
+	flows, seen := h.rule("a/1").Flows, make([]string, 0, 8)
+	assert.Zero(t, testing.AllocsPerRun(10, func() {
+		seen = seen[:0]
+		for f := range flows.All() {
+			for text := range f.Descriptions.All() {
+				if seen = append(seen, text); text == "c" {
+					return
+				}
+			}
+		}
+	}))
+	assert.Equal(t, []string{"a", "b", "c"}, seen)
+}
+
 func TestEarlyDialoguesAddUpAndTheFinalAnswerSettles(t *testing.T) {
 	h := newHost(t, baseConfig())
 	h.step(h.media("a", `{"fStatus": "ENABLED-DOWNLINK", "medSubComps": {"1": {"fDescs": ["desk"]}, "2": {"fDescs": ["x"], "fStatus": "DISABLED"}}}`))

@@ -49,7 +49,7 @@ func (c *modelComponent) media() modelMedia {
 		if sub.rtcp {
 			status = session.FlowEnabled
 		}
-		media.filters[key] = modelFilter{sub.descriptions.List(), modelGates[status]}
+		media.filters[key] = modelFilter{slices.Collect(sub.descriptions.All()), modelGates[status]}
 	}
 	return media
 }

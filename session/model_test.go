@@ -78,10 +78,10 @@ func modelObserveRules(t require.TestingT, rules []session.Rule) (lines []string
 			down:      modelRates{r.Downlink, r.GuaranteedDownlink},
 			onDefault: r.DefQoSFlowIndication,
 		}
-		for _, f := range r.Flows.List() {
+		for f := range r.Flows.All() {
 			gate, known := modelGates[f.Status]
 			require.True(t, known && !f.Incomplete, "rule %s has the flow %v", r.ID, f)
-			v.flows += modelFlowText(f.Key, f.Descriptions.List(), gate)
+			v.flows += modelFlowText(f.Key, slices.Collect(f.Descriptions.All()), gate)
 		}
 		lines = append(lines, modelRuleLine(r.ID, v))
 	}

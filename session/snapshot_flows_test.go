@@ -3,6 +3,7 @@ package session_test
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -38,7 +39,7 @@ func TestVersion1RulesAreNotSentForTheFlowsThatTheyLack(t *testing.T) {
 
 	sent := h.step(ptt("top", arp.Prio16)).Install[0]
 	assert.Equal(t, "voice/1 41 Kbps 41 Kbps", fmt.Sprint(sent.ID, " ", sent.Uplink, sent.GuaranteedUplink))
-	assert.Equal(t, []session.Flow{{Key: "1", Incomplete: true}, {Key: "2", Incomplete: true}}, sent.Flows.List())
+	assert.Equal(t, []session.Flow{{Key: "1", Incomplete: true}, {Key: "2", Incomplete: true}}, slices.Collect(sent.Flows.All()))
 }
 
 func TestVersion1FlowsBecomeKnownOneByOne(t *testing.T) {
@@ -63,7 +64,7 @@ func TestVersion1FlowsBecomeKnownOneByOne(t *testing.T) {
 func TestAForkKeepsWhatVersion1DidNotKnow(t *testing.T) {
 	h := version1Calls(t)
 	d := h.step(h.n5("voice", `{"sipForkInd": "SEVERAL_DIALOGUES", "medComponents": {"1": {"fStatus": "DISABLED", "medSubComps": {"1": {"fDescs": ["more"]}}}}}`))
-	assert.Equal(t, session.Flow{Key: "1", Descriptions: session.NewFlowDescriptions("more"), Incomplete: true}, d.Install[0].Flows.List()[0])
+	assert.Equal(t, session.Flow{Key: "1", Descriptions: session.NewFlowDescriptions("more"), Incomplete: true}, slices.Collect(d.Install[0].Flows.All())[0])
 }
 
 func TestATerminatedAFSessionOfVersion1MakesWay(t *testing.T) {

@@ -80,7 +80,7 @@ func (t *turn) gatewayRule(rule *session.Rule, r *record.Rule) message.Rule {
 	}
 	if out.Filters, out.Gate = filtersOf(rule.Flows); r.Extra != nil {
 		out.SIP = r.Extra.SIP
-		for _, text := range r.Extra.Filters.List() {
+		for text := range r.Extra.Filters.All() {
 			out.Filters, out.Gate = append(out.Filters, filter.Kept(text)), session.FlowEnabled
 		}
 	}
@@ -96,8 +96,8 @@ func lacksRate(rule *session.Rule) bool {
 func filtersOf(flows session.Flows) (filters []message.Filter, gate session.FlowStatus) {
 	var closed []message.Filter
 	differ := false
-	for _, flow := range flows.List() {
-		for _, text := range flow.Descriptions.List() {
+	for flow := range flows.All() {
+		for text := range flow.Descriptions.All() {
 			differ, gate = differ || gate != 0 && gate != flow.Status, flow.Status
 			if f := filter.Kept(text); passes(flow.Status, f) {
 				filters = append(filters, f)

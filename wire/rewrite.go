@@ -1,8 +1,6 @@
 package wire
 
 import (
-	"slices"
-
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/filter"
@@ -63,12 +61,17 @@ func (t *turn) subscribesToPath(af session.AFID, c *session.Component, sub *sess
 		return false
 	}
 	rule, _ := t.State.Rule(ruleID(af, c))
-	return !slices.ContainsFunc(rule.Flows.List(), func(f session.Flow) bool { return f.Key == sub.Key })
+	for flow := range rule.Flows.All() {
+		if flow.Key == sub.Key {
+			return false
+		}
+	}
+	return true
 }
 
 func (t *turn) rewriteFilters(given session.FlowDescriptions) (session.FlowDescriptions, error) {
 	texts := make([]string, 0, 4)
-	for _, description := range given.List() {
+	for description := range given.All() {
 		text, err := filter.Rewrite(description, t.Facts.UE.Addresses)
 		if err != nil {
 			return given, err

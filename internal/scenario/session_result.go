@@ -55,7 +55,7 @@ type subFlow struct {
 
 func subFlows(r *session.Rule) map[string]subFlow {
 	subs := map[string]subFlow{}
-	for _, f := range r.Flows.List() {
+	for f := range r.Flows.All() {
 		subs[f.Key] = subFlow{f.Descriptions, f.Status}
 	}
 	return subs

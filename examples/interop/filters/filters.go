@@ -67,14 +67,14 @@ type Filter struct {
 // Of returns the filters of a rule, from the store where the rule lacks them. A
 // nil Store will do for a rule that has all of its own.
 func (s Store) Of(rule *session.Rule) (all []Filter) {
-	flows := rule.Flows.List()
+	flows := slices.Collect(rule.Flows.All())
 	described := slices.ContainsFunc(flows, func(f session.Flow) bool { return f.Descriptions != session.FlowDescriptions{} })
 	texts := map[string][]string{}
 	if !described {
 		maps.Copy(texts, s[rule.AF][rule.Component])
 	}
 	for _, f := range flows {
-		if own := f.Descriptions.List(); f.Incomplete {
+		if own := slices.Collect(f.Descriptions.All()); f.Incomplete {
 			texts[f.Key] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(own, s[rule.AF][rule.Component][f.Key]))))
 		} else if described {
 			texts[f.Key] = own
