@@ -76,15 +76,22 @@ func scale(whole, fraction string, digits int) (BitRate, bool) {
 // String returns the TS 29.571 form, as a whole number of the largest unit
 // that loses nothing: "1500 Kbps".
 func (r BitRate) String() string {
+	text, _ := r.AppendText(make([]byte, 0, 32))
+	return string(text)
+}
+
+// AppendText appends what [BitRate.String] returns. It never fails.
+func (r BitRate) AppendText(dst []byte) ([]byte, error) {
 	prefix := ""
 	for i := 0; i < len(unitPrefixes) && r != 0 && r%1000 == 0; i++ {
 		r, prefix = r/1000, unitPrefixes[i:i+1]
 	}
-	return strconv.FormatUint(uint64(r), 10) + " " + prefix + "bps"
+	dst = append(strconv.AppendUint(dst, uint64(r), 10), ' ')
+	return append(append(dst, prefix...), "bps"...), nil
 }
 
 // MarshalText writes what [BitRate.String] returns.
-func (r BitRate) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+func (r BitRate) MarshalText() ([]byte, error) { return r.AppendText(nil) }
 
 // UnmarshalText reads what [ParseBitRate] reads.
 func (r *BitRate) UnmarshalText(text []byte) error {

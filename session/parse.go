@@ -64,17 +64,17 @@ func parsedSubComponent(key string, n *npcf.MediaSubComponent) SubComponent {
 	return c
 }
 
-func parsedStatus(m npcf.Member[npcf.FlowStatus]) Field[FlowStatus] {
+func parsedStatus(m patch.Field[npcf.FlowStatus]) Field[FlowStatus] {
 	if m.Value() == npcf.FlowRemoved {
 		return Field[FlowStatus]{}
 	}
 	return mapped(m, func(s npcf.FlowStatus) FlowStatus { return FlowStatus(s) })
 }
 
-func field[T comparable](m npcf.Member[T]) Field[T] { return Field[T]{m.Field} }
+func field[T comparable](m patch.Field[T]) Field[T] { return Field[T]{m} }
 
-func mapped[From, To comparable](m npcf.Member[From], convert func(From) To) Field[To] {
-	return Field[To]{patch.Map(m.Field, convert)}
+func mapped[From, To comparable](m patch.Field[From], convert func(From) To) Field[To] {
+	return Field[To]{patch.Map(m, convert)}
 }
 
 // ParseN7 reads the ruleReports of a body of Npcf_SMPolicyControl (TS 29.512):

@@ -34,12 +34,7 @@ func (c Conversation) ID() string {
 func (c Conversation) State() session.State { return c.record.State }
 
 // Deadline returns when the conversation needs a [Tick], or zero. Use it after a restart.
-func (c Conversation) Deadline() time.Time {
-	if at := c.record.Deadline(); at != 0 {
-		return time.UnixMilli(int64(at)).UTC()
-	}
-	return time.Time{}
-}
+func (c Conversation) Deadline() time.Time { return c.record.Deadline().Time() }
 
 // Handle returns the conversation after an input, and what the host must do. It
 // changes neither c nor the input. The policy may differ from the last one.

@@ -25,7 +25,7 @@ func (t *turn) dispatch() {
 	t.LastID++
 	f.ID, f.Deadline, t.Flight = t.LastID, t.now.Add(time.Duration(t.policy.cfg.AnswerTimeout)), f
 	out := &message.Out{Session: t.Facts.ID, ID: f.ID, Peer: t.Facts.Gateway.Peer, Provision: p}
-	t.out.Send = slices.Insert(t.out.Send, 0, Message{Priority: f.Priority, Content: message.Seal(out)})
+	t.out.Send = slices.Insert(t.out.Send, 0, Message{Priority: f.Priority, Deadline: f.Deadline.Time(), Content: message.Seal(out)})
 }
 
 // response takes what came of a message.

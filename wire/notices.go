@@ -124,7 +124,7 @@ func (t *turn) transmit(n *record.Notice) {
 	af := session.AFID(n.Notice.AF)
 	n.Tries, n.Paused, n.Deadline = n.Tries.Next(), false, t.now.Add(time.Duration(t.policy.cfg.AnswerTimeout))
 	out := &message.Out{Session: t.Facts.ID, ID: n.ID, Peer: t.AFs[t.FindAF(af)].Peer, Notice: n.Notice}
-	t.out.Send = append(t.out.Send, Message{AF: af, Priority: n.Priority, Content: message.Seal(out)})
+	t.out.Send = append(t.out.Send, Message{AF: af, Priority: n.Priority, Deadline: n.Deadline.Time(), Content: message.Seal(out)})
 }
 
 func (t *turn) dropNotices(selected func(*message.Notice) bool) {

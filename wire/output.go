@@ -26,6 +26,9 @@ type Message struct {
 	// AF is the AF session that it goes to, or empty if it goes to the gateway.
 	AF       session.AFID
 	Priority arp.MessagePriority
+	// Deadline is when its answer is overdue. Do not send it after that, or it may
+	// overtake the message that takes its place.
+	Deadline time.Time
 	// Content is the rest, for the translators.
 	Content message.Sealed[message.Out]
 }

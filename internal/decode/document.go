@@ -1,6 +1,6 @@
 // Package decode reads JSON as people save and type it.
 //
-// It leaves syntax to encoding/json and adds what that package lacks: the path
+// It takes the syntax of encoding/json and adds what that package lacks: the path
 // and line of a bad value or unknown member, a refusal of repeated members,
 // and limits that apply before anything is built.
 package decode
@@ -36,10 +36,17 @@ func Unbounded(data []byte) (Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !json.Valid(text) {
+	if !valid(text) {
 		return nil, syntaxError(text)
 	}
 	return text, nil
+}
+
+// Again returns the value that Document has taken from data before, without a
+// second check.
+func Again(data []byte) Value {
+	text, _ := toUTF8(data)
+	return text
 }
 
 // Locate adds to err the line and column in doc of the field that it names, or

@@ -31,13 +31,18 @@ func (v Value) IsList() bool { return v.first() == '[' }
 
 // Text returns a string's content, or any other value as it is written.
 func (v Value) Text() []byte {
-	v = v.trim()
-	if !v.IsString() {
-		return v
+	if len(v) == 0 || v[0] != '"' || v[len(v)-1] != '"' {
+		if v = v.trim(); !v.IsString() {
+			return v
+		}
 	}
 	if bytes.IndexByte(v, '\\') < 0 {
 		return v[1 : len(v)-1]
 	}
+	return v.unescape()
+}
+
+func (v Value) unescape() []byte {
 	var text string
 	_ = json.Unmarshal(v, &text) // v is a valid string
 	return []byte(text)
@@ -136,19 +141,28 @@ func (v Value) trim() Value { return bytes.TrimSpace(v) }
 
 // next splits off the first value inside a list or object, or nil at its end.
 func (v Value) next() (value, rest Value) {
-	v = bytes.TrimLeft(v, ",: \t\r\n")
-	var end int
-	switch v[0] {
-	case ']', '}':
+	c := Cursor{doc: v}
+	if !c.more() {
 		return nil, nil
-	case '"':
-		end = v.stringEnd(0)
-	case '[', '{':
-		end = v.nestedEnd()
-	default:
-		end = bytes.IndexAny(v, ",]} \t\r\n")
 	}
-	return v[:end], v[end:]
+	value = c.Take()
+	return value, v[c.at:]
+}
+
+// end returns the length of the value that v starts with.
+func (v Value) end() int {
+	switch v[0] {
+	case '"':
+		return v.stringEnd(0)
+	case '[', '{':
+		return v.nestedEnd()
+	}
+	for i, c := range v {
+		if c <= ' ' || c == ',' || c == ']' || c == '}' {
+			return i
+		}
+	}
+	return len(v)
 }
 
 func (v Value) stringEnd(start int) int {

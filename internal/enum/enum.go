@@ -54,6 +54,12 @@ func (n Names[T]) Lookup(text string) (T, bool) {
 
 // Unmarshal sets v as Lookup finds it, or leaves it and returns an error.
 func (n Names[T]) Unmarshal(v *T, text []byte) error {
+	for exact, name := range n {
+		if name == string(text) {
+			*v = T(exact)
+			return nil
+		}
+	}
 	found, ok := n.Lookup(string(text))
 	if ok {
 		*v = found

@@ -10,23 +10,27 @@ import (
 	"github.com/pccprio/pccprio/internal/patch"
 )
 
-// Member is a field as JSON merge patch writes it.
-type Member[T comparable] struct{ patch.Field[T] }
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (m *Member[T]) UnmarshalJSON(data []byte) error {
-	v := decode.Value(data)
-	_, isText := any(new(T)).(encoding.TextUnmarshaler)
-	switch {
+// readName reads a member of a JSON merge patch whose type reads itself from text.
+func readName[T comparable, P interface {
+	*T
+	encoding.TextUnmarshaler
+}](c *decode.Cursor, dst *patch.Field[T]) error {
+	switch v := c.Take(); {
 	case v.IsNull():
-		m.Field = patch.Clear[T]()
-	case isText && v.IsBlank(): // how a Go struct without omitempty says nothing
-	default:
-		value, err := decode.Lenient[T](v)
-		m.Field = patch.Set(value)
-		return err
+		*dst = patch.Clear[T]()
+	case !v.IsBlank(): // blank is how a Go struct without omitempty says nothing
+		return v.Into(P(dst.Give()))
 	}
 	return nil
+}
+
+// readString reads a member of a JSON merge patch that is any text.
+func readString[T ~string](c *decode.Cursor, dst *patch.Field[T]) error {
+	if c.Null() {
+		*dst = patch.Clear[T]()
+		return nil
+	}
+	return decode.String(c, dst.Give())
 }
 
 // MediaType is medType, in which an unknown name is OTHER.
@@ -34,6 +38,9 @@ type MediaType arp.MediaType
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (t *MediaType) UnmarshalText(text []byte) error {
+	if known := (*arp.MediaType)(t); known.UnmarshalText(text) == nil && *known != arp.AnyMedia && *known != 0 {
+		return nil
+	}
 	if _, err := strconv.Atoi(string(text)); err == nil { // the Rx value of AUDIO must not become OTHER
 		return new(arp.MediaType).UnmarshalText(text)
 	}

@@ -30,6 +30,8 @@ type RuleReport struct {
 // RuleStatus is ruleStatus, numbered as RuleStatusNames.
 type RuleStatus uint8
 
+const ruleActive RuleStatus = 1
+
 // RuleStatusNames holds the names of ruleStatus by value.
 var RuleStatusNames = enum.Names[RuleStatus]{"", "ACTIVE", "INACTIVE"}
 

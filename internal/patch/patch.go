@@ -21,6 +21,12 @@ func Set[T comparable](value T) Field[T] { return Field[T]{value, given} }
 // Clear returns a Field that takes the member's value away.
 func Clear[T comparable]() Field[T] { return Field[T]{state: cleared} }
 
+// Give makes f a given member, and returns its value for the caller to fill in.
+func (f *Field[T]) Give() *T {
+	f.state = given
+	return &f.value
+}
+
 // Get returns the value that Set gave, if it gave one.
 func (f Field[T]) Get() (value T, ok bool) { return f.value, f.state == given }
 

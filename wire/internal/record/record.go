@@ -19,6 +19,14 @@ type Time int64
 // TimeOf rounds down.
 func TimeOf(t time.Time) Time { return Time(t.UnixMilli()) }
 
+// Time returns the zero time for "never".
+func (t Time) Time() time.Time {
+	if t == 0 {
+		return time.Time{}
+	}
+	return time.UnixMilli(int64(t)).UTC()
+}
+
 // Add rounds up.
 func (t Time) Add(d time.Duration) Time { return t + Time((d+time.Millisecond-1)/time.Millisecond) }
 

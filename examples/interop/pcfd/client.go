@@ -1,0 +1,72 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// newClient returns one that speaks HTTP/2, uses no proxy, follows no redirect, and
+// connects only within reach. A callback URI is a stranger's text, and could name
+// any service that this machine can see.
+func newClient(reach networks) *http.Client {
+	dialer := net.Dialer{
+		Timeout: patience,
+		Control: func(_, address string, _ syscall.RawConn) error { return reach.check(address) }, // after the name is resolved
+	}
+	transport := &http.Transport{
+		Protocols: new(http.Protocols), MaxResponseHeaderBytes: 64 << 10,
+		HTTP2: &http.HTTP2Config{SendPingTimeout: patience, PingTimeout: patience, WriteByteTimeout: patience},
+		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
+			if err := reach.checkName(address); err != nil {
+				return nil, err
+			}
+			return dialer.DialContext(ctx, network, address)
+		},
+	}
+	transport.Protocols.SetHTTP2(true)
+	transport.Protocols.SetUnencryptedHTTP2(true)
+	return &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+}
+
+// networks holds those beside loopback that callbacks may go to.
+type networks []netip.Prefix
+
+// check takes an IP address and a port.
+func (n networks) check(address string) error {
+	parsed, err := netip.ParseAddrPort(address)
+	ip := parsed.Addr().Unmap()
+	if err != nil || !ip.IsLoopback() && !slices.ContainsFunc(n, func(p netip.Prefix) bool { return p.Contains(ip) }) {
+		return fmt.Errorf("%q is neither loopback nor in a network that -callbacks names", address)
+	}
+	return nil
+}
+
+// checkName keeps a server that may reach only loopback from asking the DNS.
+func (n networks) checkName(address string) error {
+	if name, _, _ := net.SplitHostPort(address); len(n) > 0 || strings.EqualFold(name, "localhost") {
+		return nil
+	}
+	return n.check(address)
+}
+
+func (n *networks) String() string { return fmt.Sprint(*n) }
+
+func (n *networks) Set(list string) error {
+	for text := range strings.FieldsFuncSeq(list, func(r rune) bool { return r == ',' || r == ' ' }) {
+		prefix, err := netip.ParsePrefix(text)
+		if ip, notIP := netip.ParseAddr(text); notIP == nil {
+			prefix, err = ip.Prefix(ip.BitLen())
+		}
+		if err != nil {
+			return fmt.Errorf("%q is no address or network such as 10.0.0.0/8", text)
+		}
+		*n = append(*n, prefix)
+	}
+	return nil
+}
