@@ -1,0 +1,17 @@
+package wire_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/internal/testkit/peer"
+)
+
+func TestTheCorpusGivesTheDecisionsOfSession(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		steps := peer.PlayCorpus(t, "..", d)
+		t.Log(steps, "steps")
+		require.Greater(t, steps, 1000)
+	})
+}
