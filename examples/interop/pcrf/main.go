@@ -1,59 +1,71 @@
-// Pcrf embeds pccprio in a PCRF on go-diameter, and plays an MCPTT emergency call
-// against it over loopback TCP.
+// Pcrf is a PCRF on package wire and go-diameter. It serves Rx and Gx on TCP, keeps its
+// sessions in memory, and authenticates nobody.
 //
-// To copy the PCRF, take server.go, rx.go, gx.go, result.go, messages.go, node.go
-// and dictionary.xml. The scripted AF and gateway are in peer.go and script.go.
-// The values in policy.json are an example.
+//	pcrf -listen 127.0.0.1:3868 -policy policy.json
+//
+// With no flags it plays an MCPTT emergency call against itself.
+//
+// The transport is link.go, base.go, routes.go and server.go. The store and timers are
+// ../internal/host. The scripted AF and gateway are peer.go and script.go. The values
+// in policy.json are an example.
 package main
 
 import (
+	"context"
 	_ "embed"
 	"errors"
+	"flag"
+	"fmt"
 	"io"
-	"log"
 	"net"
 	"os"
+	"os/signal"
+	"syscall"
 
-	"github.com/fiorix/go-diameter/v4/diam"
-
-	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/examples/interop/internal/host"
+	"github.com/pccprio/pccprio/wire/diameter"
 )
 
 //go:embed policy.json
 var examplePolicy []byte
 
+var defaultNode = diameter.Node{Host: "pcrf.example", Realm: "example"}
+
 func main() {
-	if err := run(os.Stdout, examplePolicy, (*script).emergencyCall); err != nil {
-		log.Fatal(err)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal does not wait
+	if err := run(ctx, os.Args[1:], os.Stdout); err != nil && !errors.Is(err, flag.ErrHelp) {
+		fmt.Fprintln(os.Stderr, "pcrf:", err)
+		os.Exit(1)
 	}
 }
 
-// run starts the PCRF and its two peers, plays a script and stops them.
-func run(out io.Writer, policyJSON []byte, play func(*script) error) (err error) {
-	cfg, err := session.ParseConfig(policyJSON)
+func run(ctx context.Context, args []string, out io.Writer) error {
+	if len(args) == 0 {
+		return play(ctx, out, examplePolicy)
+	}
+	var options host.Options
+	node, flags := defaultNode, flag.NewFlagSet("pcrf", flag.ContinueOnError)
+	options.AddFlags(flags)
+	address := flags.String("listen", "127.0.0.1:3868", "the TCP `address` to serve on")
+	flags.StringVar(&node.Host, "host", node.Host, "the Origin-Host")
+	flags.StringVar(&node.Realm, "realm", node.Realm, "the Origin-Realm")
+	switch err := flags.Parse(args); {
+	case err != nil:
+		return err
+	case flags.NArg() > 0:
+		return fmt.Errorf("%q is no flag; -h lists them", flags.Arg(0))
+	case node.Host == "" || node.Realm == "":
+		return errors.New("-host and -realm must not be empty")
+	}
+	settings, err := options.Load(examplePolicy)
 	if err != nil {
 		return err
 	}
-	policy, err := session.Compile(cfg)
-	if err := errors.Join(err, loadDictionary()); err != nil {
-		return err
-	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	listener, err := net.Listen("tcp", *address)
 	if err != nil {
 		return err
 	}
-	pcrf := &diam.Server{Handler: newServer(policy)}
-	go func() { _ = pcrf.Serve(listener) }() // it ends with Close, and the peers see any other failure
-	defer func() { err = errors.Join(err, pcrf.Close()) }()
-
-	s := &script{out: out}
-	if s.gateway, err = dial("gateway.example", gxApp, listener.Addr().String()); err != nil {
-		return err
-	}
-	defer s.gateway.conn.Close()
-	if s.af, err = dial("af.example", rxApp, listener.Addr().String()); err != nil {
-		return err
-	}
-	defer s.af.conn.Close()
-	return play(s)
+	fmt.Fprintln(out, "listening on", listener.Addr())
+	return serve(ctx, listener, node, settings)
 }

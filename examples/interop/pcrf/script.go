@@ -1,15 +1,22 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
+	"net"
 	"slices"
 	"strings"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/examples/interop/internal/host"
 	"github.com/pccprio/pccprio/preempt"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire"
+	"github.com/pccprio/pccprio/wire/diameter"
 )
 
 // script plays the AF and the gateway, and prints what they send and get. After
@@ -24,31 +31,83 @@ type script struct {
 
 const (
 	gxSession = "gx"
-	ue        = "\xc0\x00\x02\x07" // 192.0.2.7
 	// The gateway's radio has room for two calls.
-	capacity                  = 2
-	resourceAllocationFailure = 10
+	capacity = 2
+
+	initialRequest, updateRequest = 1, 2 // CC-Request-Type
+	successfulAllocation          = 22   // Event-Trigger
+	active, inactive              = 0, 1 // PCC-Rule-Status
+	resourceAllocationFailure     = 10   // Rule-Failure-Code
+	allocated, failed             = 8, 9 // Specific-Action
 )
 
-func (s *script) emergencyCall() error {
-	s.establish()
-	for _, call := range []struct {
-		name string
-		prio arp.ResPrio
-	}{{"dispatch", arp.Prio8}, {"logistics", arp.Prio2}} {
-		s.call(call.name, call.prio)
-		s.provision()
-		s.notice(diam.ReAuth)
+var (
+	ue = diameter.UE{FramedIPAddress: []byte{192, 0, 2, 7}}
+	// The gateway has Rel8, Rel9, Rel10 and MissionCriticalQCIs, and RuleVersioning.
+	gatewayFeatures = []diameter.SupportedFeatures{
+		{VendorID: vendor3GPP, FeatureListID: 1, FeatureList: 1<<0 | 1<<1 | 1<<3 | 1<<25},
+		{VendorID: vendor3GPP, FeatureListID: 2, FeatureList: 1 << 2},
 	}
+)
+
+// play starts a PCRF and its two peers, plays the emergency call and stops them.
+func play(ctx context.Context, out io.Writer, policyJSON []byte) (err error) {
+	policy, err := compile(policyJSON, wire.Config{AnswerTimeout: wire.Duration(patience)})
+	if err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	ctx, stop := context.WithCancel(ctx)
+	stopped := make(chan error)
+	go func() { stopped <- serve(ctx, listener, defaultNode, host.Settings{Policy: policy}) }()
+	defer func() {
+		stop()
+		err = errors.Join(err, <-stopped)
+	}()
+
+	s := &script{out: out}
+	if s.gateway, err = dial("gateway.example", diameter.Gx, listener.Addr().String()); err != nil {
+		return err
+	}
+	defer s.gateway.close()
+	if s.af, err = dial("af.example", diameter.Rx, listener.Addr().String()); err != nil {
+		return err
+	}
+	defer s.af.close()
+	s.emergencyCall()
+	return s.err
+}
+
+func compile(policyJSON []byte, timers wire.Config) (*wire.Policy, error) {
+	cfg, err := session.ParseConfig(policyJSON)
+	if err != nil {
+		return nil, err
+	}
+	policy, err := session.Compile(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return wire.Compile(policy, timers)
+}
+
+func (s *script) emergencyCall() {
+	s.establish()
+	s.call("dispatch", arp.Prio8)
+	s.provision()
+	s.notice(diam.ReAuth)
+	s.call("logistics", arp.Prio2)
+	s.provision()
+	s.notice(diam.ReAuth)
 	s.call("emergency", arp.Prio16)
-	s.provision() // there is no room
+	s.provision() // there is no room, so the CCA removes a victim and tries again
 	s.notice(diam.AbortSession)
-	s.provision() // the victim's removal and the retry
 	s.notice(diam.ReAuth)
 	s.hangUp("logistics")
 	s.hangUp("emergency")
 	s.provision()
-	return s.err
 }
 
 func (s *script) do(step func() error) bool {
@@ -66,125 +125,139 @@ func (s *script) print(direction, command string, lines ...string) {
 }
 
 func (s *script) establish() {
-	subscribed := newQoSInfo(arp.QoS{QCI: 69, ARP: arp.MustParse("10/NOT_PREEMPT/NOT_PREEMPTABLE")})
-	var a cca
-	if s.do(func() error {
-		return s.gateway.ask(diam.CreditControl, &ccr{head: s.gateway.head(gxSession), Type: initialRequest, UE: ue, Default: subscribed}, &a)
-	}) {
-		s.print("gateway -> PCRF", "CCR-I", fmt.Sprintf("default %s; answered %d", subscribed, a.Code))
+	subscribed := &diameter.QoSInformation{QCI: 69, ARP: new(diameter.ARP(arp.MustParse("10/NOT_PREEMPT/NOT_PREEMPTABLE").Diameter()))}
+	ccr := &diameter.CCR{
+		Head: s.gateway.head(gxSession), RequestType: initialRequest, RequestNumber: new(s.requests), UE: ue,
+		SupportedFeatures: gatewayFeatures, NetworkRequestSupport: new(uint32(1)), DefaultEPSBearerQoS: subscribed,
+	}
+	var cca diameter.CCA
+	if s.do(func() error { return s.gateway.ask(diam.CreditControl, ccr, &cca) }) {
+		s.print("gateway -> PCRF", "CCR-I", fmt.Sprintf("default %s; answered %d", describeQoS(subscribed), cca.ResultCode))
 	}
 }
 
-func ptr[T any](value T) *T { return &value }
-
 func (s *script) call(name string, prio arp.ResPrio) {
-	r := &aar{head: s.af.head(name), UE: ue, MCPTTID: ptr("mcpttp"), Control: ptr(preempt.MostRecent.Rx()), Components: []mediaComponent{{
-		Number: 1, MediaType: ptr(arp.Audio.Rx()), ResPrio: ptr(prio.Rx()), Sharing: ptr[uint32](0),
-		Uplink: ptr[uint32](24000), Downlink: ptr[uint32](24000),
-		Subs: []subComponent{{Number: 1, Descriptions: []string{fmt.Sprintf("permit out 17 from 198.51.100.1 to 192.0.2.7 %d", 5000+prio.Rx())}}},
-	}}}
-	var a answer
-	if s.do(func() error { return s.af.ask(diam.AA, r, &a) }) {
+	aar := &diameter.AAR{
+		Head: s.af.head(name), UE: ue, MCPTTIdentifier: new("mcpttp"), PreemptionControlInfo: new(preempt.MostRecent.Rx()),
+		SpecificActions: []uint32{allocated, failed},
+		Components: []diameter.MediaComponentDescription{{
+			Number: new(uint32(1)), MediaType: new(arp.Audio.Rx()), ReservationPriority: new(prio.Rx()),
+			PrioritySharingIndicator: new(uint32(0)), MaxUL: new(uint32(24000)), MaxDL: new(uint32(24000)),
+			SubComponents: []diameter.MediaSubComponent{{
+				FlowNumber:       new(uint32(1)),
+				FlowDescriptions: []string{fmt.Sprintf("permit out 17 from 198.51.100.1 to 192.0.2.7 %d", 5000+prio.Rx())},
+			}},
+		}},
+	}
+	var aaa diameter.AAA
+	if s.do(func() error { return s.af.ask(diam.AA, aar, &aaa) }) {
 		fmt.Fprintln(s.out)
-		s.print("AF -> PCRF", "AAR", fmt.Sprintf("%s: Reservation-Priority %d, sharing; answered %d", name, prio.Rx(), a.Code))
+		s.print("AF -> PCRF", "AAR", fmt.Sprintf("%s: Reservation-Priority %d, sharing; answered %d", name, prio.Rx(), aaa.ResultCode))
 	}
 }
 
 func (s *script) hangUp(name string) {
 	const logout = 1
-	var a answer
-	if s.do(func() error { return s.af.ask(diam.SessionTermination, &str{s.af.head(name), logout}, &a) }) {
+	var sta diameter.STA
+	if s.do(func() error {
+		return s.af.ask(diam.SessionTermination, &diameter.STR{Head: s.af.head(name), TerminationCause: logout}, &sta)
+	}) {
 		fmt.Fprintln(s.out)
-		s.print("AF -> PCRF", "STR", fmt.Sprintf("%s; answered %d", name, a.Code))
+		s.print("AF -> PCRF", "STR", fmt.Sprintf("%s; answered %d", name, sta.ResultCode))
 	}
 }
 
 func (s *script) notice(command uint32) {
-	var n rxNotice
+	var n diameter.RxRAR // an ASR reads the same
 	switch {
 	case !s.do(func() error { return s.af.expect(command, &n) }):
-	case n.AbortCause != nil:
+	case command == diam.AbortSession:
 		s.print("PCRF -> AF", "ASR", fmt.Sprintf("%s: Abort-Cause %d", n.SessionID, *n.AbortCause))
-	case n.SpecificAction != nil:
-		s.print("PCRF -> AF", "RAR", fmt.Sprintf("%s: Specific-Action %d", n.SessionID, *n.SpecificAction))
+	default:
+		s.print("PCRF -> AF", "RAR", fmt.Sprintf("%s: Specific-Action %d", n.SessionID, n.SpecificAction))
 	}
 }
 
-// provision takes an RAR at the gateway, and reports how it went.
+// provision takes an RAR at the gateway, and reports on it and on what the CCAs bring.
 func (s *script) provision() {
-	var m gxRAR
-	if !s.do(func() error { return s.gateway.expect(diam.ReAuth, &m) }) {
-		return
-	}
-	s.print("PCRF -> gateway", "RAR", m.lines()...)
-	s.requests++
-	report := &ccr{head: s.gateway.head(gxSession), Type: updateRequest, Number: s.requests, Reports: s.carryOut(&m)}
-	if m.Default != nil {
-		report.Triggers = []uint32{successfulAllocation, successfulQoSUpdate}
-	}
-	if s.do(func() error { return s.gateway.ask(diam.CreditControl, report, &cca{}) }) {
-		s.print("gateway -> PCRF", "CCR-U", report.lines()...)
+	var rar diameter.GxRAR
+	s.do(func() error { return s.gateway.expect(diam.ReAuth, &rar) })
+	for p, command := rar.Provision, "RAR"; s.err == nil && p != (diameter.Provision{}); command = "CCA-U" {
+		s.print("PCRF -> gateway", command, describe(&p)...)
+		s.requests++
+		ccr := &diameter.CCR{
+			Head: s.gateway.head(gxSession), RequestType: updateRequest, RequestNumber: new(s.requests),
+			Reports: s.carryOut(&p), EventTriggers: []uint32{successfulAllocation},
+		}
+		var cca diameter.CCA
+		if s.do(func() error { return s.gateway.ask(diam.CreditControl, ccr, &cca) }) {
+			s.print("gateway -> PCRF", "CCR-U", describeReports(ccr.Reports)...)
+		}
+		p = cca.Provision
 	}
 }
 
-// carryOut takes all rules of an RAR or none, since they share one bearer.
-func (s *script) carryOut(m *gxRAR) (reports []ruleReport) {
-	if m.Remove != nil {
-		s.installed = slices.DeleteFunc(s.installed, func(name string) bool { return slices.Contains(m.Remove.Names, name) })
+// carryOut takes all rules of a message or none, since they share one bearer.
+func (s *script) carryOut(p *diameter.Provision) (reports []diameter.ChargingRuleReport) {
+	if p.Remove != nil {
+		s.installed = slices.DeleteFunc(s.installed, func(name string) bool { return slices.Contains(p.Remove.Names, name) })
 	}
-	if m.Install == nil {
+	if p.Install == nil {
 		return nil
 	}
 	wanted := slices.Clone(s.installed)
-	for _, r := range m.Install.Rules {
+	for _, r := range p.Install.Definitions {
 		if !slices.Contains(wanted, r.Name) {
 			wanted = append(wanted, r.Name)
 		}
 	}
-	failure := ptr[uint32](resourceAllocationFailure)
+	failure := new(uint32(resourceAllocationFailure))
 	if len(wanted) <= capacity {
 		s.installed, failure = wanted, nil
 	}
-	for _, r := range m.Install.Rules {
-		report := ruleReport{Names: []string{r.Name}, Status: active, FailureCode: failure, Versions: []uint64{r.Version}}
+	for _, r := range p.Install.Definitions {
+		status := uint32(active)
 		if !slices.Contains(s.installed, r.Name) {
-			report.Status = inactive
+			status = inactive
 		}
-		reports = append(reports, report)
+		reports = append(reports, diameter.ChargingRuleReport{
+			Names: []string{r.Name}, Status: &status, FailureCode: failure, ContentVersions: []uint64{*r.ContentVersion},
+		})
 	}
 	return reports
 }
 
-func (q *qosInfo) String() string {
-	qos, err := q.qos()
+func describeQoS(q *diameter.QoSInformation) string {
+	a, err := arp.FromDiameter(arp.Diameter(*q.ARP))
 	if err != nil {
 		return err.Error()
 	}
-	return "QCI " + qos.String()
+	return fmt.Sprintf("QCI %d %s", q.QCI, a)
 }
 
-func (m *gxRAR) lines() (lines []string) {
-	if m.Remove != nil {
-		lines = append(lines, "remove "+strings.Join(m.Remove.Names, ", "))
+func describe(p *diameter.Provision) (lines []string) {
+	if p.Remove != nil {
+		lines = append(lines, "remove "+strings.Join(p.Remove.Names, ", "))
 	}
-	if m.Install != nil {
-		for _, r := range m.Install.Rules {
-			lines = append(lines, fmt.Sprintf("install %s v%d %s", r.Name, r.Version, &r.QoS))
+	if p.Install != nil {
+		for _, r := range p.Install.Definitions {
+			lines = append(lines, fmt.Sprintf("install %s v%d %s", r.Name, *r.ContentVersion, describeQoS(r.QoSInformation)))
 		}
 	}
-	if m.Default != nil {
-		lines = append(lines, "default "+m.Default.String())
+	if p.DefaultEPSBearerQoS != nil {
+		lines = append(lines, "default "+describeQoS(p.DefaultEPSBearerQoS))
 	}
 	return lines
 }
 
-func (m *ccr) lines() (lines []string) {
-	report, _ := m.event() // the script's own reports are valid
-	for _, r := range report.Rules {
-		lines = append(lines, strings.TrimSpace(fmt.Sprintf("%s v%d %s %s", r.IDs[0], r.Versions[0], r.Status, r.FailureCode)))
-	}
-	if len(m.Triggers) > 0 {
-		lines = append(lines, "default QoS updated")
+func describeReports(reports []diameter.ChargingRuleReport) (lines []string) {
+	for _, r := range reports {
+		status, _ := session.RuleStatusFromGx(*r.Status) // the script's own reports are valid
+		line := fmt.Sprintf("%s v%d %s", r.Names[0], r.ContentVersions[0], status)
+		if r.FailureCode != nil {
+			line += " " + string(preempt.FailureCodeFromGx(*r.FailureCode))
+		}
+		lines = append(lines, line)
 	}
 	return lines
 }

@@ -1,199 +1,158 @@
 package main
 
 import (
+	"bufio"
+	"context"
 	"errors"
-	"log"
-	"slices"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
 	"sync"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/dict"
 
-	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/examples/interop/internal/host"
+	"github.com/pccprio/pccprio/wire"
+	"github.com/pccprio/pccprio/wire/diameter"
 )
 
-const self node = "pcrf.example"
-
-// server is the PCRF. One lock keeps the events of each session in order. A real
-// one has a lock or a queue for each session.
 type server struct {
-	policy *session.Policy
-
-	mu sync.Mutex
-	// byID holds each IP-CAN session under its Gx and all its Rx Session-Ids.
-	byID map[string]*ipcan
-	byUE map[string]*ipcan
+	node   diameter.Node
+	host   *host.Host
+	routes routes
 }
 
-type ipcan struct {
-	state   session.State
-	ue      string
-	gateway link
-	afs     map[session.AFID]link
-	// defaults holds the versions of the default QoS that await an outcome. Gx has
-	// no version for it, so outcomes are matched to them in order.
-	defaults []session.Version
-}
+// farewell is how long a peer has to answer the DPR of a server that stops.
+const farewell = time.Second
 
-// link is the way back to the other end of a Diameter session.
-type link struct {
-	conn diam.Conn
-	head head
-}
-
-var errNoSession = errors.New("no such IP-CAN session")
-
-func newServer(policy *session.Policy) diam.Handler {
-	s := &server{policy: policy, byID: map[string]*ipcan{}, byUE: map[string]*ipcan{}}
-	mux := self.stateMachine()
-	mux.HandleFunc("AAR", handle(s, s.onAAR))
-	mux.HandleFunc("STR", handle(s, s.onSTR))
-	mux.HandleFunc("CCR", handle(s, s.onCCR))
-	mux.HandleIdx(diam.CommandIndex{AppID: gxApp, Code: diam.ReAuth}, handle(s, s.onRAA))
-	mux.HandleFunc("ALL", func(diam.Conn, *diam.Message) {}) // the answers of AFs
-	return mux
-}
-
-func handle[T any](s *server, handler func(diam.Conn, *diam.Message, *T) error) diam.HandlerFunc {
-	return func(c diam.Conn, m *diam.Message) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		var body T
-		err := m.Unmarshal(&body)
-		if err == nil {
-			err = handler(c, m, &body)
-		}
-		if err != nil {
-			log.Printf("pcrf: %q", err)
+// serve runs until ctx ends, and then closes the listener and every connection.
+func serve(ctx context.Context, listener net.Listener, node diameter.Node, settings host.Settings) error {
+	if err := loadDictionary(); err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	s := &server{node: node, routes: routes{clients: map[*client]struct{}{}}}
+	s.host = host.New(settings, s.deliver)
+	defer s.host.Stop()
+	var connections sync.WaitGroup
+	defer connections.Wait()
+	context.AfterFunc(ctx, func() { _ = listener.Close() }) // Accept then fails
+	for {
+		conn, err := listener.Accept()
+		switch {
+		case err == nil:
+			connections.Go(func() { s.attend(ctx, conn) })
+		case errors.Is(err, net.ErrClosed):
+			return nil
+		default: // such as a lack of file descriptors, which passes
+			slog.Warn("no connection", "error", err)
+			time.Sleep(100 * time.Millisecond)
 		}
 	}
 }
 
-// step is the only place that calls the session.
-func (s *server) step(ip *ipcan, event session.Event) (d session.Decision, err error) {
-	if ip == nil {
-		return d, errNoSession
+// attend serves one connection.
+func (s *server) attend(ctx context.Context, conn net.Conn) {
+	c := &client{link: newLink(conn), heard: map[route]uint64{}, pending: map[uint32]wire.Message{}}
+	defer c.close()
+	defer context.AfterFunc(ctx, func() {
+		c.send(diam.NewRequest(diam.DisconnectPeer, 0, dict.Default), &disconnect{base: newBase(s.node, 0)})
+		time.AfterFunc(farewell, c.abort)
+	})()
+	if err := s.listen(c); !errors.Is(err, io.EOF) && ctx.Err() == nil {
+		slog.Warn("connection closed", "peer", conn.RemoteAddr(), "error", err)
 	}
-	ip.state, d, err = ip.state.Step(s.policy, event)
-	return d, err
+	for _, m := range s.routes.remove(c) {
+		s.host.Handle(m.Failed(), s.deliver)
+	}
 }
 
-func (s *server) onAAR(c diam.Conn, m *diam.Message, r *aar) error {
-	ip := s.byID[r.SessionID]
-	if ip == nil {
-		ip = s.byUE[r.UE]
-	}
-	var d session.Decision
-	event, err := r.event()
-	if err == nil {
-		d, err = s.step(ip, event)
-	}
-	if err == nil {
-		s.byID[r.SessionID], ip.afs[event.AF] = ip, link{c, self.asking(&r.head)}
-	}
-	return errors.Join(reply(c, m, &answer{self.answering(&r.head), rxResult(err)}), ip.carryOut(&d))
-}
-
-func (s *server) onSTR(c diam.Conn, m *diam.Message, r *str) error {
-	ip, af := s.byID[r.SessionID], session.AFID(r.SessionID)
-	d, err := s.step(ip, session.Release{AF: af})
-	if errors.Is(err, session.ErrEnded) { // the AF is answering the ASR
-		err = nil
-	}
-	if err == nil {
-		delete(s.byID, r.SessionID)
-		delete(ip.afs, af)
-	}
-	return errors.Join(reply(c, m, &answer{self.answering(&r.head), baseResult(err)}), ip.carryOut(&d))
-}
-
-func (s *server) onCCR(c diam.Conn, m *diam.Message, r *ccr) error {
-	a := cca{head: self.answering(&r.head), Type: r.Type, Number: r.Number}
-	ip := s.byID[r.SessionID]
-	var d session.Decision
-	var err error
-	switch r.Type {
-	case initialRequest:
-		err = s.establish(c, r, &a)
-	case terminationRequest:
-		if d, err = s.step(ip, session.End{}); err == nil {
-			delete(s.byID, r.SessionID)
-			delete(s.byUE, ip.ue)
+// listen ends with io.EOF if the peer takes its leave.
+func (s *server) listen(c *client) error {
+	silence := time.AfterFunc(patience, c.abort)
+	defer silence.Stop()
+	for r, greeted := bufio.NewReader(c.conn), false; ; greeted = true {
+		m, err := readMessage(r)
+		switch {
+		case err != nil:
+		case isRequest(m) && m.Header.CommandCode == diam.CapabilitiesExchange:
+			silence.Stop()
+			err = s.greet(c, m)
+		case !greeted:
+			err = errors.New("the first message is no CER")
+		case isRequest(m):
+			err = s.onRequest(c, m)
+		default:
+			err = s.onAnswer(c, m)
 		}
-	default:
-		d, err = s.report(ip, r)
+		var why refusal
+		if errors.As(err, &why) && isRequest(m) {
+			s.refuse(c, m, why)
+		}
+		if err != nil && (why.error == nil || why.fatal || !greeted) {
+			return err
+		}
 	}
-	a.result = baseResult(err)
-	return errors.Join(reply(c, m, &a), ip.carryOut(&d))
 }
 
-// onRAA takes the failures that the gateway finds at once.
-func (s *server) onRAA(_ diam.Conn, _ *diam.Message, r *ccr) error {
-	if len(r.Reports) == 0 && len(r.Triggers) == 0 {
+func (s *server) onRequest(c *client, m *diam.Message) error {
+	switch application, command := m.Header.ApplicationID, m.Header.CommandCode; {
+	case application == diameter.Gx && command == diam.CreditControl:
+		return handle(s, c, m, s.node.CCA)
+	case application == diameter.Rx && command == diam.AA:
+		return handle(s, c, m, s.node.AAA)
+	case application == diameter.Rx && command == diam.SessionTermination:
+		return handle(s, c, m, s.node.STA)
+	case command == diam.DeviceWatchdog:
+		c.reply(m, 0, new(newBase(s.node, diam.Success)))
 		return nil
+	case command == diam.DisconnectPeer:
+		c.reply(m, 0, new(newBase(s.node, diam.Success)))
+		return io.EOF
+	case application == 0 || application == diameter.Gx || application == diameter.Rx:
+		return refusal{error: fmt.Errorf("command %d is not served", command), code: diam.CommandUnsupported}
+	default:
+		return refusal{error: fmt.Errorf("application %d is not served", application), code: diam.ApplicationUnsupported}
 	}
-	ip := s.byID[r.SessionID]
-	d, err := s.report(ip, r)
-	return errors.Join(err, ip.carryOut(&d))
 }
 
-func (s *server) establish(c diam.Conn, r *ccr, a *cca) error {
-	qos, err := r.Default.qos()
-	if err != nil {
+// handle takes a request of either application.
+func handle[R interface{ Input() wire.Input }, A any](s *server, c *client, m *diam.Message, answer func(R, wire.Output) *A) error {
+	var request R
+	var head diameter.Head
+	if err := errors.Join(m.Unmarshal(&request), m.Unmarshal(&head)); err != nil {
 		return err
 	}
-	state, d, err := session.New(s.policy, session.Setup{DefaultQoS: qos})
-	if err != nil {
-		return err
-	}
-	ip := &ipcan{state: state, ue: r.UE, gateway: link{c, self.asking(&r.head)}, afs: map[session.AFID]link{}}
-	s.byID[r.SessionID] = ip
-	if r.UE != "" {
-		s.byUE[r.UE] = ip
-	}
-	a.Default, a.Triggers = newQoSInfo(d.Default.QoS), []uint32{successfulAllocation, successfulQoSUpdate}
+	s.host.Handle(request.Input(), func(out wire.Output) {
+		s.routes.add(c, head.OriginHost, []uint32{m.Header.ApplicationID}, func() { c.reply(m, 0, answer(request, out)) })
+		s.deliver(out)
+	})
 	return nil
 }
 
-func (s *server) report(ip *ipcan, r *ccr) (session.Decision, error) {
-	report, err := r.event()
-	if err != nil {
-		return session.Decision{}, err
+func (s *server) onAnswer(c *client, m *diam.Message) error {
+	if m.Header.CommandCode == diam.DisconnectPeer {
+		return io.EOF
 	}
-	failed := slices.Contains(r.Triggers, defaultQoSFailure)
-	if ip != nil && len(ip.defaults) > 0 && (failed || slices.Contains(r.Triggers, successfulQoSUpdate)) {
-		report.DefaultQoS, report.DefaultVersion, ip.defaults = session.Success, ip.defaults[0], ip.defaults[1:]
-		if failed {
-			report.DefaultQoS = session.Failure
-		}
-	}
-	return s.step(ip, report)
-}
-
-// carryOut sends what a decision asks for.
-func (ip *ipcan) carryOut(d *session.Decision) (err error) {
-	if ip == nil {
+	to, ok := s.routes.answered(c, m.Header.HopByHopID)
+	if !ok {
 		return nil
 	}
-	if d.SendDefault {
-		ip.defaults = append(ip.defaults, d.Default.Version)
+	var answer diameter.Answer
+	if err := m.Unmarshal(&answer); err != nil {
+		return err
 	}
-	if m := newRAR(d); m != nil {
-		m.head = ip.gateway.head
-		err = request(ip.gateway.conn, diam.ReAuth, gxApp, m)
-	}
-	for i := range d.Notify {
-		if n := &d.Notify[i]; !n.Superseded {
-			err = errors.Join(err, ip.afs[n.AF].notify(n))
-		}
-	}
-	return err
+	s.host.Handle(answer.Input(to), s.deliver)
+	return nil
 }
 
-func (af link) notify(n *session.Notification) error {
-	m, abort := notice(n)
-	m.head = af.head
-	if abort {
-		return request(af.conn, diam.AbortSession, rxApp, &m)
+// deliver runs under the host's lock.
+func (s *server) deliver(out wire.Output) {
+	for _, m := range out.Send {
+		if !s.routes.send(m, s.node.Request(m)) {
+			go s.host.Handle(m.Failed(), s.deliver)
+		}
 	}
-	return request(af.conn, diam.ReAuth, rxApp, &m)
 }
