@@ -24,6 +24,9 @@ func (a Answer) Input(to wire.Message) wire.Input {
 	if out := message.Unseal(to.Content); out != nil {
 		r.Session, r.ID = out.Session, out.ID
 	}
+	if to.AF != "" {
+		return r
+	}
 	var err error
 	if r.Report.Rules, err = readReports(a.Reports, nil, false); err != nil && r.Outcome == message.Success {
 		r.Outcome = message.Passing

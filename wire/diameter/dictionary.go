@@ -12,6 +12,8 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
     <avp name="Reservation-Priority" code="458" vendor-id="13019" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
     <avp name="MPS-Action" code="582" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
+    <!-- Of Gx, so that one struct reads the answers on both. -->
+    <avp name="Charging-Rule-Report" code="1018" vendor-id="10415" must="M,V"><data type="Grouped"/></avp>
   </application>
   <application id="16777238" type="auth" name="Gx">
     <vendor id="10415" name="TGPP"/>
