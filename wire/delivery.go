@@ -96,16 +96,17 @@ func (t *turn) pause() {
 	}
 }
 
-// takeBack ends a pause, and makes all that has no verdict due again.
+// takeBack ends a pause, and makes all that has no sure verdict due again. That of
+// the default QoS has no version, so it may be an earlier sending's.
 func (t *turn) takeBack() {
 	f := t.Flight
 	t.Flight, t.Priority = nil, better(t.Priority, f.Priority)
 	t.AMBRDue = t.AMBRDue || f.AMBR
-	t.Default.Due = t.Default.Due || t.Default.Phase.Awaiting()
+	t.Default.Due = t.Default.Due || t.Default.Phase.Awaiting() || f.Default
 	t.Remove, t.Forget = with(t.Remove, f.Remove...), with(t.Forget, f.Forget...)
 	for i := range t.Rules {
 		r := &t.Rules[i]
-		r.Due = r.Due || r.Phase.Awaiting()
+		r.Due = r.Due || r.Phase.Awaiting() || t.RulesCrossed && f.Has(r.ID)
 	}
 }
 

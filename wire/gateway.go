@@ -70,7 +70,7 @@ func (t *turn) update(u *message.Update) error {
 	if err := t.owns(u.Session); err != nil {
 		return err
 	}
-	t.redoLostAnswer(u)
+	repeated := t.mayRepeat(u)
 	if err := t.report(&u.Report); err != nil {
 		return err
 	}
@@ -87,6 +87,9 @@ func (t *turn) update(u *message.Update) error {
 			t.priority = better(t.priority, f.Priority)
 			t.land(f)
 		}
+	}
+	if repeated {
+		t.redoLostAnswer(u, p)
 	}
 	t.answerGateway(u.Repeat, message.GatewayUpdated, p)
 	return nil

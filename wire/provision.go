@@ -29,6 +29,7 @@ func (t *turn) collect(inAnswer bool) (*message.Provision, *record.Flight) {
 		def := t.State.Default()
 		p.DefaultQoS = def.QoS
 		t.Default.Send(def.Version)
+		t.DefaultCrossed = t.DefaultCrossed || t.Default.Phase != record.Awaited
 	}
 	if f.AMBR = t.AMBRDue; f.AMBR {
 		p.AMBR = t.Facts.AMBR
@@ -54,7 +55,10 @@ func (t *turn) collectRule(r *record.Rule, p *message.Provision, f *record.Fligh
 		r.Phase, f.Rules[len(f.Rules)-1].From = record.Doubted, record.Doubted
 	}
 	t.Remove, t.Forget, r.Unsent = without(t.Remove, r.ID), without(t.Forget, r.ID), 0
+	again := r.Phase != record.Absent
 	r.Send(rule.Version)
+	unreported := r.Phase == record.Overlapped || again && t.policy.cfg.AssumeSuccessAfter > 0
+	t.RulesCrossed = t.RulesCrossed || r.Phase == record.Repeated || unreported && !t.Facts.Gateway.Versioned
 }
 
 func (t *turn) awaited() (ids []message.Text) {

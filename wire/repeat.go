@@ -54,14 +54,28 @@ func (t *turn) repeat(number message.Repeat) bool {
 	return old
 }
 
-// redoLostAnswer is for N7, which numbers no request. One that comes twice in a row
-// did not get its answer, unless it has reports without versions: those can be new.
-func (t *turn) redoLostAnswer(u *message.Update) {
-	if gw := &t.Facts.Gateway; gw.Dialect == message.SBI && (gw.Versioned || len(u.Report.Rules) == 0) {
-		for i := range t.Answers {
-			if t.Answers[i].Repeat == u.Repeat {
-				t.redo(t.Answers[i].Provision)
-			}
+// mayRepeat is for N7, which numbers no request. One that comes twice in a row can be
+// new, so it is taken, but its reports may be those that were heard before.
+func (t *turn) mayRepeat(u *message.Update) bool {
+	gw := &t.Facts.Gateway
+	if gw.Dialect != message.SBI || len(t.Answers) == 0 || t.Answers[0].Repeat != u.Repeat {
+		return false
+	}
+	t.RulesCrossed = t.RulesCrossed || !gw.Versioned && len(u.Report.Rules) > 0
+	t.DefaultCrossed = t.DefaultCrossed || u.Report.DefaultQoS != 0
+	return true
+}
+
+// redoLostAnswer has both answers to a request that may be a repeat follow in a
+// message that is acknowledged. Without versions a retry does not: its second failure
+// would pass for that of the next retry, and cost another victim.
+func (t *turn) redoLostAnswer(u *message.Update, answer *message.Provision) {
+	t.redo(t.Answers[0].Provision)
+	t.redo(answer)
+	for i := 0; answer != nil && !t.Facts.Gateway.Versioned && i < len(answer.Install); i++ {
+		id := session.RuleID(answer.Install[i].ID)
+		if slices.ContainsFunc(u.Report.Rules, func(r session.RuleReport) bool { return r.FailureCode != "" && slices.Contains(r.IDs, id) }) {
+			t.Rule(id).Due = false
 		}
 	}
 }

@@ -53,9 +53,7 @@ func (t *turn) resolve(reports []session.RuleReport, rr *session.RuleReport) []s
 			one.Status = session.Active
 		default:
 			one.Status = session.Inactive
-			if r.Phase == record.Overlapped { // that is a guess, and an earlier version may stand
-				r.Phase = record.Repeated
-			}
+			t.RulesCrossed = t.RulesCrossed || r.Phase == record.Overlapped // it is a guess, and an earlier version may stand
 		}
 		reports = append(reports, one)
 	}
@@ -67,7 +65,7 @@ func (t *turn) hearDefault(outcome session.DefaultOutcome) {
 	case session.Success:
 		t.Default.Succeed()
 	case session.Failure:
-		t.Default.Fail()
+		t.Default.Fail(t.DefaultCrossed)
 	}
 }
 
@@ -87,38 +85,36 @@ func (t *turn) hear(rr *session.RuleReport) {
 	case rr.Status == session.Inactive && t.surelyGone(r):
 		r.Phase, r.AssumeAt = record.Absent, 0
 	case r.Phase != record.Absent:
-		r.Fail()
+		r.Fail(t.RulesCrossed)
 	}
 }
 
 // surelyGone reports whether a rule that is reported inactive cannot come back by
 // a message that is still on its way.
 func (t *turn) surelyGone(r *record.Rule) bool {
-	switch r.Phase {
-	case record.Awaited:
-		return t.Facts.Gateway.Versioned || !r.InForce
-	case record.Overlapped:
-		return t.Facts.Gateway.Versioned
-	case record.Repeated:
+	switch {
+	case t.RulesCrossed:
 		return false
+	case r.Phase.Awaiting():
+		return t.Facts.Gateway.Versioned || !r.InForce
 	default: // its verdict may be that of an earlier copy of an unanswered message
-		return t.Flight == nil || !slices.ContainsFunc(t.Flight.Rules, func(s record.Sent) bool { return s.ID == r.ID })
+		return t.Flight == nil || !t.Flight.Has(r.ID)
 	}
 }
 
 // dropLost forgets the reported rules that the session no longer has. One that it
-// still has is sent again if the gateway has none.
+// still has is sent again if the gateway has none, or may have another version.
 func (t *turn) dropLost(event *session.Report, signalling []session.RuleID) {
 	for i := range event.Rules {
 		rr := &event.Rules[i]
 		id := rr.IDs[0]
-		if _, has := t.State.Rule(id); !has {
+		if rule, has := t.State.Rule(id); !has {
 			if at := slices.Index(signalling, id); at >= 0 {
 				signalling = slices.Delete(signalling, at, at+1)
 				t.notifyPath(id, rr.Causes)
 			}
 			t.dropRule(id)
-		} else if r := t.Rule(id); r.Phase == record.Absent && !r.Due {
+		} else if r := t.Rule(id); !r.Due && (r.Phase == record.Absent || t.RulesCrossed && rule.Version != r.Sent) {
 			r.Phase = record.Doubted
 		}
 	}

@@ -21,12 +21,19 @@ type gateway struct {
 	base          arp.QoS
 	requests      []peer.Update
 	number        peer.Number
+	// attempt counts the copies of its requests.
+	attempt int
+	last    wire.Message
+	reply   peer.Reply
 }
 
-// provision takes a message from the host.
+// provision takes a message from the host. A copy of the last one gets the same answer.
 func (w *world) provision(m wire.Message, c peer.Change) {
 	var reply peer.Reply
+	defer func() { w.gateway.last, w.gateway.reply = m, reply }()
 	switch {
+	case m == w.gateway.last:
+		reply = w.gateway.reply
 	case w.fault(15, "busy"):
 		reply.Outcome = peer.Busy
 	case w.fault(25, "error"):
@@ -112,13 +119,18 @@ func (w *world) transmit(u peer.Update) {
 		return
 	}
 	w.at(w.Now.Add(4*time.Second), func() { w.transmit(u) })
+	g.attempt++
 	w.carry(&w.up, func() {
 		w.note("the host gets %+v", u)
+		if unanswered() {
+			g.attempt++
+		}
+		attempt := g.attempt
 		t := w.handle(w.Update(u))
 		require.NoError(w, t.Err)
 		w.note("it answers %s", brief(t.Answer.Change))
 		w.carry(&w.down, func() {
-			if !unanswered() {
+			if !unanswered() || attempt != g.attempt && w.String() == "SBI" { // HTTP takes only the last copy's answer
 				return
 			}
 			failures, successes := w.enforce(t.Answer.Change)

@@ -25,7 +25,7 @@ func TestSimulation(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		seen := map[string]int{}
 		for seed := range *simulationRuns {
-			simulate(t, d, seed, seen)
+			t.Run(fmt.Sprint(seed), func(t *testing.T) { simulate(t, d, seed, seen) })
 		}
 		t.Log(seen)
 		for _, what := range []string{
@@ -169,7 +169,7 @@ func (w *world) runUntil(end time.Time) bool {
 func (w *world) settle() {
 	require.False(w, w.runUntil(w.Now.Add(5*time.Minute)), "it does not come to rest")
 	state := w.Conversation.State()
-	var want, got []peer.Rule
+	var want, got []string
 	for _, r := range state.Rules() {
 		require.False(w, r.InFlight || r.Unsettled, "%+v", r)
 		rule := w.Carried(peer.RuleOf(&r, 0))
@@ -177,15 +177,15 @@ func (w *world) settle() {
 			rule.Filters, rule.Gate = slices.AppendSeq(rule.Filters, f.Descriptions.All()), f.Status
 		}
 		rule.Version = 0
-		want = append(want, rule)
+		want = append(want, fmt.Sprint(rule))
 	}
 	precedences := map[wire.Precedence]bool{}
 	for _, r := range w.gateway.Rules {
 		precedences[r.Precedence] = true
 		r.Version, r.Precedence, r.Watched = 0, 0, false
-		got = append(got, r)
+		got = append(got, fmt.Sprint(r))
 	}
-	require.ElementsMatch(w, want, got)
+	require.Equal(w, slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got)))
 	require.Len(w, precedences, len(got))
 	require.False(w, state.Default().InFlight || state.Default().Unsettled)
 	require.Equal(w, state.Default().QoS, w.gateway.DefaultQoS)

@@ -52,8 +52,8 @@ func (d *Delivery) Succeed() {
 }
 
 // Fail books a refusal. Only that of a lone sending tells what the gateway kept.
-func (d *Delivery) Fail() {
-	if d.Phase == Awaited {
+func (d *Delivery) Fail(crossed bool) {
+	if d.Phase == Awaited && !crossed {
 		d.Phase = Settled
 	} else {
 		d.Phase = Doubted

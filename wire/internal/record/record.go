@@ -6,6 +6,7 @@
 package record
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pccprio/pccprio/arp"
@@ -87,6 +88,10 @@ type Outbox struct {
 	// Flight is the one message to the gateway that has no answer, or nil.
 	Flight *Flight    `json:"flight,omitempty"`
 	LastID message.ID `json:"lastId,omitempty"`
+	// RulesCrossed and DefaultCrossed are set once a report may be taken for that of
+	// another sending. From then on no refusal tells what the gateway kept.
+	RulesCrossed   bool `json:"rulesCrossed,omitempty"`
+	DefaultCrossed bool `json:"defaultCrossed,omitempty"`
 	// Failures counts the messages in a row that did not get through.
 	Failures Tries `json:"failures,omitempty"`
 	// Unsettled is set if the session wants something that the gateway has refused.
@@ -151,6 +156,11 @@ type Flight struct {
 	Forget  []message.Text `json:"forget,omitempty"`
 	Default bool           `json:"default,omitempty"`
 	AMBR    bool           `json:"ambr,omitempty"`
+}
+
+// Has reports whether the message installs a rule.
+func (f *Flight) Has(id message.Text) bool {
+	return slices.ContainsFunc(f.Rules, func(s Sent) bool { return s.ID == id })
 }
 
 // Sent is a rule in a Flight.
