@@ -16,7 +16,7 @@ import (
 	"github.com/pccprio/pccprio/wire"
 )
 
-var dialects = []peer.Dialect{peer.SBI{}}
+var dialects = []peer.Dialect{peer.SBI{}, &peer.Diameter{}}
 
 // onBoth runs a test on each pair of interfaces.
 func onBoth(t *testing.T, test func(*testing.T, peer.Dialect)) {

@@ -43,6 +43,9 @@ func (w *world) provision(m wire.Message, c peer.Change) {
 		if w.oneIn(2) {
 			reply.Report, failures = failures, session.Report{}
 		}
+		if w.String() == "Diameter" { // an RAA cannot refuse it
+			failures.DefaultQoS, reply.Report.DefaultQoS = max(failures.DefaultQoS, reply.Report.DefaultQoS), 0
+		}
 		defer w.tell(peer.Update{Report: successes})
 		defer w.tell(peer.Update{Report: failures})
 	}
@@ -126,19 +129,23 @@ func (w *world) transmit(u peer.Update) {
 			g.attempt++
 		}
 		attempt := g.attempt
-		t := w.handle(w.Update(u))
-		require.NoError(w, t.Err)
-		w.note("it answers %s", brief(t.Answer.Change))
-		w.carry(&w.down, func() {
-			if !unanswered() || attempt != g.attempt && w.String() == "SBI" { // HTTP takes only the last copy's answer
-				return
-			}
-			failures, successes := w.enforce(t.Answer.Change)
-			if g.requests = g.requests[1:]; len(g.requests) > 0 {
-				w.transmit(g.requests[0])
-			}
-			w.tell(peer.Update{Report: failures})
-			w.tell(peer.Update{Report: successes})
-		})
+		require.NoError(w, w.serve(w.Update(u), func(a peer.Answer) {
+			w.note("it answers %s", brief(a.Change))
+			w.carry(&w.down, func() {
+				if unanswered() && (attempt == g.attempt || w.String() != "SBI") { // HTTP takes only the last copy's answer
+					w.answered(a.Change)
+				}
+			})
+		}).Err)
 	})
+}
+
+func (w *world) answered(c peer.Change) {
+	g := &w.gateway
+	failures, successes := w.enforce(c)
+	if g.requests = g.requests[1:]; len(g.requests) > 0 {
+		w.transmit(g.requests[0])
+	}
+	w.tell(peer.Update{Report: failures})
+	w.tell(peer.Update{Report: successes})
 }

@@ -192,7 +192,9 @@ func (w *world) settle() {
 }
 
 // handle is the host. A restart loses what was about to be sent.
-func (w *world) handle(input wire.Input) peer.Turn {
+func (w *world) handle(input wire.Input) peer.Turn { return w.serve(input, func(peer.Answer) {}) }
+
+func (w *world) serve(input wire.Input, answer func(peer.Answer)) peer.Turn {
 	before := w.Conversation.State().Rules()
 	t := w.Handle(input)
 	w.audit(before, t.Reasons)
@@ -200,6 +202,7 @@ func (w *world) handle(input wire.Input) peer.Turn {
 		w.Restore()
 		return t
 	}
+	answer(t.Answer)
 	if m := t.ToGateway; m != nil {
 		w.note("to the gateway: %s", brief(t.Change))
 		if w.fault(25, "lost") {

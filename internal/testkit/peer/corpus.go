@@ -45,7 +45,7 @@ func play(t *testing.T, d Dialect, s *scenario.Session) (steps int) {
 	p.Policy = compile(s.Policy)
 	p.open(s.Setup)
 	for step := range s.Run() {
-		event := p.translate(step.Event)
+		event := p.Said(p.translate(step.Event))
 		if event == nil || p.plain.Ended() { // after the end a conversation still takes releases
 			continue
 		}
@@ -105,10 +105,7 @@ func (p *player) exchange(input wire.Input) Turn {
 func (p *player) translate(event session.Event) session.Event {
 	switch e := event.(type) {
 	case session.Authorize:
-		if e = p.describe(e); p.Says(e) {
-			return e
-		}
-		return nil
+		return p.describe(e)
 	case session.Confirm:
 		return p.confirmation()
 	case session.Report:

@@ -45,7 +45,7 @@ func (h *Host) Handle(input wire.Input) (t Turn) {
 	h.Conversation, t.Output, t.Err = h.Conversation.Handle(h.Policy, h.Now, input)
 	require.Equal(h.T, h.Conversation.Deadline(), t.Deadline)
 	if t.Output.Answer != (wire.Output{}).Answer {
-		t.Answer = h.Answer(input, t.Output)
+		t.Answer = h.Answer(t.Output)
 		require.Equal(h.T, t.Err == nil, t.Answer.Outcome == OK, "%v", t.Err)
 	}
 	for _, m := range t.Send {

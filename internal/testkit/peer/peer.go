@@ -15,8 +15,8 @@ import (
 // Dialect is N5 and N7, or Rx and Gx. It panics on a message that makes no sense.
 type Dialect interface {
 	String() string
-	// Says reports whether the AF's interface can carry a request.
-	Says(session.Authorize) bool
+	// Said returns an event as the interfaces mean it, or nil if they cannot carry it.
+	Said(session.Event) session.Event
 	// Carried returns what the gateway's interface can carry of a rule.
 	Carried(Rule) Rule
 
@@ -27,8 +27,8 @@ type Dialect interface {
 	Release(session.AFID) wire.Input
 	Reply(wire.Message, Reply) wire.Input
 
-	// Answer reads the answer to one of the requests above.
-	Answer(wire.Input, wire.Output) Answer
+	// Answer reads the answer to the last of the requests above.
+	Answer(wire.Output) Answer
 	// Change reads a message to the gateway, and Notice one to an AF.
 	Change(wire.Message) Change
 	Notice(wire.Message) Notice

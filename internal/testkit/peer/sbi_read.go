@@ -22,7 +22,7 @@ func (d SBI) read(kind string, body []byte, dst any) {
 }
 
 // Answer implements Dialect.
-func (d SBI) Answer(_ wire.Input, out wire.Output) (a Answer) {
+func (d SBI) Answer(out wire.Output) (a Answer) {
 	switch r := endpoint.Answer(out); {
 	case r.Status >= 300:
 		var p struct{ Cause string }

@@ -58,8 +58,8 @@ func request(method, path, newID string, body object) wire.Input {
 
 func (SBI) String() string { return "SBI" }
 
-// Says implements Dialect.
-func (SBI) Says(session.Authorize) bool { return true }
+// Said implements Dialect.
+func (SBI) Said(e session.Event) session.Event { return e }
 
 // Carried implements Dialect.
 func (SBI) Carried(r Rule) Rule { return r }
@@ -103,7 +103,7 @@ func (SBI) Update(u Update) wire.Input {
 	for _, r := range u.Report.Rules {
 		if r.OtherTrigger {
 			triggers = append(triggers, "EPS_FALLBACK")
-		} else if r.Status == session.Active && r.FailureCode == "" {
+		} else if isSuccess(r) {
 			triggers = append(triggers, "SUCC_RES_ALLO")
 		}
 	}
