@@ -6,14 +6,16 @@ package diameter
 //	err := dict.Default.Load(strings.NewReader(diameter.Dictionary))
 const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
 <diameter>
+  <application id="0" name="Base">
+    <!-- Of Gx, but Answer has it, and reads any answer: Kamailio sends its ASA as application 0. -->
+    <avp name="Charging-Rule-Report" code="1018" vendor-id="10415" must="M,V"><data type="Grouped"/></avp>
+  </application>
   <application id="16777236" type="auth" name="Rx">
     <vendor id="10415" name="TGPP"/>
     <avp name="Framed-IPv6-Prefix" code="97" must="M"><data type="OctetString"/></avp>
     <avp name="Reservation-Priority" code="458" vendor-id="13019" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
     <avp name="MPS-Action" code="582" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
-    <!-- Of Gx, so that one struct reads the answers on both. -->
-    <avp name="Charging-Rule-Report" code="1018" vendor-id="10415" must="M,V"><data type="Grouped"/></avp>
   </application>
   <application id="16777238" type="auth" name="Gx">
     <vendor id="10415" name="TGPP"/>
@@ -21,7 +23,6 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
     <avp name="Flow-Status" code="511" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="AF-Signalling-Protocol" code="529" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
-    <avp name="Charging-Rule-Report" code="1018" vendor-id="10415" must="M,V"><data type="Grouped"/></avp>
     <avp name="PCC-Rule-Status" code="1019" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="Bearer-Control-Mode" code="1023" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="Rule-Failure-Code" code="1031" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
