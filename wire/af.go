@@ -13,7 +13,7 @@ import (
 
 // authorize takes an AF's request.
 func (t *turn) authorize(r *message.Request) error {
-	af, isNew, err := t.openAF(r)
+	af, err := t.openAF(r)
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (t *turn) authorize(r *message.Request) error {
 	} else if err := t.describe(r, af); err != nil {
 		return err
 	}
-	if isNew {
+	if t.newAF {
 		answer.Subject = message.AFCreated
 	}
 	if answer.Peer = af.Peer; r.WantsIdentity && af.Emergency {
@@ -47,23 +47,23 @@ func subscriptionSubject(before, after message.Subscription) message.Subject {
 }
 
 // openAF returns the record of a request's AF session, for the turn to change.
-func (t *turn) openAF(r *message.Request) (af *record.AF, isNew bool, err error) {
+func (t *turn) openAF(r *message.Request) (af *record.AF, err error) {
 	id := r.Authorize.AF
 	if t.FindAF(id) >= 0 || r.Intent != message.Either {
 		if _, err := t.knownAF(id); err != nil {
-			return nil, false, err
+			return nil, err
 		}
 		af = t.changeAF(id)
 		p := &af.Peer
 		p.Address, p.Realm, p.EventsURI = cmp.Or(r.Peer.Address, p.Address), cmp.Or(r.Peer.Realm, p.Realm), cmp.Or(r.Peer.EventsURI, p.EventsURI)
-		return af, false, nil
+		return af, nil
 	}
 	if !t.live() || t.Facts.Gateway.Dialect != r.Dialect {
-		return nil, false, fault.New(ErrNoBinding, "no session, or more than one, fits the UE's address %v", r.UE.Addresses)
+		return nil, fault.New(ErrNoBinding, "no session, or more than one, fits the UE's address %v", r.UE.Addresses)
 	}
 	af = &record.AF{ID: message.Text(id), Peer: r.Peer}
-	t.AFs = append(slices.Clip(t.AFs), af)
-	return af, true, nil
+	t.AFs, t.newAF = append(slices.Clip(t.AFs), af), true
+	return af, nil
 }
 
 func (t *turn) knownAF(id session.AFID) (*record.AF, error) {

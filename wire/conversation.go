@@ -69,6 +69,8 @@ type turn struct {
 	dropped []record.Rule
 	// urgent is set once a decision has a rule at a priority level.
 	urgent bool
+	// newAF is set if the input starts an AF session.
+	newAF bool
 }
 
 func (t *turn) run(input Input) error {

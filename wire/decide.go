@@ -60,6 +60,8 @@ func (t *turn) queue(rule *session.Rule) error {
 		}
 		t.Rules = append(t.Rules, record.Rule{ID: message.Text(rule.ID), Precedence: precedence})
 		r = &t.Rules[len(t.Rules)-1]
+		mayReturn := rule.Version > 1 && !t.newAF // then a report on the rule that had its name can still come
+		t.RulesCrossed = t.RulesCrossed || mayReturn && !t.Facts.Gateway.Versioned
 	}
 	const lastPriorityLevel = 8
 	t.urgent = t.urgent || rule.QoS.ARP.Level() <= lastPriorityLevel

@@ -192,3 +192,17 @@ func ids(rules []peer.Rule) (all []session.RuleID) {
 func dts(af session.AFID, enable bool) session.Authorize {
 	return session.Authorize{AF: af, MPSAction: map[bool]mps.Action{true: mps.EnableDTS, false: mps.DisableDTS}[enable]}
 }
+
+// plainLab has a gateway without rule versions and MPSforDTS.
+func plainLab(t require.TestingT, d peer.Dialect, cfg wire.Config) *lab {
+	l, open := closedLab(t, d, cfg), usual()
+	open.Plain = true
+	l.ok(d.Open(open))
+	return l
+}
+
+// with changes the first component of a request.
+func with(a session.Authorize, change func(*session.Component)) session.Authorize {
+	change(&a.Components[0])
+	return a
+}

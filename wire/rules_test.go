@@ -1,0 +1,247 @@
+package wire_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/mps"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire"
+)
+
+func TestARuleKeepsAPrecedenceOfItsOwn(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{MinPrecedence: 7, MaxPrecedence: 8})
+		precedence := func(a session.Authorize) wire.Precedence {
+			sent := l.ask(a)
+			l.reply(sent, peer.OK)
+			return sent.Change.Install[0].Precedence
+		}
+		assert.EqualValues(t, 7, precedence(voice("a")))
+		assert.EqualValues(t, 8, precedence(voice("b")))
+		testkit.Refused(t, l.ask(voice("c")).Err, session.ErrLimit, "medComponents.1", "precedence from 7 to 8")
+		assert.False(t, l.knows("c"))
+		l.reply(l.ok(d.Release("a")), peer.OK)
+		assert.EqualValues(t, 8, precedence(voice("b", flow(2))))
+		assert.EqualValues(t, 7, precedence(voice("c")))
+	})
+}
+
+func TestN7HasFewerPrecedences(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		many := func(cfg wire.Config, n int) (all []wire.Precedence) {
+			a := session.Authorize{AF: "a"}
+			for i := range n {
+				a.Components = append(a.Components, audio(session.Ordinal(i+1)))
+			}
+			for _, r := range newLab(t, d, cfg).ask(a).Change.Install {
+				all = append(all, r.Precedence)
+			}
+			return all
+		}
+		want := map[string][2][]wire.Precedence{"SBI": {{69, 100}, nil}, "Diameter": {{69, 70}, {255, 256}}}[d.String()]
+		assert.Equal(t, want[0], many(wire.Config{MinPrecedence: 69}, 2))
+		assert.Equal(t, want[1], many(wire.Config{MinPrecedence: 255, MaxPrecedence: 1000}, 2))
+		assert.Len(t, many(wire.Config{}, 224), 224)
+	})
+}
+
+func TestDescriptionsAreWrittenAnew(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for given, want := range map[string]string{
+			"permit out 17 from 198.51.100.1 7 to 192.0.2.7 8":    "DOWNLINK permit out 17 from 198.51.100.1 7 to 192.0.2.7 8",
+			"permit in 17 from 192.0.2.7 8 to 198.51.100.1 7":     "UPLINK permit out 17 from 198.51.100.1 7 to 192.0.2.7 8",
+			" PERMIT\tOut  UDP from any to 192.0.2.7 0\r\n":       "DOWNLINK permit out 17 from any to 192.0.2.7 0",
+			"permit out tcp from 192.0.2.7 8 to 198.51.100.9/24":  "DOWNLINK permit out 6 from 198.51.100.0/24 to 192.0.2.7 8",
+			"permit in 017 from 198.51.100.1 to 192.0.2.7/32 8":   "UPLINK permit out 17 from 198.51.100.1 to 192.0.2.7 8",
+			"permit out ip from 192.0.2.0/24 to any":              "DOWNLINK permit out ip from 192.0.2.0/24 to assigned",
+			"permit out icmp from 192.0.2.7 1 to 192.0.2.7 2":     "DOWNLINK permit out 1 from 192.0.2.7 1 to 192.0.2.7 2",
+			"permit out 50 from [2001:DB8::1] to 2001:db8:1::/64": "DOWNLINK permit out 50 from 2001:db8::1 to 2001:db8:1::/64",
+		} {
+			sent := newLab(t, d, wire.Config{}).ask(voice("a", flow(1, given)))
+			require.NoError(t, sent.Err)
+			assert.Equal(t, []string{want}, sent.Change.Install[0].Filters)
+		}
+	})
+}
+
+func TestForbiddenDescriptionsAreRefused(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		for given, cause := range map[string]string{
+			"permit inout 17 from any to any":           "in or out",
+			"deny out 17 from any to any":               "permit",
+			"permit out 256 from any to any":            "no protocol",
+			"permit out smoke from any to any":          "no protocol",
+			"permit out 17 to any":                      "want from",
+			"permit out 17 from any":                    "want to",
+			"permit out 17 from !198.51.100.1 to any":   "no IP address",
+			"permit out 17 from any to assigned":        "no IP address",
+			"permit out 17 from any to 192.0.2.7/33":    "no IP address",
+			"permit out 17 from fe80::1%eth0 to any":    "no IP address",
+			"permit out 17 from any 1-9 to any":         "one port",
+			"permit out 17 from any to any 65536":       "one port",
+			"permit out 6 from any to any established":  "options",
+			"permit out 17 from any to any\n\"},{\"a\"": "options",
+		} {
+			turn := l.ask(voice("a", flow(1), flow(2, given)))
+			assert.Equal(t, peer.BadFilter, turn.Answer.Outcome, given)
+			testkit.Refused(t, turn.Err, wire.ErrFilter, "medComponents.1.medSubComps.2.fDescs", cause)
+			require.ErrorIs(t, turn.Err, session.ErrInvalid)
+			assert.False(t, l.knows("a"))
+		}
+	})
+}
+
+func TestARuleHasOneGate(t *testing.T) {
+	const up, down = "UPLINK permit out 17 from any to 192.0.2.7 %d", "DOWNLINK permit out 17 from any to 192.0.2.7 %d"
+	both := func(n session.Ordinal, status session.FlowStatus) session.SubComponent {
+		f := flow(n, fmt.Sprint("permit out 17 from any to 192.0.2.7 ", n), fmt.Sprintf("permit in 17 from 192.0.2.7 %d to any", n))
+		f.Status = session.Set(status)
+		return f
+	}
+	all := []string{fmt.Sprintf(up, 1), fmt.Sprintf(down, 1), fmt.Sprintf(up, 2), fmt.Sprintf(down, 2)}
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for _, c := range []struct {
+			first, second, gate session.FlowStatus
+			filters             []string
+		}{
+			{session.FlowDisabled, session.FlowDisabled, session.FlowDisabled, all},
+			{session.FlowEnabledUplink, session.FlowEnabledUplink, session.FlowEnabledUplink, all},
+			{session.FlowDisabled, session.FlowEnabled, session.FlowEnabled, all[2:]},
+			{session.FlowEnabledDownlink, session.FlowEnabledUplink, session.FlowEnabled, all[1:3]},
+		} {
+			rule := newLab(t, d, wire.Config{}).ask(voice("a", both(1, c.first), both(2, c.second))).Change.Install[0]
+			assert.Equal(t, c.gate, rule.Gate)
+			assert.ElementsMatch(t, c.filters, rule.Filters)
+		}
+		shut := flow(2)
+		shut.Status = session.Set(session.FlowEnabledUplink) // and it has only a downlink filter
+		rule := newLab(t, d, wire.Config{}).ask(voice("a", both(1, session.FlowDisabled), shut)).Change.Install[0]
+		assert.Equal(t, session.FlowDisabled, rule.Gate)
+		assert.Len(t, rule.Filters, 3)
+	})
+}
+
+func TestAComponentIsInstalledWhenItGetsAFilter(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		sent := l.ask(with(ptt("a", arp.Prio16), func(c *session.Component) { c.SubComponents = nil }))
+		assert.Empty(t, sent.Change.Install)
+		assert.EqualValues(t, 2, sent.Change.DefaultQoS.ARP.Level(), "it counts for priority")
+		l.reply(sent, peer.OK)
+		assert.Empty(t, l.report(failed("a/1", session.Inactive)).Send, "the gateway cannot know it")
+		sent = l.ask(ptt("a", arp.Prio16))
+		assert.Equal(t, ruleIDs{"a/1"}, ids(sent.Change.Install))
+		l.reply(sent, peer.OK)
+		assert.Equal(t, []peer.Notice{{AF: "a", Kind: session.Allocated, Component: 1}}, l.report(active("a/1")).Notices)
+	})
+}
+
+func TestAGBRRuleWithoutARate(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		bare := func(af session.AFID, media arp.MediaType, flows ...session.SubComponent) session.Authorize {
+			return session.Authorize{AF: af, Components: []session.Component{{Number: 1, MediaType: session.Set(media), SubComponents: flows}}}
+		}
+		l := newLab(t, d, wire.Config{})
+		rule := l.ask(bare("a", arp.Audio, flow(1))).Change.Install[0]
+		assert.Equal(t, [2]arp.BitRate{64 * arp.Kbps, 64 * arp.Kbps}, rule.Guaranteed)
+		assert.Equal(t, rule.Guaranteed, rule.Max)
+		testkit.Refused(t, l.ask(bare("b", arp.Video, flow(1))).Err, session.ErrInvalid, "medComponents.1.marBwUl", "QCI 4")
+		require.NoError(t, l.ask(bare("b", arp.Video)).Err, "it is not installed yet")
+
+		oneWay := with(bare("a", arp.Video, flow(1)), func(c *session.Component) { c.Downlink = session.Set(arp.Mbps) })
+		assert.Equal(t, [2]arp.BitRate{0, arp.Mbps}, newLab(t, d, wire.Config{}).ask(oneWay).Change.Install[0].Guaranteed)
+		assert.Zero(t, newLab(t, d, wire.Config{}).ask(bare("a", arp.Data, flow(1))).Change.Install[0].Max)
+	})
+}
+
+func TestTheSubscribedDefaultQoS(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		gbr, operators := testkit.QoS(1, "8"), testkit.QoS(8, "14")
+		l := closedLab(t, d, wire.Config{DefaultQoS: operators})
+		refused := l.Handle(d.Open(peer.Open{DefaultQoS: gbr}))
+		assert.Equal(t, peer.Invalid, refused.Answer.Outcome)
+		testkit.Refused(t, refused.Err, session.ErrInvalid, "subsDefQos.5qi", "GBR")
+		assert.Empty(t, l.Conversation.ID())
+		assert.Equal(t, operators, l.ok(d.Open(peer.Open{})).Answer.DefaultQoS)
+		assert.Equal(t, peer.Invalid, l.update(peer.Update{DefaultQoS: gbr}).Answer.Outcome)
+
+		l = closedLab(t, d, wire.Config{DefaultQoS: operators})
+		assert.Equal(t, operators, l.ok(d.Open(peer.Open{DNN: "SOS", DefaultQoS: gbr, Addresses: usual().Addresses})).Answer.DefaultQoS)
+		assert.Equal(t, operators, l.update(peer.Update{DefaultQoS: gbr}).Answer.DefaultQoS)
+		assert.Equal(t, peer.NonEmergency, l.ask(voice("a")).Answer.Outcome)
+		assert.True(t, l.Conversation.State().Setup().IMS)
+	})
+}
+
+func TestRoamingFollowsTheServingNetwork(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l, open := closedLab(t, d, wire.Config{HomePLMNs: []string{" 00101"}}), usual()
+		open.PLMN = "001001"
+		l.ok(d.Open(open))
+		sent := l.ask(voice("a"))
+		assert.EqualValues(t, 14, sent.Change.Install[0].QoS.ARP.Level())
+		l.reply(sent, peer.OK)
+		assert.Empty(t, l.update(peer.Update{}).Answer.Install)
+		assert.EqualValues(t, 10, l.update(peer.Update{PLMN: "00101"}).Answer.Install[0].QoS.ARP.Level())
+
+		l = closedLab(t, d, wire.Config{})
+		l.ok(d.Open(open))
+		assert.False(t, l.Conversation.State().Setup().Roaming, "no network is known as home")
+	})
+}
+
+func TestTheHostsOwnEventsAndRules(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		own := wire.SetRule{Rule: session.SetRule{ID: "own", QoS: testkit.QoS(8, "9")}}
+		testkit.Refused(t, l.Handle(own).Err, session.ErrInvalid, "fDescs")
+		for _, port := range []string{"53", "853"} {
+			own.Descriptions = session.NewFlowDescriptions("permit out udp from any " + port + " to any")
+			sent := l.ok(own)
+			assert.Equal(t, []string{"DOWNLINK permit out 17 from any " + port + " to assigned"}, sent.Change.Install[0].Filters)
+			l.reply(sent, peer.OK)
+		}
+		assert.Empty(t, l.ok(own).Send)
+		own.Rule.QoS.QCI = 4
+		testkit.Refused(t, l.Handle(own).Err, session.ErrInvalid, "5qi", "default rate")
+
+		sent := l.ok(wire.Event{Event: session.SetSubscription{Subscription: mps.Subscription{MPSPriority: true}}})
+		assert.EqualValues(t, 5, sent.Change.Install[0].QoS.ARP.Level())
+		l.reply(sent, peer.OK)
+		assert.Equal(t, ruleIDs{"own"}, l.ok(wire.Event{Event: session.RemoveRule{ID: "own"}}).Change.Remove)
+		testkit.Refused(t, l.Handle(wire.Event{Event: session.Confirm{}}).Err, session.ErrInvalid, "event", "Confirm")
+		testkit.Refused(t, l.Handle(wire.Event{Event: session.SetDefaultQoS{QoS: testkit.QoS(1, "9")}}).Err, session.ErrInvalid, "GBR")
+
+		l.ask(voice("a"))
+		end := l.ok(wire.Event{Event: session.End{}})
+		assert.Nil(t, end.ToGateway)
+		assert.Len(t, end.Notices, 1)
+		assert.Empty(t, l.ok(d.Close(1, "")).Send, "the gateway's own end follows")
+	})
+}
+
+func TestWrongUseIsAnError(t *testing.T) {
+	l := newLab(t, peer.SBI{}, wire.Config{})
+	for _, input := range []wire.Input{nil, &wire.Tick{}, (*wire.Open)(nil), &wire.Open{}} {
+		testkit.Refused(t, l.Handle(input).Err, session.ErrInvalid, "input")
+		assert.Empty(t, wire.Keys(input))
+	}
+	assert.Empty(t, l.ok(wire.Message{}.Failed()).Send)
+	require.Error(t, l.Handle(l.Open(peer.Open{Session: "another"})).Err)
+	for _, policy := range []*wire.Policy{nil, {}} {
+		_, _, err := l.Conversation.Handle(policy, l.Now, wire.Tick{})
+		testkit.Refused(t, err, session.ErrInvalid, "policy")
+	}
+	_, _, err := l.Conversation.Handle(l.Policy, l.Now.AddDate(-100, 0, 0), wire.Tick{})
+	testkit.Refused(t, err, session.ErrInvalid, "now")
+	_, err = wire.Compile(nil, wire.Config{})
+	testkit.Refused(t, err, session.ErrInvalid, "policy")
+}
