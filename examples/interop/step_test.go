@@ -21,9 +21,9 @@ func callBody(prio int) []byte {
 		`["permit out 17 from 198.51.100.1 to 192.0.2.7 5004","permit in 17 from 192.0.2.7 to 198.51.100.1 5004"]}}}}}}`, prio)
 }
 
-func examplePolicy(b *testing.B) (*session.Policy, session.Setup) {
+func examplePolicy(b testing.TB) (*session.Policy, session.Setup) {
 	b.Helper()
-	data, err := os.ReadFile("pcrf/policy.json")
+	data, err := os.ReadFile("testdata/step-policy.json")
 	require.NoError(b, err)
 	cfg, err := session.ParseConfig(data)
 	require.NoError(b, err)
@@ -79,6 +79,8 @@ func BenchmarkStep(b *testing.B) {
 			}
 		}
 	})
+	b.Run("goccy", benchmarkGoccy)
+	b.Run("whole", benchmarkWhole)
 	b.Run("ParseN5", func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {

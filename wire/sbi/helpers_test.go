@@ -60,7 +60,10 @@ func opened(t require.TestingT, members string) *pcf {
 }
 
 func (p *pcf) handle(input wire.Input) {
-	p.conversation, p.out, _ = wire.Bind(input, []wire.Conversation{p.conversation}).Handle(p.policy, time.Unix(2e9, 0), input)
+	if wire.Keys(input) != nil {
+		p.conversation = wire.Bind(input, []wire.Conversation{p.conversation})
+	}
+	p.conversation, p.out, _ = p.conversation.Handle(p.policy, time.Unix(2e9, 0), input)
 }
 
 func (p *pcf) do(method, path, body string) sbi.Response {
