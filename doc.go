@@ -16,9 +16,16 @@
 // Or take [github.com/pccprio/pccprio/session] for all of them, in the
 // right order, for one IP-CAN or PDU session.
 //
+// [github.com/pccprio/pccprio/wire] adds that session's conversation with its
+// gateway and its AFs, still without I/O. Its package sbi speaks N5 and N7, and its
+// package diameter Rx and Gx.
+//
 // For MC servers, [github.com/pccprio/pccprio/arbitration] decides which of
 // them gets scarce capacity in an area, and
 // [github.com/pccprio/pccprio/arbitration/area] turns shapes into cells.
+//
+// The command [github.com/pccprio/pccprio/cmd/pccprio] lets an operator check,
+// explain, compare and test a policy.
 //
 // # Rules that every package keeps
 //

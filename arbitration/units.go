@@ -5,6 +5,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 )
 
@@ -55,22 +56,12 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 // UnmarshalText reads what [time.ParseDuration] reads, in any case and with
 // spaces around its parts. It refuses a number without a unit.
 func (d *Duration) UnmarshalText(text []byte) error {
-	var compact strings.Builder
-	for _, word := range strings.Fields(strings.ToLower(string(text))) {
-		if so := compact.String(); so != "" && isDigit(so[len(so)-1]) && isDigit(word[0]) {
-			compact.WriteByte(' ') // "1 30s" must not become 130s
-		}
-		compact.WriteString(word)
+	parsed, err := decode.Duration(text)
+	if err == nil {
+		*d = Duration(parsed)
 	}
-	parsed, err := time.ParseDuration(compact.String())
-	if err != nil {
-		return fault.Invalid(`%s is not a duration such as "90s" or "1h30m"`, fault.Quote(string(text)))
-	}
-	*d = Duration(parsed)
-	return nil
+	return err
 }
-
-func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 func (d Duration) validate() error {
 	if d < 0 {

@@ -176,7 +176,7 @@ func (t *turn) release(r *message.Release) error {
 
 func (t *turn) endAF(id session.AFID) (err error) {
 	if t.live() { // otherwise this is the release that the end asked for
-		_, err = t.step(session.Release{AF: id})
+		err = t.step(session.Release{AF: id})
 	}
 	t.Resyncs = 0
 	t.forgetAF(id)

@@ -13,11 +13,12 @@ import (
 )
 
 // step gives the session an event, and books its decision for the peers.
-func (t *turn) step(event session.Event) (d session.Decision, err error) {
-	if d, err = t.decide(event); err == nil {
+func (t *turn) step(event session.Event) error {
+	d, err := t.decide(event)
+	if err == nil {
 		t.notify(d.Notify)
 	}
-	return d, err
+	return err
 }
 
 // decide is step without the notifications.

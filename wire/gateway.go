@@ -121,8 +121,7 @@ func (t *turn) updateDefault(u *message.Update) error {
 		qos = setup.DefaultQoS
 	}
 	t.Default.Due = true // the gateway waits to hear what is authorized, even if that stays
-	_, err := t.step(session.SetDefaultQoS{QoS: qos})
-	return err
+	return t.step(session.SetDefaultQoS{QoS: qos})
 }
 
 // isOurs reports whether a default QoS is the one that the session has given, as
@@ -135,7 +134,7 @@ func (t *turn) isOurs(qos arp.QoS) bool {
 func (t *turn) updateRoaming(n *message.Network) (err error) {
 	setup := t.State.Setup()
 	if next := t.policy.roaming(setup, n); next.Roaming != setup.Roaming || next.VPLMNQoS != setup.VPLMNQoS {
-		_, err = t.step(next)
+		err = t.step(next)
 	}
 	return err
 }

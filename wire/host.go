@@ -18,13 +18,13 @@ func (t *turn) event(event session.Event) (err error) {
 	}
 	if err == nil {
 		t.Resyncs = 0
-		_, err = t.step(event)
+		err = t.step(event)
 	}
 	return err
 }
 
 func (t *turn) setRule(s *SetRule) error {
-	if _, err := t.step(s.Rule); err != nil {
+	if err := t.step(s.Rule); err != nil {
 		return err
 	}
 	filters, err := t.rewriteFilters(s.Descriptions)

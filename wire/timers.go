@@ -90,7 +90,7 @@ func (t *turn) resync() error {
 		return nil
 	}
 	t.ResyncAt = 0
-	_, err := t.step(session.Resync{})
+	err := t.step(session.Resync{})
 	t.Priority = better(t.Priority, t.priority)
 	t.Default.Due = t.Default.Due || t.Default.Phase == record.Doubted
 	for i := range t.Rules {

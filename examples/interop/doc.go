@@ -1,10 +1,9 @@
-// Package interop holds two embeddings to copy, and the benchmarks against other
-// libraries. It is a module of its own, so that what it needs never reaches the
-// go.mod of a program that imports pccprio.
+// Package interop holds the example servers, the probe, and the tests and benchmarks
+// against other libraries. It is a module of its own, so that what it needs never
+// reaches the go.mod of a program that imports pccprio.
 //
-//   - pcf: N5 and N7 on free5GC's models.
-//   - pcrf: Rx and Gx on go-diameter, with a scripted AF and gateway.
-//
-// Both leave out what has no bearing on priority, such as charging, gating, the
-// AF's event subscriptions and its authorization.
+//   - pcfd: a PCF on packages wire and sbi.
+//   - pcrf: a PCRF on packages wire and diameter, and on go-diameter.
+//   - probe: tests anyone's PCF or PCRF from outside.
+//   - pcf and filters: package session on free5GC's models, without wire.
 package interop

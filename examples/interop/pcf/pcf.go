@@ -1,6 +1,9 @@
 // Package pcf embeds pccprio in a PCF that uses free5GC's models. Call its
 // methods from your HTTP handlers, one at a time for each PDU session, and send
 // what they return.
+//
+// It has no timers, gates, binding or event subscriptions. For real peers take
+// [github.com/pccprio/pccprio/wire], as pcfd does.
 package pcf
 
 import (

@@ -47,8 +47,9 @@ func start(tb testing.TB, args ...string) string {
 	ctx, stop := context.WithCancel(context.Background()) //nolint:usetesting // it must outlive the peers
 	read, write := io.Pipe()
 	done := make(chan error, 1)
+	args = append([]string{"-listen", "127.0.0.1:0", "-policy", file(tb, "policy.yaml", policyYAML)}, args...)
 	go func() {
-		done <- run(ctx, append([]string{"-listen", "127.0.0.1:0", "-policy", file(tb, "policy.yaml", policyYAML)}, args...), write)
+		done <- run(ctx, args, write)
 		_ = write.Close()
 	}()
 	tb.Cleanup(func() {
