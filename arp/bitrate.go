@@ -95,9 +95,32 @@ func (r BitRate) MarshalText() ([]byte, error) { return r.AppendText(nil) }
 
 // UnmarshalText reads what [ParseBitRate] reads.
 func (r *BitRate) UnmarshalText(text []byte) error {
+	if usual, ok := usualBitRate(text); ok {
+		*r = usual
+		return nil
+	}
 	parsed, err := ParseBitRate(string(text))
 	if err == nil {
 		*r = parsed
 	}
 	return err
+}
+
+// usualBitRate reads, without an allocation, the form that nearly every peer writes.
+// Seven digits cannot overflow in any unit.
+func usualBitRate(text []byte) (rate BitRate, ok bool) {
+	digits := 0
+	for ; digits < min(len(text), 7) && text[digits] >= '0' && text[digits] <= '9'; digits++ {
+		rate = 10*rate + BitRate(text[digits]-'0')
+	}
+	switch string(text[digits:]) {
+	case " bps":
+	case " Kbps":
+		rate *= Kbps
+	case " Mbps":
+		rate *= Mbps
+	default:
+		return 0, false
+	}
+	return rate, digits > 0
 }

@@ -101,3 +101,14 @@ func FuzzParseBitRate(f *testing.F) {
 		}
 	})
 }
+
+func TestUnmarshalTextAgreesWithParseBitRate(t *testing.T) {
+	for _, number := range []string{"", "0", "09", "1234567", "12345678", "99999999999999999999", "1.5", "/", ":"} {
+		for _, unit := range []string{" bps", " Kbps", " Mbps", " Gbps", " KBps", ""} {
+			var got arp.BitRate
+			want, err := arp.ParseBitRate(number + unit)
+			assert.Equal(t, err, got.UnmarshalText([]byte(number+unit)))
+			assert.Equal(t, want, got)
+		}
+	}
+}

@@ -24,14 +24,15 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 		ResPrio: field(n.ResPrio), PreemptControlInfo: field(n.Control), MPSAction: n.MPSAction,
 		SeveralDialogues: Field[bool]{n.Forking.Is(npcf.SeveralDialogues)}, RemoveComponents: n.MedComponents.Null,
 	}
-	for _, e := range n.MedComponents.Entries {
-		a.Components = append(a.Components, parsedComponent(e.Key, e.Value))
+	for i := range n.MedComponents.Entries {
+		a.Components = append(a.Components, parsedComponent(&n.MedComponents.Entries[i]))
 	}
 	return a, nil
 }
 
-func parsedComponent(key string, n *npcf.MediaComponent) Component {
-	if n == nil {
+func parsedComponent(e *npcf.Entry[npcf.MediaComponent]) Component {
+	key, n := e.Key, &e.Value
+	if e.Null {
 		return Component{Key: key, Remove: true}
 	}
 	c := Component{
@@ -43,14 +44,15 @@ func parsedComponent(key string, n *npcf.MediaComponent) Component {
 		Uplink: field(n.Uplink), Downlink: field(n.Downlink), MinUplink: field(n.MinUplink), MinDownlink: field(n.MinDownlink),
 		RSBandwidth: field(n.RS), RRBandwidth: field(n.RR), RemoveSubComponents: n.MedSubComps.Null,
 	}
-	for _, e := range n.MedSubComps.Entries {
-		c.SubComponents = append(c.SubComponents, parsedSubComponent(e.Key, e.Value))
+	for i := range n.MedSubComps.Entries {
+		c.SubComponents = append(c.SubComponents, parsedSubComponent(&n.MedSubComps.Entries[i]))
 	}
 	return c
 }
 
-func parsedSubComponent(key string, n *npcf.MediaSubComponent) SubComponent {
-	if n == nil {
+func parsedSubComponent(e *npcf.Entry[npcf.MediaSubComponent]) SubComponent {
+	key, n := e.Key, &e.Value
+	if e.Null {
 		return SubComponent{Key: key, Remove: true}
 	}
 	c := SubComponent{

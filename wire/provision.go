@@ -99,6 +99,7 @@ func lacksRate(rule *session.Rule) bool {
 // differ, that is open, and the closed filters are left out.
 func filtersOf(flows session.Flows) (filters []message.Filter, gate session.FlowStatus) {
 	var closed []message.Filter
+	filters = make([]message.Filter, 0, 2) // one for each direction
 	differ := false
 	for flow := range flows.All() {
 		for text := range flow.Descriptions.All() {

@@ -76,8 +76,9 @@ type Map[T MediaComponent | MediaSubComponent] struct {
 	Null    bool
 }
 
-// Entry is one member of a Map. Value is nil for null.
+// Entry is one member of a Map.
 type Entry[T MediaComponent | MediaSubComponent] struct {
 	Key   string
-	Value *T
+	Null  bool
+	Value T
 }

@@ -1,8 +1,6 @@
 package npcf
 
 import (
-	"cmp"
-
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
 )
@@ -26,9 +24,12 @@ func ReadN5(body []byte) (*AscReqData, error) {
 }
 
 var bodyMembers = decode.Object[*AscReqData]{
-	{Name: "ascReqData", Read: func(c *decode.Cursor, dst **AscReqData) (err error) {
-		*dst, err = readUnlessNull(c, requestMembers)
-		return err
+	{Name: "ascReqData", Read: func(c *decode.Cursor, dst **AscReqData) error {
+		if c.Null() {
+			return nil
+		}
+		*dst = new(AscReqData)
+		return requestMembers.Read(c, *dst)
 	}},
 }
 
@@ -76,14 +77,6 @@ var subComponentMembers = decode.Object[MediaSubComponent]{
 	{Name: "fDescs", Read: func(c *decode.Cursor, s *MediaSubComponent) error { return s.Descriptions.read(c) }},
 }
 
-func readUnlessNull[T any](c *decode.Cursor, members decode.Object[T]) (*T, error) {
-	if c.Null() {
-		return nil, nil
-	}
-	value := new(T)
-	return value, members.Read(c, value)
-}
-
 var (
 	componentLimit   = decode.Limit{Most: MaxComponents, Things: "components"}
 	descriptionLimit = decode.Limit{Most: MaxDescriptions, Things: "descriptions"}
@@ -94,9 +87,11 @@ func (m *Map[T]) read(c *decode.Cursor, members decode.Object[T]) error {
 		return nil
 	}
 	return c.Entries(componentLimit, func(key string) error {
-		value, err := readUnlessNull(c, members)
-		m.Entries = append(m.Entries, Entry[T]{key, value})
-		return cmp.Or(fault.ID(key), err)
+		m.Entries = append(m.Entries, Entry[T]{Key: key, Null: c.Null()})
+		if err := fault.ID(key); err != nil || m.Entries[len(m.Entries)-1].Null {
+			return err
+		}
+		return members.Read(c, &m.Entries[len(m.Entries)-1].Value)
 	})
 }
 

@@ -35,8 +35,8 @@ func fromSlowComponent(s *slowMediaComponent) *MediaComponent {
 func fromSlowMap[S slowMediaComponent | slowMediaSubComponent, T MediaComponent | MediaSubComponent](s slowMap[S], convert func(*S) *T) Map[T] {
 	m := Map[T]{Null: s.Null}
 	for _, e := range s.Entries {
-		if m.Entries = append(m.Entries, Entry[T]{Key: e.Key}); e.Value != nil {
-			m.Entries[len(m.Entries)-1].Value = convert(e.Value)
+		if m.Entries = append(m.Entries, Entry[T]{Key: e.Key, Null: e.Value == nil}); e.Value != nil {
+			m.Entries[len(m.Entries)-1].Value = *convert(e.Value)
 		}
 	}
 	return m

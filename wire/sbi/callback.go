@@ -26,7 +26,7 @@ func (e Endpoint) Callback(m wire.Message) Callback {
 	if out == nil {
 		return Callback{}
 	}
-	c, w := Callback{Priority: m.Priority}, writer{make([]byte, 0, max(384, sizeOf(out.Provision)))}
+	c, w := Callback{Priority: m.Priority}, writer{make([]byte, 0, max(384, 128+sizeOf(out.Provision)))}
 	switch n := out.Notice; {
 	case n == nil:
 		c.URI = below(out.Peer.Address, "/update")

@@ -23,11 +23,17 @@ type decision struct {
 }
 
 // sizeOf is about the size of a decision, so that its buffer seldom grows.
-func sizeOf(p *message.Provision) int {
+func sizeOf(p *message.Provision) (size int) {
 	if p == nil {
 		return 0
 	}
-	return 384 + 896*len(p.Install) + 128*(len(p.Remove)+len(p.Forget)) + 48*len(p.Awaited)
+	if size = 128 + 128*(len(p.Remove)+len(p.Forget)) + 48*len(p.Awaited); p.DefaultQoS != (arp.QoS{}) {
+		size += 256
+	}
+	for i := range p.Install {
+		size += 384 + 8*len(p.Install[i].ID) + 128*len(p.Install[i].Filters)
+	}
+	return size
 }
 
 func (d decision) write() {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
 	"io"
@@ -56,9 +55,7 @@ func start(tb testing.TB, args ...string) string {
 		stop()
 		require.NoError(tb, <-done)
 	})
-	line, err := bufio.NewReader(read).ReadString('\n')
-	require.NoError(tb, err)
-	return strings.TrimSpace(strings.TrimPrefix(line, "listening on "))
+	return listeningOn(tb, read)
 }
 
 type callback struct {
@@ -75,7 +72,7 @@ type listener struct {
 func listen(tb testing.TB, answer http.HandlerFunc) *listener {
 	tb.Helper()
 	l := &listener{got: make(chan callback, 1000)}
-	l.Server = httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	l.Server = serveHTTP2(tb, func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		l.got <- callback{r.URL.Path, string(body), r.Header.Get(sbi.PriorityHeader)}
 		if answer == nil {
@@ -83,15 +80,21 @@ func listen(tb testing.TB, answer http.HandlerFunc) *listener {
 		} else {
 			answer(w, r)
 		}
-	}))
-	l.Config.Protocols = new(http.Protocols)
-	l.Config.Protocols.SetUnencryptedHTTP2(true)
-	l.Start()
-	tb.Cleanup(func() {
-		l.CloseClientConnections()
-		l.Close()
 	})
 	return l
+}
+
+func serveHTTP2(tb testing.TB, handler http.HandlerFunc) *httptest.Server {
+	tb.Helper()
+	server := httptest.NewUnstartedServer(handler)
+	server.Config.Protocols = new(http.Protocols)
+	server.Config.Protocols.SetUnencryptedHTTP2(true)
+	server.Start()
+	tb.Cleanup(func() {
+		server.CloseClientConnections()
+		server.Close()
+	})
+	return server
 }
 
 func (l *listener) next(tb testing.TB) callback {
