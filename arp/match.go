@@ -79,11 +79,6 @@ func (m *Match) tested() (set uint8) {
 	return set
 }
 
-func (m *Match) testsNothing() bool {
-	return m.tested() == 0 && m.MediaType == nil && m.Signalling == nil && m.Roaming == nil && m.Emergency == nil &&
-		m.resPrio().passesAll() && m.sessionResPrio().passesAll()
-}
-
 func (m *Match) testsMPS() bool { return m.MPSID != nil }
 
 func (m *Match) testsMC() bool { return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil }
@@ -100,8 +95,6 @@ type prioRange struct{ least, most ResPrio }
 func (r prioRange) passes(p ResPrio) bool {
 	return !r.least.Outranks(p) && !p.Outranks(cmp.Or(r.most, Prio16))
 }
-
-func (r prioRange) passesAll() bool { return r.passes(Prio1) && r.passes(Prio16) }
 
 func (r prioRange) validate(least, most string) error {
 	err := cmp.Or(fault.At(resPrioNames.Check(r.least), least), fault.At(resPrioNames.Check(r.most), most))

@@ -101,6 +101,8 @@ type QoS struct {
 // that is valid or zero.
 func (q QoS) Validate() error {
 	switch {
+	case q.QCI == 0:
+		return fault.At(fault.Invalid("0 or missing; give a QCI or 5QI from 1 to 254"), "5qi")
 	case !q.QCI.IsValid():
 		return fault.At(checkQCI(uint32(q.QCI)), "5qi")
 	case !q.ARP.IsValid():

@@ -1,6 +1,9 @@
 package arp
 
-import "github.com/pccprio/pccprio/internal/enum"
+import (
+	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/match"
+)
 
 // Reason says why a row gave a QCI or an ARP: it is the strongest thing that
 // the row tests.
@@ -49,36 +52,14 @@ func (r Reason) MarshalText() ([]byte, error) { return reasonCodes.Marshal(r) }
 // UnmarshalText reads what MarshalText writes, in any case.
 func (r *Reason) UnmarshalText(text []byte) error { return reasonCodes.Unmarshal(r, text) }
 
-// rank orders rows, the least first.
-func (r Reason) rank() Reason {
-	switch r {
-	case ByMCOrGCSID:
-		return ByMCSID
-	case ByEmergency:
-		return ByMCOrGCSID // the place that it leaves free, just above ByAFAppID
-	default:
-		return r
-	}
+var reasonsByRank = [...]Reason{
+	match.ByOverride: ByOverride, match.ByMPSID: ByMPSID, match.ByMCID: ByMCOrGCSID, match.ByEmergency: ByEmergency,
+	match.ByAFAppID: ByAFAppID, match.ByResPrio: ByResPrio, match.ByQoSReference: ByQoSReference, match.ByOtherMatch: ByOtherMatch,
 }
 
-func (r *Row) reason() Reason {
-	switch m := &r.Match; {
-	case r.Override:
-		return ByOverride
-	case m.testsMPS():
-		return ByMPSID
-	case m.MCSID != nil:
+func (r *Row) reason(rank match.Rank) Reason {
+	if rank == match.ByMCID && r.Match.MCSID != nil {
 		return ByMCSID
-	case m.testsMC() || m.GCSID != nil:
-		return ByMCOrGCSID
-	case m.Emergency != nil && *m.Emergency:
-		return ByEmergency
-	case m.AFAppID != nil:
-		return ByAFAppID
-	case m.resPrio() != prioRange{} || m.sessionResPrio() != prioRange{}:
-		return ByResPrio
-	case m.QoSReference != nil:
-		return ByQoSReference
 	}
-	return ByOtherMatch
+	return reasonsByRank[rank]
 }

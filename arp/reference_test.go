@@ -156,22 +156,32 @@ func TestWarningsAgreeWithTryingEveryService(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := oneOf(t, 4, 4, 4, 66)
 		cfg := config(rapid.SliceOfN(rapid.Custom(drawRow), size, size+4).Draw(t, "rows")...)
-		want, got := map[int]int{}, map[int]int{}
-		for i, row := range cfg.Rows {
-			matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })
-			best := slowBest(cfg.Rows, func(other arp.Row) bool {
-				return (row.QCI == 0 || other.QCI != 0) && (row.ARP.IsZero() || other.ARP.IsValid()) &&
-					!slices.ContainsFunc(matched, func(s arp.Service) bool { return !slowMatches(other.Match, s) })
-			})
-			if best != i && (row.QCI != 0 || row.ARP.IsValid()) {
-				want[i] = best
-			}
+		winners := map[int]bool{}
+		for _, s := range services {
+			d := slowDerive(cfg, s)
+			winners[d.QCIFrom.Row], winners[d.ARPFrom.Row] = true, true
 		}
+		got := map[int]int{}
 		for _, w := range compile(t, cfg).Warnings() {
 			if w.Kind == arp.RowNeverWins {
 				got[w.At.Row] = w.BeatenBy.Row
 			}
 		}
-		require.Equal(t, want, got)
+		for i, row := range cfg.Rows {
+			by, warned := got[i]
+			require.Equal(t, !winners[i] && (row.QCI != 0 || row.ARP.IsValid()), warned, "row %d", i)
+			if !warned {
+				continue
+			}
+			matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })
+			alone := slowBest(cfg.Rows, func(other arp.Row) bool {
+				return (row.QCI == 0 || other.QCI != 0) && (row.ARP.IsZero() || other.ARP.IsValid()) &&
+					!slices.ContainsFunc(matched, func(s arp.Service) bool { return !slowMatches(other.Match, s) })
+			})
+			if alone != i {
+				require.Equal(t, alone, by, "row %d", i)
+			}
+			require.True(t, slices.ContainsFunc(matched, func(s arp.Service) bool { return slowMatches(cfg.Rows[by].Match, s) }), "row %d", i)
+		}
 	})
 }

@@ -1,11 +1,10 @@
 package arp
 
 import (
-	"cmp"
 	"math/bits"
-	"slices"
 
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/match"
 )
 
 // Table is a compiled [Config]. It is immutable and safe for concurrent use.
@@ -13,7 +12,7 @@ type Table struct {
 	fallback rankedRow
 	rows     []rankedRow // the best first
 	index    index
-	warnings []Warning
+	tests    []*match.Row // in the order of rows, for Warnings
 }
 
 // rankedRow is what is left of a Row once the index holds its Match.
@@ -31,26 +30,23 @@ func Compile(cfg Config) (*Table, error) {
 		return nil, err
 	}
 	fallback := rankedRow{source: Source{Row: -1, Reason: ByDefault}, qci: cfg.Default.QCI, arp: cfg.Default.ARP}
-	t := &Table{fallback: fallback, rows: rank(cfg.Rows)}
+	t := &Table{fallback: fallback, rows: make([]rankedRow, len(cfg.Rows)), tests: rank(cfg.Rows)}
 	ranked := make([]*Row, len(t.rows))
-	for i, r := range t.rows {
-		ranked[i] = &cfg.Rows[r.source.Row]
+	for i, test := range t.tests {
+		r := &cfg.Rows[test.Index]
+		ranked[i], t.rows[i] = r, rankedRow{Source{test.Index, r.Name, r.reason(test.Rank)}, r.QCI, r.PriorityLevel, r.ARP, r.AcceptSuggestions}
 	}
 	t.index = newIndex(ranked)
-	t.warnings = t.findWarnings(ranked)
 	return t, nil
 }
 
-func rank(rows []Row) []rankedRow {
-	ranked := make([]rankedRow, len(rows))
+func rank(rows []Row) []*match.Row {
+	tests := make([]match.Row, len(rows))
 	for i := range rows {
 		r := &rows[i]
-		ranked[i] = rankedRow{Source{Row: i, Name: r.Name, Reason: r.reason()}, r.QCI, r.PriorityLevel, r.ARP, r.AcceptSuggestions}
+		tests[i] = match.Match[MediaType, ResPrio](r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid()})
 	}
-	slices.SortStableFunc(ranked, func(a, b rankedRow) int {
-		return cmp.Compare(a.source.Reason.rank(), b.source.Reason.rank())
-	})
-	return ranked
+	return match.Ranked(tests)
 }
 
 // Source names the row that gave a value.

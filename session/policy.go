@@ -7,6 +7,7 @@ import (
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/decode"
 	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/lint"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/plan"
@@ -23,6 +24,8 @@ type Config struct {
 	MCS             mps.MCSConfig         `json:"mcs,omitzero" yaml:"mcs,omitempty"`
 	Emergency       EmergencyConfig       `json:"emergency,omitzero" yaml:"emergency,omitempty"`
 	MessagePriority arp.MessagePriorities `json:"messagePriority,omitempty" yaml:"messagePriority,omitempty"`
+
+	blanks lint.Findings // the keys that were read without a value
 }
 
 // EmergencyConfig is for sessions on an emergency DNN.
@@ -55,10 +58,20 @@ func ParseConfig(data []byte) (Config, error) {
 	return cfg, nil
 }
 
-// UnmarshalJSON refuses an unknown or repeated key and gives its path.
+// UnmarshalJSON refuses an unknown or repeated key and gives its path. Most keys
+// without a value count as left out, and [Config.Lint] names them.
 func (c *Config) UnmarshalJSON(data []byte) error {
 	type plain Config
-	return decode.JSON(data, (*plain)(c))
+	doc, err := decode.Document(data)
+	if err != nil || doc.IsNull() {
+		return err
+	}
+	read, err := decode.Strict[plain](doc)
+	if err == nil {
+		read.blanks.Blanks(doc, nil)
+		*c = Config(read)
+	}
+	return err
 }
 
 // UnmarshalYAML is as strict as [Config.UnmarshalJSON], whatever the options of
@@ -89,7 +102,7 @@ func Compile(cfg Config) (*Policy, error) {
 	return &p, nil
 }
 
-// Warnings returns those of the derivation table.
+// Warnings returns those of the derivation table. [Config.Lint] finds more.
 func (p *Policy) Warnings() []arp.Warning {
 	if p == nil {
 		return nil

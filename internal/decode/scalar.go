@@ -47,17 +47,25 @@ func bindScalar(v Value, dst reflect.Value) error {
 		dst.SetString(text)
 		return nil
 	case reflect.Bool:
-		text = strings.ToLower(strings.TrimSpace(text))
-		if text != "true" && text != "false" {
-			return Want("true or false", v)
-		}
-		dst.SetBool(text == "true")
-		return nil
+		return bindBool(v, dst)
 	case reflect.Float64:
 		return bindFloat(text, dst)
 	default:
 		return bindInteger(text, dst)
 	}
+}
+
+// bindBool also takes the words of YAML 1.1.
+func bindBool(v Value, dst reflect.Value) error {
+	switch strings.ToLower(strings.TrimSpace(string(v.Text()))) {
+	case "true", "yes", "y", "on":
+		dst.SetBool(true)
+	case "false", "no", "n", "off":
+		dst.SetBool(false)
+	default:
+		return Want("true or false", v)
+	}
+	return nil
 }
 
 func bindFloat(text string, dst reflect.Value) error {

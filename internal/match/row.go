@@ -1,0 +1,150 @@
+// Package match reasons about the rows of a derivation table over every request at
+// once. Each test of a row is a finite set, so requests fall into classes that no
+// row can tell apart, and a search over those is exact.
+//
+// The search stays small because a row can only ask that an identifier is present.
+// So if any request makes some rows win, one does that has no identifier but those
+// that these rows test, and has an unlisted value wherever they take any.
+//
+// It does not import package arp, which uses it for its warnings.
+package match
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// Identifiers counts the identifiers that a row can test. Arrays of this length are
+// in the order of the fields of Match.
+const Identifiers = 7
+
+// Wildcard in a list stands for every value that is present.
+const Wildcard = "*"
+
+// Match has the fields of arp.Match, which converts to it. So a test that is added
+// there and not here does not compile.
+type Match[Media, Prio ~uint8] struct {
+	MPSID, MCSID, MCPTTID, MCVideoID, GCSID, AFAppID, QoSReference []string
+	MediaType                                                      []Media
+	MinResPrio, MaxResPrio, MinSessionResPrio, MaxSessionResPrio   Prio
+	Emergency, Signalling, Roaming                                 *bool
+}
+
+// Lists returns the lists of identifiers.
+func (m *Match[M, P]) Lists() [Identifiers][]string {
+	return [...][]string{m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference}
+}
+
+// Aspect is one of the things that a table decides, each from the best matching row
+// that sets it. Aspects combine with |.
+type Aspect uint8
+
+// The aspects.
+const (
+	QCI Aspect = 1 << iota
+	ARP
+	MPS // whether the rule is an MPS rule
+	MC  // likewise
+)
+
+func (a Aspect) when(condition bool) Aspect {
+	if condition {
+		return a
+	}
+	return 0
+}
+
+// Rank is the strongest thing that a row tests (TS 29.513 7.3.3, TS 29.213 6.3).
+// The least is the best.
+type Rank uint8
+
+// The ranks.
+const (
+	ByOverride Rank = iota
+	ByMPSID
+	ByMCID
+	ByEmergency
+	ByAFAppID
+	ByResPrio
+	ByQoSReference
+	ByOtherMatch
+)
+
+func (m *Match[M, P]) testsMC() bool { return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil }
+
+func (m *Match[M, P]) rank(override bool) Rank {
+	switch {
+	case override:
+		return ByOverride
+	case m.MPSID != nil:
+		return ByMPSID
+	case m.testsMC() || m.GCSID != nil:
+		return ByMCID
+	case m.Emergency != nil && *m.Emergency:
+		return ByEmergency
+	case m.AFAppID != nil:
+		return ByAFAppID
+	case m.MinResPrio|m.MaxResPrio|m.MinSessionResPrio|m.MaxSessionResPrio != 0:
+		return ByResPrio
+	case m.QoSReference != nil:
+		return ByQoSReference
+	}
+	return ByOtherMatch
+}
+
+// Row is a row of a table, without the values that it gives.
+type Row struct {
+	// Index is its place in the file.
+	Index int
+	Rank  Rank
+	Sets  Aspect
+
+	box box
+	// tested has a bit for each identifier that it tests, and lists is nil for those
+	// that may have any value.
+	tested uint8
+	lists  [Identifiers][]string
+}
+
+// Effect is what a row says beside its Match.
+type Effect struct{ Override, SetsQCI, SetsARP bool }
+
+// Row returns the row that has this valid Match. It keeps no reference to m.
+func (m Match[M, P]) Row(index int, e Effect) Row {
+	r := Row{
+		Index: index, Rank: m.rank(e.Override), box: m.box(),
+		Sets: QCI.when(e.SetsQCI) | ARP.when(e.SetsARP) | MPS.when(m.MPSID != nil) | MC.when(m.testsMC()),
+	}
+	for key, list := range m.Lists() {
+		if list == nil {
+			continue
+		}
+		r.tested |= 1 << key
+		trimmed := make([]string, len(list))
+		for i, id := range list {
+			trimmed[i] = strings.TrimSpace(id)
+		}
+		if !slices.Contains(trimmed, Wildcard) {
+			r.lists[key] = trimmed
+		}
+	}
+	return r
+}
+
+// TestsNothing reports whether every request passes the row.
+func (r *Row) TestsNothing() bool { return r.tested == 0 && r.box == everything }
+
+// Ranked returns rows, which are in the order of the file, with the best first.
+func Ranked(rows []Row) []*Row {
+	ranked := make([]*Row, len(rows))
+	for i := range rows {
+		ranked[i] = &rows[i]
+	}
+	slices.SortFunc(ranked, compareRanks)
+	return ranked
+}
+
+func compareRanks(a, b *Row) int {
+	return cmp.Or(cmp.Compare(a.Rank, b.Rank), cmp.Compare(a.Index, b.Index))
+}
