@@ -19,6 +19,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/pccprio/pccprio/internal/escape"
 	"github.com/pccprio/pccprio/internal/scenario"
 )
 
@@ -130,6 +131,7 @@ func (r *replayer) replay(file string, s *scenario.Scenario, err error) status {
 			count(&step.Outcome)
 		}
 	} else {
+		_, s.Arbitration.Brief = r.printer.(*mermaidPrinter)
 		for step := range s.Arbitration.Run() {
 			r.printer.arbitrationStep(step)
 			count(&step.Outcome)
@@ -148,6 +150,6 @@ func (r *replayer) fail(file string, err error) status {
 	if errors.As(err, &pathErr) && pathErr.Path == file {
 		err = pathErr.Err
 	}
-	fmt.Fprintln(r.stderr, printable(fmt.Sprintf("replay: %s: %v", file, err)))
+	fmt.Fprintln(r.stderr, escape.Text(fmt.Sprintf("replay: %s: %v", file, err)))
 	return badInput
 }

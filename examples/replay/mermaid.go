@@ -3,12 +3,12 @@ package main
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/escape"
 	"github.com/pccprio/pccprio/internal/scenario"
 	"github.com/pccprio/pccprio/session"
 )
@@ -20,6 +20,7 @@ type mermaidPrinter struct {
 	remarks
 	// peers holds the AF sessions or MC servers, and own the declarations of the rest.
 	peers, own []string
+	numbers    map[string]int // of the peers, from 1
 	lines      []string
 }
 
@@ -34,7 +35,8 @@ func (p *mermaidPrinter) begin(file string, s *scenario.Scenario) {
 		fmt.Fprintln(p.out)
 	}
 	p.open(file, s)
-	p.peers, p.lines, p.own = nil, nil, []string{centre + " as PCRF or PCF", beyond + " as Gateway"}
+	p.peers, p.numbers, p.lines = nil, map[string]int{}, nil
+	p.own = []string{centre + " as PCRF or PCF", beyond + " as Gateway"}
 	if s.Session == nil {
 		p.own = []string{centre + " as Arbitrator", beyond + " as Clients"}
 	}
@@ -57,10 +59,11 @@ func (p *mermaidPrinter) peer(name string) string {
 	if strings.TrimSpace(name) == "" {
 		return centre
 	}
-	if !slices.Contains(p.peers, name) {
+	if p.numbers[name] == 0 {
 		p.peers = append(p.peers, name)
+		p.numbers[name] = len(p.peers)
 	}
-	return fmt.Sprint("P", slices.Index(p.peers, name)+1)
+	return fmt.Sprint("P", p.numbers[name])
 }
 
 func (p *mermaidPrinter) arrow(from, to string, lines ...string) {
@@ -139,7 +142,7 @@ func label(lines ...string) string {
 		if i > 0 {
 			out.WriteString("<br/>")
 		}
-		for _, r := range printable(line) {
+		for _, r := range escape.Text(line) {
 			if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" /_.,()-", r) {
 				out.WriteRune(r)
 			} else {

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/escape"
 	"github.com/pccprio/pccprio/internal/scenario"
 )
 
@@ -34,4 +35,4 @@ func (r *remarks) mismatches(o *scenario.Outcome) {
 	}
 }
 
-func (r *remarks) remark(text string) { fmt.Fprintln(r.stderr, printable(r.file+": "+text)) }
+func (r *remarks) remark(text string) { fmt.Fprintln(r.stderr, escape.Text(r.file+": "+text)) }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/pccprio/pccprio/internal/escape"
 	"github.com/pccprio/pccprio/internal/scenario"
 )
 
@@ -89,7 +90,7 @@ func (p *textPrinter) table(rows [][]string) {
 	for _, row := range rows {
 		widths = append(widths, make([]int, len(row)-len(widths))...)
 		for i := range row {
-			row[i] = printable(row[i])
+			row[i] = escape.Text(row[i])
 			widths[i] = max(widths[i], utf8.RuneCountInString(row[i]))
 		}
 	}
@@ -102,4 +103,4 @@ func (p *textPrinter) table(rows [][]string) {
 	}
 }
 
-func (p *textPrinter) line(text string) { fmt.Fprintln(p.out, printable(text)) }
+func (p *textPrinter) line(text string) { fmt.Fprintln(p.out, escape.Text(text)) }

@@ -3,9 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/session"
@@ -98,20 +96,6 @@ func when(condition bool, word string) string {
 		return word
 	}
 	return ""
-}
-
-// printable escapes what could move the cursor, start a line or reorder text,
-// so that a name in a file cannot pass for output.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
 }
 
 func joinNames[T ~string](names []T) string {

@@ -69,8 +69,8 @@ func (f *Findings) Blanks(v decode.Value, path Path) {
 	}
 }
 
-// identifiers checks a list that is matched against an AF's identifier.
-func (f *Findings) identifiers(list []string, path Path) {
+// Identifiers checks a list that is matched against what a peer sends.
+func (f *Findings) Identifiers(list []string, path Path) {
 	for i, id := range list {
 		id = strings.TrimSpace(id)
 		if id != match.Wildcard && strings.ContainsAny(id, "*?") || strings.HasPrefix(id, "^") {

@@ -13,6 +13,10 @@ import (
 
 // Arbitration is an arbitration scenario.
 type Arbitration struct {
+	// Brief leaves out a step's grants and queue unless it expects them. Listing them
+	// at every step is quadratic.
+	Brief bool
+
 	policy *arbitration.Policy
 	table  *area.Table // nil without cellTable
 	steps  []arbitrationStep
@@ -25,20 +29,17 @@ type arbitrationStep struct {
 	expect arbitrationExpect
 }
 
-func loadArbitration(f *file) (*Arbitration, error) {
+func loadArbitration(f *file, d Deployed) (*Arbitration, error) {
 	if f.Policy != nil || f.Session != nil {
 		return nil, fault.At(fault.Invalid("cannot stand beside policy or session"), "arbitrator")
 	}
-	cfg, err := required[arbitration.Config](f.Arbitrator, "arbitrator")
+	network, err := d.network(f)
 	if err != nil {
 		return nil, err
 	}
-	var a Arbitration
-	if a.policy, err = arbitration.Compile(cfg); err != nil {
-		return nil, fault.At(err, "arbitrator")
-	}
-	if f.CellTable != nil {
-		if a.table, err = loadTable(f.CellTable, &cfg); err != nil {
+	a := Arbitration{policy: network.Policy, table: network.Table}
+	if f.CellTable != nil && a.table == nil {
+		if a.table, err = loadTable(f.CellTable, &network.Config); err != nil {
 			return nil, fault.At(err, "cellTable")
 		}
 	}
@@ -48,14 +49,8 @@ func loadArbitration(f *file) (*Arbitration, error) {
 
 func loadTable(v decode.Value, network *arbitration.Config) (*area.Table, error) {
 	cfg, err := decode.Strict[area.Config](v)
-	if err != nil {
+	if err = cmp.Or(err, cfg.CheckAgainst(*network)); err != nil {
 		return nil, err
-	}
-	for i := range cfg.Cells {
-		id := cfg.Cells[i].ID
-		if _, known := network.Cells[id]; !known {
-			return nil, fault.At(fault.Invalid("%s is not in arbitrator.cells", fault.Quote(string(id))), "cells", fault.Index(i), "id")
-		}
 	}
 	return area.Compile(cfg)
 }

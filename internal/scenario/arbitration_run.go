@@ -35,7 +35,9 @@ func (a *Arbitration) Run() iter.Seq[*ArbitrationStep] {
 			if out.Err == nil {
 				out.Err = arb.Commit(out.Decision)
 			}
-			out.Grants, out.Queue = arb.Grants(), arb.Queue()
+			if !a.Brief || step.expect.Granted != nil || step.expect.Queue != nil {
+				out.Grants, out.Queue = arb.Grants(), arb.Queue()
+			}
 			out.Result = newArbitrationResult(out)
 			out.Mismatches = step.expect.check(&out.Result)
 			if !yield(out) {

@@ -1,5 +1,5 @@
 // Package scenario loads and runs the scenario files that docs/scenarios.md
-// describes. The replay command and the conformance test share it.
+// describes. The commands and the tests share it.
 package scenario
 
 import (
@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/pccprio/pccprio/internal/decode"
@@ -44,7 +45,7 @@ func Read(r io.Reader) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := load(doc)
+	s, err := Load(doc, Deployed{})
 	if err != nil {
 		return nil, decode.Locate(doc, err)
 	}
@@ -61,9 +62,11 @@ func ReadFile(path string) (*Scenario, error) {
 	return s, errors.Join(err, f.Close())
 }
 
-// Files returns path if it is a file, or the JSON files anywhere below it.
-// Hidden ones, which editors and archivers leave, are passed over.
-func Files(path string) ([]string, error) {
+// Files returns path if it is a file, or the files anywhere below it that end in .json
+// or in one of the other extensions. Hidden ones, which editors and archivers leave,
+// are passed over.
+func Files(path string, others ...string) ([]string, error) {
+	extensions := append([]string{".json"}, others...)
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		return []string{path}, err
 	}
@@ -76,18 +79,20 @@ func Files(path string) ([]string, error) {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
-		case !entry.IsDir() && strings.EqualFold(filepath.Ext(name), ".json"):
+		case !entry.IsDir() && slices.Contains(extensions, strings.ToLower(filepath.Ext(name))):
 			files = append(files, filepath.Join(path, filepath.FromSlash(name)))
 		}
 		return nil
 	})
 	if err == nil && len(files) == 0 {
-		err = errors.New("the folder has no .json file")
+		err = errors.New("the folder has no " + strings.Join(extensions, " or ") + " file")
 	}
 	return files, err
 }
 
-func load(doc decode.Value) (*Scenario, error) {
+// Load is Read for a document, with a deployed configuration in place of its own. An
+// error has the path of the fault.
+func Load(doc decode.Value, d Deployed) (*Scenario, error) {
 	f, err := decode.Strict[file](doc)
 	if err != nil {
 		return nil, err
@@ -96,10 +101,10 @@ func load(doc decode.Value) (*Scenario, error) {
 		return nil, fault.At(fault.Missing(), "steps")
 	}
 	s := &Scenario{Title: f.Title, Clauses: f.Clauses}
-	if f.Arbitrator != nil || f.CellTable != nil {
-		s.Arbitration, err = loadArbitration(&f)
+	if f.Arbitrator != nil || f.CellTable != nil || d.Network != nil && f.Policy == nil && f.Session == nil {
+		s.Arbitration, err = loadArbitration(&f, d)
 	} else {
-		s.Session, err = loadSession(&f)
+		s.Session, err = loadSession(&f, d)
 	}
 	return s, err
 }

@@ -34,17 +34,14 @@ type input struct {
 	policy *session.Policy
 }
 
-func loadSession(f *file) (*Session, error) {
-	cfg, cfgErr := required[session.Config](f.Policy, "policy")
+func loadSession(f *file, d Deployed) (*Session, error) {
+	policy, policyErr := d.policy(f)
 	setup, setupErr := required[session.Setup](f.Session, "session")
-	if err := cmp.Or(cfgErr, setupErr); err != nil {
+	err := cmp.Or(policyErr, setupErr)
+	if err != nil {
 		return nil, err
 	}
-	s := Session{Config: cfg, Setup: setup}
-	var err error
-	if s.Policy, err = session.Compile(cfg); err != nil {
-		return nil, fault.At(err, "policy")
-	}
+	s := Session{Config: policy.Config, Policy: policy.Compiled, Setup: setup}
 	if s.Start, s.Started, err = session.New(s.Policy, setup); err != nil {
 		return nil, fault.At(err, "session")
 	}

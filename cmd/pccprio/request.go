@@ -1,0 +1,119 @@
+package main
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/table"
+)
+
+// This file writes a request with one component, as an N5 body and as flags.
+
+type ascReqData struct {
+	MPSID      string               `json:"mpsId,omitempty"`
+	MCSID      string               `json:"mcsId,omitempty"`
+	MCPTTID    string               `json:"mcpttId,omitempty"`
+	MCVideoID  string               `json:"mcVideoId,omitempty"`
+	GCSID      string               `json:"gcsId,omitempty"`
+	AFAppID    string               `json:"afAppId,omitempty"`
+	ServiceURN string               `json:"servUrn,omitempty"`
+	ResPrio    arp.ResPrio          `json:"resPrio,omitempty"`
+	Components map[string]component `json:"medComponents"`
+}
+
+type component struct {
+	Number       int                     `json:"medCompN"`
+	MediaType    arp.MediaType           `json:"medType,omitempty"`
+	QoSReference string                  `json:"qosReference,omitempty"`
+	ResPrio      arp.ResPrio             `json:"resPrio,omitempty"`
+	PreemptCap   arp.Capability          `json:"preemptCap,omitempty"`
+	PreemptVuln  arp.Vulnerability       `json:"preemptVuln,omitempty"`
+	Subs         map[string]subComponent `json:"medSubComps,omitempty"`
+}
+
+type subComponent struct {
+	Number int    `json:"fNum"`
+	Usage  string `json:"flowUsage"`
+}
+
+// request is a body for explain, and the start of a line of diff.
+type request struct {
+	Data    ascReqData `json:"ascReqData"`
+	Roaming bool       `json:"roaming"`
+}
+
+// newRequest takes a SessionResPrio of zero to be the component's.
+func newRequest(s *arp.Service) request {
+	data := ascReqData{
+		MPSID: s.MPSID, MCSID: s.MCSID, MCPTTID: s.MCPTTID, MCVideoID: s.MCVideoID, GCSID: s.GCSID, AFAppID: s.AFAppID,
+		ServiceURN: when(s.Emergency, "urn:service:sos"),
+	}
+	c := component{Number: 1, MediaType: s.MediaType, QoSReference: s.QoSReference, PreemptCap: s.PreemptCap, PreemptVuln: s.PreemptVuln}
+	own := cmp.Or(s.SessionResPrio, s.ResPrio)
+	if own != arp.Prio1 {
+		data.ResPrio = own
+	}
+	if own != s.ResPrio {
+		c.ResPrio = s.ResPrio
+	}
+	if s.Signalling {
+		c.Subs = map[string]subComponent{"1": {1, "AF_SIGNALLING"}}
+	}
+	data.Components = map[string]component{"1": c}
+	return request{data, s.Roaming}
+}
+
+func defineRequest(flags *flag.FlagSet, s *arp.Service) {
+	for key, id := range table.Identifiers(s) {
+		flags.StringVar(id, table.IdentifierKeys[key], "", "the request has this `identifier`")
+	}
+	flags.TextVar(&s.MediaType, "medType", s.MediaType, "the `type` of media, such as AUDIO")
+	flags.TextVar(&s.ResPrio, "resPrio", s.ResPrio, "the reservation `priority`, from PRIO_1 to PRIO_16")
+	flags.TextVar(&s.SessionResPrio, "sessionResPrio", s.SessionResPrio, "the AF session's own `priority`, if it is not that of -resPrio")
+	flags.TextVar(&s.PreemptCap, "preemptCap", s.PreemptCap, "the AF's `suggestion`: MAY_PREEMPT or NOT_PREEMPT")
+	flags.TextVar(&s.PreemptVuln, "preemptVuln", s.PreemptVuln, "the AF's `suggestion`: PREEMPTABLE or NOT_PREEMPTABLE")
+	flags.BoolVar(&s.Emergency, "emergency", false, "it is an emergency call")
+	flags.Func("servUrn", "the service `URN`; sos marks an emergency call", func(urn string) error {
+		s.Emergency = s.Emergency || arp.IsEmergency(urn)
+		return nil
+	})
+	flags.BoolVar(&s.Signalling, "signalling", false, "it is the AF's own signalling")
+	flags.BoolVar(&s.Roaming, "roaming", false, "the user is in a visited network; this goes with a body too")
+}
+
+// asFlags returns what to give explain for a service, or "" for one that has nothing.
+func asFlags(s *arp.Service) string {
+	var words []string
+	for key, id := range table.Identifiers(s) {
+		words = append(words, when(*id != "", "-"+table.IdentifierKeys[key]+" "+shellWord(*id)))
+	}
+	given := func(name string, value fmt.Stringer) string {
+		return when(value.String() != "", name+" "+value.String())
+	}
+	apart := s.SessionResPrio != s.ResPrio
+	return joinWords(append(words,
+		given("-medType", s.MediaType), when(s.ResPrio != arp.Prio1 || apart, given("-resPrio", s.ResPrio)),
+		when(apart, given("-sessionResPrio", s.SessionResPrio)), given("-preemptCap", s.PreemptCap), given("-preemptVuln", s.PreemptVuln),
+		when(s.Emergency, "-emergency"), when(s.Signalling, "-signalling"), when(s.Roaming, "-roaming"),
+	)...)
+}
+
+var plainWord = regexp.MustCompile(`^[\w.:/@+-]+$`)
+
+// shellWord quotes text so that it is safe to paste.
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+func qciText(q arp.QoS) string {
+	return fmt.Sprint(q.QCI) + when(q.PriorityLevel != 0, fmt.Sprintf(" (priorityLevel %d)", q.PriorityLevel))
+}
+
+func qosText(q arp.QoS) string { return fmt.Sprintf("5QI %s, ARP %s", qciText(q), q.ARP) }

@@ -1,0 +1,204 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"slices"
+	"strings"
+
+	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/arbitration/area"
+	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
+	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
+	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
+	"github.com/pccprio/pccprio/internal/decode"
+	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/scenario"
+)
+
+var testCommand = command{
+	name: "test", arguments: "-policy FILE [-junit FILE] SCENARIO|FOLDER...",
+	summary:  "Runs scenarios against the deployed policy, and lists the rows that none reached.",
+	statuses: "0 all expectations hold, 1 one does not, 2 errors",
+	example:  "pccprio test -policy policy.yaml -junit report.xml scenarios/",
+	define: func(c *console, flags *flag.FlagSet) func([]string) (status, error) {
+		r := &testRun{console: c}
+		flags.StringVar(&r.policyPath, "policy", "", "the `file` of a session policy or an arbitrator, in place of each scenario's own")
+		flags.StringVar(&r.areasPath, "areas", "", "a `file` with the arbitrator's table of cells")
+		flags.StringVar(&r.junitPath, "junit", "", "also write the results to this `file`, as JUnit XML")
+		return r.run
+	},
+}
+
+type testRun struct {
+	*console
+	policyPath, areasPath, junitPath string
+
+	deployed scenario.Deployed
+	coverage *coverage // nil without a session policy
+	report   junitReport
+	worst    status
+}
+
+func (r *testRun) run(paths []string) (status, error) {
+	if len(paths) == 0 {
+		return badInput, usageError("give a scenario, or a folder of them")
+	}
+	if err := checkReportPath(r.junitPath); err != nil {
+		return badInput, err
+	}
+	if err := r.deploy(); errors.As(err, new(usageError)) {
+		return badInput, err
+	} else if err != nil {
+		r.refuse(r.policyPath, err)
+		return badInput, r.report.write(r.junitPath) // so that no earlier report passes for this one
+	}
+	for _, path := range paths {
+		r.runPath(path)
+	}
+	if r.coverage != nil {
+		r.coverage.print(r.console)
+	}
+	if err := r.report.write(r.junitPath); err != nil {
+		return badInput, err
+	}
+	return r.worst, nil
+}
+
+func (r *testRun) deploy() error {
+	const areasAlone = usageError("-areas needs an arbitrator's configuration for -policy")
+	if r.policyPath == "" {
+		if r.areasPath != "" {
+			return areasAlone
+		}
+		return nil
+	}
+	f, err := source.Open(r.policyPath, r.stdin)
+	if err != nil {
+		return err
+	}
+	if kind, _ := check.KindOf(f); kind == schema.Arbitrator {
+		return r.deployNetwork(f)
+	}
+	if r.areasPath != "" {
+		return areasAlone
+	}
+	p, err := loadPolicy(f)
+	if err == nil {
+		r.deployed.Policy, r.coverage = &p.Policy, newCoverage(p)
+	}
+	return err
+}
+
+func (r *testRun) deployNetwork(f *source.File) (err error) {
+	n := &scenario.Network{}
+	if n.Config, err = decode.Strict[arbitration.Config](f.Root.JSON()); err == nil {
+		n.Policy, err = arbitration.Compile(n.Config)
+	}
+	if err != nil {
+		return faultsOf(f, check.Options{Kind: schema.Arbitrator}, err)
+	}
+	if r.deployed.Network = n; r.areasPath == "" {
+		return nil
+	}
+	if f, err = source.Open(r.areasPath, r.stdin); err != nil {
+		return err
+	}
+	cfg, err := decode.Strict[area.Config](f.Root.JSON())
+	if err = cmp.Or(err, cfg.CheckAgainst(n.Config)); err == nil {
+		n.Table, err = area.Compile(cfg)
+	}
+	if err != nil {
+		return faultsOf(f, check.Options{Kind: schema.Areas, Network: &n.Config}, err)
+	}
+	return nil
+}
+
+func (r *testRun) runPath(path string) {
+	files := []string{path}
+	if path != "-" {
+		var err error
+		if files, err = scenario.Files(path, ".yaml", ".yml"); err != nil {
+			r.refuse(path, source.NewError(path, err))
+			return
+		}
+	}
+	inFolder, suites := !slices.Equal(files, []string{path}), len(r.report.Suites)
+	for _, file := range files {
+		switch f, err := source.Open(file, r.stdin); {
+		case err != nil:
+			r.refuse(file, err)
+		case !inFolder || !isConfiguration(f):
+			r.runFile(f)
+		}
+	}
+	if len(r.report.Suites) == suites {
+		r.refuse(path, source.NewError(path, errors.New("the folder has no scenario")))
+	}
+}
+
+// isConfiguration spots the policies that are kept beside their scenarios.
+func isConfiguration(f *source.File) bool {
+	kind, known := check.KindOf(f)
+	return known && kind != schema.Scenario && f.Root.Child("steps") == nil
+}
+
+func (r *testRun) refuse(file string, err error) {
+	r.fail(err)
+	r.report.addError(file, err)
+	r.worst = badInput
+}
+
+func (r *testRun) runFile(f *source.File) {
+	s, err := scenario.Load(f.Root.JSON(), r.deployed)
+	if err != nil {
+		r.refuse(f.Name, faultsOf(f, check.Options{Kind: schema.Scenario}, err))
+		return
+	}
+	suite := junitSuite{Name: f.Name}
+	if s.Session != nil {
+		for step := range s.Session.Run() {
+			r.record(f, &suite, &step.Outcome, step.Line)
+			r.coverage.add(step)
+		}
+	} else {
+		s.Arbitration.Brief = !r.json
+		for step := range s.Arbitration.Run() {
+			r.record(f, &suite, &step.Outcome, step.Line)
+		}
+	}
+	r.report.add(&suite)
+	if suite.Failures > 0 {
+		r.worst = max(r.worst, objection)
+	}
+	r.summarize(&suite, r.policyPath != "" && (s.Session != nil) != (r.deployed.Policy != nil))
+}
+
+func (r *testRun) record(f *source.File, suite *junitSuite, o *scenario.Outcome, line func(file string) []byte) {
+	suite.addStep(o)
+	tell := r.say
+	if r.json {
+		_, _ = r.out.Write(line(f.Name))
+		tell = r.complain
+	}
+	for _, m := range o.Mismatches {
+		member, _, _ := strings.Cut(m.Member, "[")
+		n, _ := f.Root.Find([]string{"steps", fault.Index(o.Number - 1), "expect", member})
+		tell("%s: step %d: %s", f.Position(n.KeyOffset()), o.Number, m)
+	}
+}
+
+// summarize says so if a scenario is of another kind than -policy.
+func (r *testRun) summarize(suite *junitSuite, otherKind bool) {
+	const own = "it ran on its own configuration, as -policy is of another kind"
+	switch {
+	case r.json && otherKind:
+		r.complain("%s: %s", suite.Name, own)
+	case r.json:
+	case suite.Failures > 0:
+		r.say("FAIL %s: %d of %d steps not as expected%s", suite.Name, suite.Failures, suite.Tests, when(otherKind, "; "+own))
+	default:
+		r.say("ok   %s: %d of %[2]d steps as expected%s", suite.Name, suite.Tests, when(otherKind, "; "+own))
+	}
+}
