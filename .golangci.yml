@@ -22,7 +22,7 @@ linters:
       rules:
         # The library does no I/O and has no clock, randomness, lock or logger.
         library:
-          files: ["!$test", "!**/examples/**", "!**/cmd/**", "!**/internal/scenario/**", "!**/internal/testkit/**"]
+          files: ["!$test", "!**/examples/**", "!**/cmd/pccprio/**", "!**/internal/scenario/**", "!**/internal/testkit/**"]
           list-mode: strict
           allow:
             - bytes$

@@ -140,3 +140,24 @@ func BenchmarkDerive(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkCompile shows growth: ten times the rows should take about ten times as long.
+func BenchmarkCompile(b *testing.B) {
+	for name, table := range map[string]func(int) arp.Config{
+		"apps": manyRows, "mixed": func(n int) arp.Config { return testkit.LargeTable(n, 1) },
+	} {
+		for _, n := range []int{1000, 10_000} {
+			cfg := table(n)
+			b.Run(fmt.Sprint(name, "/rows=", n), func(b *testing.B) {
+				for b.Loop() {
+					compile(b, cfg)
+				}
+			})
+			b.Run(fmt.Sprint(name, "-with-warnings/rows=", n), func(b *testing.B) {
+				for b.Loop() {
+					compile(b, cfg).Warnings()
+				}
+			})
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/match"
@@ -41,32 +42,37 @@ func (r *diffRun) run(args []string) (status, error) {
 		return badInput, err
 	}
 	c, settings := table.Diff(before.table, after.table, r.budget), changedSettings(before.Config, after.Config)
-	verdict := r.say
-	if r.json {
-		r.emitDifferences(c.Differences, settings)
-		verdict = r.complain
-	} else {
-		r.printDifferences(c.Differences, settings)
+	if !r.json {
+		c.Differences = slices.DeleteFunc(c.Differences, func(d table.Difference) bool { return d.Combination })
 	}
-	different := len(c.Differences)+len(settings) > 0
-	switch {
-	case different && !c.Complete:
-		verdict("different, and undecided whether in more ways: the budget ran out; raise -budget")
-	case !c.Complete:
-		verdict("undecided: the budget ran out before a difference was found; raise -budget")
-		return undecided, nil
-	case !r.json && different:
-		r.say("different: %s", join(" and ", []string{
+	s, verdict := judge(c, settings)
+	if !r.json {
+		r.printDifferences(c, settings)
+		r.say("%s", verdict)
+		return s, nil
+	}
+	r.emitDifferences(c.Differences, settings)
+	if !c.Complete {
+		r.complain("%s", verdict)
+	} else if !c.Combined {
+		r.complain("every change of a 5QI or an ARP is shown, but not every combination of the two; raise -budget for more")
+	}
+	return s, nil
+}
+
+func judge(c table.Comparison, settings []setting) (s status, verdict string) {
+	switch different := len(c.Differences)+len(settings) > 0; {
+	case different && c.Complete:
+		return objection, "different: " + join(" and ", []string{
 			when(len(c.Differences) > 0, count(len(c.Differences), "way")+" in the table"),
 			when(len(settings) > 0, count(len(settings), "key")+" outside the table"),
-		}))
-	case !r.json:
-		r.say("alike: the two decide the same for every request")
+		})
+	case different:
+		return objection, "different, and undecided whether in more ways: the budget ran out; raise -budget"
+	case c.Complete:
+		return success, "alike: the two decide the same for every request"
 	}
-	if different {
-		return objection, nil
-	}
-	return success, nil
+	return undecided, "undecided: the budget ran out before a difference was found; raise -budget"
 }
 
 // example is a line of -json.
@@ -102,11 +108,12 @@ func (r *diffRun) emitDifferences(differences []table.Difference, settings []set
 
 var headings = map[table.Trend]string{table.Loses: "Loses priority:", table.Changes: "Gets another 5QI:", table.Gains: "Gains priority:"}
 
-func (r *diffRun) printDifferences(differences []table.Difference, settings []setting) {
+func (r *diffRun) printDifferences(c table.Comparison, settings []setting) {
+	differences := c.Differences
 	for i := range differences {
 		d := &differences[i]
-		if i == 0 && d.Trend() != table.Loses {
-			r.say("No request that was found loses priority in the table.")
+		if i == 0 && d.Trend() != table.Loses && c.Complete {
+			r.say("Nobody loses priority in the table.")
 		}
 		if i == 0 || d.Trend() != differences[i-1].Trend() {
 			r.say("%s", headings[d.Trend()])

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -269,4 +270,46 @@ func FuzzReplay(f *testing.F) {
 		require.Equal(t, forPeople, asJSON)
 		results(t, stdout)
 	})
+}
+
+// longScenarios returns scenarios in which every other step brings a new participant.
+func longScenarios(steps int) map[string]string {
+	var calls, requests []string
+	for i := range steps / 2 {
+		calls = append(calls, fmt.Sprintf(`{"authorize": {"af": "af-%d", "ascReqData": {"medComponents": {"1": {"medType": "AUDIO"}}}}}, {"release": {"af": "af-%[1]d"}}`, i))
+		requests = append(requests, fmt.Sprintf(`{"at": "0s", "request": {"server": "s", "id": "r%d", "priority": 9, "cells": ["a"]}},
+			{"at": "0s", "request": {"server": "s%[1]d", "id": "r", "priority": 9, "cells": ["a"]}}`, i))
+	}
+	return map[string]string{
+		"session":     withSteps(strings.Join(calls, ",")),
+		"arbitration": `{"arbitrator": {"cells": {"a": 1000000}, "servers": {"s": {}}}, "steps": [` + strings.Join(requests, ",") + `]}`,
+	}
+}
+
+// BenchmarkDraw shows growth: ten times the steps should take about ten times as long.
+func BenchmarkDraw(b *testing.B) {
+	for _, kind := range []string{"session", "arbitration"} {
+		for _, steps := range []int{10_000, 100_000} {
+			text := longScenarios(steps)[kind]
+			b.Run(fmt.Sprint(kind, "/steps=", steps), func(b *testing.B) {
+				for b.Loop() {
+					require.Equal(b, held, run([]string{"-mermaid", "-"}, strings.NewReader(text), io.Discard, os.Stderr))
+				}
+			})
+		}
+	}
+}
+
+func TestJSONEscapesWhatCouldPassForOutput(t *testing.T) {
+	_, stdout, _ := replay(withSteps(`{"authorize": {"af": "a\u009b\u202eb", "ascReqData": {"medComponents": {"1": {}}}}}`), "-json", "-")
+	assert.False(t, strings.ContainsAny(stdout, "\u009b\u202e"))
+	assert.Equal(t, []any{"a\u009b\u202eb/1"}, results(t, stdout)[0]["install"])
+}
+
+func TestADiagramStillChecksTheGrants(t *testing.T) {
+	for expect, want := range map[string]status{`"granted": ["s/r"]`: held, `"granted": []`: mismatch, `"queue": ["s/r"]`: mismatch} {
+		s, _, _ := replay(`{"arbitrator": {"cells": {"a": 1}, "servers": {"s": {}}}, "steps": [
+			{"at": "0s", "request": {"server": "s", "id": "r", "priority": 9, "cells": ["a"]}, "expect": {`+expect+`}}]}`, "-mermaid", "-")
+		assert.Equal(t, want, s, expect)
+	}
 }

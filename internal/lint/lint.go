@@ -69,33 +69,34 @@ func (f *Findings) Blanks(v decode.Value, path Path) {
 	}
 }
 
-// Identifiers checks a list that is matched against what a peer sends.
-func (f *Findings) Identifiers(list []string, path Path) {
+// identifiers checks a list that is matched against an AF's identifier.
+func (f *Findings) identifiers(list []string, path Path) {
 	for i, id := range list {
 		id = strings.TrimSpace(id)
 		if id != match.Wildcard && strings.ContainsAny(id, "*?") || strings.HasPrefix(id, "^") {
 			f.add(NotAPattern, path.To(fault.Index(i)),
 				`%s is no pattern, and will not match anything but that very text; list each value, or write "*" for any`, fault.Quote(id))
 		}
-		if HasInvisible(id) {
-			f.Invisible(id, path.To(fault.Index(i)))
-		}
+		f.Invisible(id, path, fault.Index(i))
 	}
 }
 
-// HasInvisible reports whether an identifier has a character that does not show, or
-// that passes for a space.
-func HasInvisible(id string) bool { return strings.ContainsFunc(id, isInvisible) }
+// Invisible finds a character that does not show, or that passes for a space, in the
+// identifier that is one step below a path.
+func (f *Findings) Invisible(id string, path Path, step string) {
+	for _, r := range id {
+		if !isInvisible(r) {
+			continue
+		}
+		what := "a character that does not show"
+		if r == '\u00a0' || r == '\u202f' {
+			what = "a no-break space"
+		}
+		f.add(InvisibleCharacter, path.To(step), "%s has %s (%U), and will not match the text that it looks like; type it anew", fault.Quote(id), what, r)
+		return
+	}
+}
 
 func isInvisible(r rune) bool {
 	return r < ' ' || r > '~' && (!unicode.IsPrint(r) || unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector))
-}
-
-// Invisible adds the finding for an identifier that passes HasInvisible.
-func (f *Findings) Invisible(id string, path Path) {
-	what, r := "a character that does not show", []rune(id[strings.IndexFunc(id, isInvisible):])[0]
-	if r == '\u00a0' || r == '\u202f' {
-		what = "a no-break space"
-	}
-	f.add(InvisibleCharacter, path, "%s has %s (%U), and will not match the text that it looks like; type it anew", fault.Quote(id), what, r)
 }

@@ -33,7 +33,7 @@ func (f *Findings) Profiles(t *table.Table, forMPS mps.Config, forMCS mps.MCSCon
 	messaging := reach{rules: []table.Match{signalling, {MediaType: []arp.MediaType{arp.Message}}}, defaultFlow: imsSignalling}
 	dts := reach{spared: match.MPS}
 	if p := forMPS.DTS; p != nil && len(p.AFAppIDs) > 0 {
-		f.Identifiers(p.AFAppIDs, Path{"mps", "dts", "afAppIds"})
+		f.identifiers(p.AFAppIDs, Path{"mps", "dts", "afAppIds"})
 		dts.rules = []table.Match{{AFAppID: p.AFAppIDs}}
 		if slices.ContainsFunc(p.AFAppIDs, func(id string) bool { return strings.TrimSpace(id) == match.Wildcard }) {
 			dts.rules = []table.Match{all}

@@ -27,7 +27,7 @@ func (f *Findings) Table(t *table.Table, path Path) {
 	hidden, complete := match.FindHidden(t.Ranked, match.HiddenBudget)
 	for _, h := range hidden {
 		if key := aspectKeys[h.Never]; !h.Wholly() {
-			f.add(ValueNeverWins, row(h.Row.Index).To(key), "the %s of %s can never win, as it always comes from %s",
+			f.add(ValueNeverWins, row(h.Row.Index).To(key), "the %s of %s can never win: it is always outranked by %s",
 				key, t.Name(h.Row.Index), h.Names(t.Name))
 		}
 	}
@@ -44,7 +44,7 @@ var (
 func (f *Findings) row(r *arp.Row, path Path) {
 	for key, list := range (*table.Match)(&r.Match).Lists() {
 		if list != nil {
-			f.Identifiers(list, path.To("match", table.IdentifierKeys[key]))
+			f.identifiers(list, path.To("match", table.IdentifierKeys[key]))
 		}
 	}
 	f.override(r.PriorityLevel, r.QCI, path)

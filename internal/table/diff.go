@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"iter"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -18,9 +17,11 @@ type Comparison struct {
 	// Differences has those who lose priority first.
 	Differences []Difference
 	// Complete is set if the budget was enough. There is then a difference for each
-	// pair of an old and a new QoS, for each changed row that is behind one, and for
-	// each row that makes or stops making an MPS or MC rule.
+	// change of a QCI, each change of an ARP, each changed row that is behind one, and
+	// each changed row that makes or stops making an MPS or MC rule.
 	Complete bool
+	// Combined is set if there is also one for each pair of an old and a new QoS.
+	Combined bool
 }
 
 // Diff compares two tables over all requests.
@@ -36,12 +37,13 @@ func Diff(before, after *Table, budget match.Steps) Comparison {
 	qcis, arps := d.compare(match.QCI), d.compare(match.ARP)
 	d.compare(match.MPS)
 	d.compare(match.MC)
-	if qcis.differs || arps.differs {
-		d.space.Budget = min(d.space.Budget, budget/10)
+	complete := !d.space.Spent()
+	if complete && (qcis.differs || arps.differs) {
+		d.space.Budget, d.combining = min(d.space.Budget, budget/10), true
 		d.combine(qcis, arps)
 	}
 	slices.SortStableFunc(d.found, compareDifferences)
-	return Comparison{d.found, !d.space.Spent()}
+	return Comparison{d.found, complete, !d.space.Spent()}
 }
 
 type differ struct {
@@ -50,117 +52,7 @@ type differ struct {
 	found         []Difference
 	shown         map[arp.Service]bool
 	outcomes      map[outcome]bool
-}
-
-// value is what a row gives for one aspect.
-type value struct {
-	qci           arp.QCI
-	priorityLevel arp.QCIPriority
-	arp           arp.ARP
-	suggestions   bool
-	marked        bool // as an MPS or MC rule
-}
-
-func (t *Table) value(r *match.Row, aspect match.Aspect) value {
-	switch gives := t.Gives(r); aspect {
-	case match.QCI:
-		return value{qci: gives.QCI, priorityLevel: gives.PriorityLevel}
-	case match.ARP:
-		return value{arp: gives.ARP, suggestions: gives.AcceptSuggestions}
-	default:
-		return value{marked: r != nil}
-	}
-}
-
-// change is the values of one aspect for one request. They may be equal.
-type change struct{ before, after value }
-
-func (c change) differs() bool { return c.before != c.after }
-
-// outcome is the changes of a request's whole QoS.
-type outcome struct{ qci, arp change }
-
-// side is one table's rows for one aspect.
-type side struct {
-	list   *match.List
-	values []value
-	// unmoved marks the places that have their like in the other table.
-	unmoved []bool
-}
-
-func (d *differ) newSide(t *Table, aspect match.Aspect) side {
-	s := side{list: d.space.List(t.Ranked, aspect).Winners()}
-	for at := range s.list.Default() + 1 {
-		s.values = append(s.values, t.value(s.list.Row(at), aspect))
-	}
-	s.unmoved = make([]bool, len(s.values))
-	return s
-}
-
-// sides is both tables' rows for one aspect.
-type sides struct {
-	space         *match.Space
-	before, after side
-	unmoved       []match.Pair
-	differs       bool
-}
-
-func (d *differ) newSides(aspect match.Aspect) *sides {
-	s := &sides{space: d.space, before: d.newSide(d.before, aspect), after: d.newSide(d.after, aspect)}
-	s.unmoved = match.Unmoved(s.before.list, s.after.list)
-	for _, p := range s.unmoved {
-		s.before.unmoved[p.Old], s.after.unmoved[p.New] = true, true
-	}
-	return s
-}
-
-// pairs yields all that can win for one request, and more. The weakest rows come
-// first, since they have the plainest requests.
-func (s *sides) pairs() iter.Seq[match.Pair] {
-	return func(yield func(match.Pair) bool) {
-		offer := func(p match.Pair) bool {
-			s.space.Budget -= pairSteps
-			return !s.space.Spent() && yield(p)
-		}
-		for _, p := range slices.Backward(s.unmoved) {
-			if !offer(p) {
-				return
-			}
-		}
-		all, moved := s.after.places()
-		for before, unmoved := range slices.Backward(s.before.unmoved) {
-			partners := all
-			if unmoved {
-				partners = moved
-			}
-			for _, after := range partners {
-				if !offer(match.Pair{Old: match.Place(before), New: after}) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// The steps that it takes to consider a pair of rows, and to show a difference.
-const pairSteps, showSteps match.Steps = 4, 2000
-
-// places lists the weakest first.
-func (s *side) places() (all, moved []match.Place) {
-	for at, unmoved := range slices.Backward(s.unmoved) {
-		if all = append(all, match.Place(at)); !unmoved {
-			moved = append(moved, match.Place(at))
-		}
-	}
-	return all, moved
-}
-
-func (s *sides) change(p match.Pair) change {
-	return change{s.before.values[p.Old], s.after.values[p.New]}
-}
-
-func (s *sides) claims(p match.Pair) (before, after match.Claim) {
-	return match.Claim{List: s.before.list, At: p.Old}, match.Claim{List: s.after.list, At: p.New}
+	combining     bool
 }
 
 // compare shows each change of one aspect, and each changed row that makes one.
@@ -180,27 +72,6 @@ func (d *differ) compare(aspect match.Aspect) *sides {
 		}
 	}
 	return s
-}
-
-// meeting is the pairs of rows that win together and make one change.
-type meeting struct {
-	change change
-	pairs  []match.Pair
-}
-
-func (s *sides) meetings() (all []meeting) {
-	index := map[change]int{}
-	for p := range s.pairs() {
-		if _, ok := s.space.Find(s.claims(p)); !ok {
-			continue
-		}
-		c := s.change(p)
-		if _, known := index[c]; !known {
-			index[c], all = len(all), append(all, meeting{change: c})
-		}
-		all[index[c]].pairs = append(all[index[c]].pairs, p)
-	}
-	return all
 }
 
 // combine shows each pair of an old and a new QoS that has not been shown.
@@ -282,7 +153,7 @@ func against(s arp.Service, a arp.ARP) arp.Service {
 
 // add takes both results from the tables themselves, so an example cannot be wrong.
 func (d *differ) add(s arp.Service) Difference {
-	diff := Difference{Service: s}
+	diff := Difference{Service: s, Combination: d.combining}
 	diff.Old, _ = d.before.Compiled.Derive(s) // s has only values of the tables
 	diff.New, _ = d.after.Compiled.Derive(s)
 	if !d.shown[s] && (diff.Old.QoS != diff.New.QoS || diff.Old.MPS != diff.New.MPS || diff.Old.MC != diff.New.MC) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
@@ -109,9 +110,7 @@ func (c *checker) arbitrator() *arbitration.Config {
 	found := c.blanks()
 	for _, key := range [...]string{"cells", "servers"} {
 		for name := range c.root.Child(key).JSON().Members() {
-			if lint.HasInvisible(name) {
-				found.Invisible(name, lint.Path{key, name})
-			}
+			found.Invisible(name, lint.Path{key}, name)
 		}
 	}
 	c.warn(c.root, found)
@@ -147,8 +146,11 @@ func (c *checker) wire() {
 	}
 	found := c.blanks()
 	found.DefaultFlow(cfg.DefaultQoS, lint.Path{"defaultQos"})
-	found.Identifiers(cfg.IMSDNNs, lint.Path{"imsDnns"})
-	found.Identifiers(cfg.EmergencyDNNs, lint.Path{"emergencyDnns"})
+	for key, dnns := range map[string][]string{"imsDnns": cfg.IMSDNNs, "emergencyDnns": cfg.EmergencyDNNs} {
+		for i, dnn := range dnns {
+			found.Invisible(strings.TrimSpace(dnn), lint.Path{key}, fault.Index(i))
+		}
+	}
 	c.warn(c.root, found)
 }
 
@@ -163,7 +165,8 @@ func (c *checker) scenario() {
 	cfg := session.Config{Derivation: arp.Config{Default: qos}, Emergency: session.EmergencyConfig{DefaultQoS: qos}}
 	compiled, _ := session.Compile(cfg)
 	deployed := scenario.Deployed{Policy: &scenario.Policy{Config: cfg, Compiled: compiled}}
-	if c.root.Child("arbitrator") == nil && c.root.Child("cellTable") == nil {
+	_, untimed := c.root.Find([]string{"steps", fault.Index(0), "at"})
+	if untimed == nil && c.root.Child("arbitrator") == nil && c.root.Child("cellTable") == nil {
 		deployed.Network = &scenario.Network{}
 	}
 	c.mend(c.root, func(v decode.Value) error { _, err := scenario.Load(v, deployed); return err })

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -61,7 +62,7 @@ func parse(text []byte) (root *yaml.Node, err error) {
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
-			return nil, syntaxError(err)
+			return nil, syntaxError(err, text)
 		case isNull(doc.Content[0]):
 		case !first:
 			return nil, errorAt(doc.Content[0], errors.New("a second YAML document starts here, and a host would read only the first"))
@@ -82,7 +83,9 @@ var syntaxHints = [...]struct{ message, hint string }{
 	{"expected key", "check the indentation from here on"},
 }
 
-func syntaxError(err error) error {
+// syntaxError makes up for the parser, which gives no column, and no line for the first
+// or for an alias.
+func syntaxError(err error, text []byte) error {
 	m := parserMessage.FindStringSubmatch(err.Error())
 	if m == nil {
 		return err
@@ -93,10 +96,14 @@ func syntaxError(err error) error {
 			problem += " (" + h.hint + ")"
 		}
 	}
-	if m[1] == "" {
-		return errors.New(problem)
+	at := mark{line: 1, column: 1}
+	if m[1] != "" {
+		at.line, _ = strconv.Atoi(m[1])
+	} else if name, ok := strings.CutPrefix(m[2], "unknown anchor '"); ok {
+		name, _, _ = strings.Cut(name, "'")
+		at.advance(text, Offset(bytes.Index(text, []byte("*"+name))))
 	}
-	return fmt.Errorf("line %s, column 1: %s", m[1], problem)
+	return fmt.Errorf("line %d, column %d: %s", at.line, at.column, problem)
 }
 
 func errorAt(n *yaml.Node, err error) error {
