@@ -33,11 +33,11 @@ func (st *step) applyAction(af *record.AF, action mps.Action) error {
 
 // answerDTS answers every DTS action that waits for the default QoS.
 func (st *step) answerDTS(kind NotificationKind, why Basis) {
-	for i := range st.AFs {
-		if st.AFs[i].DTS == record.Answered {
+	for i, af := range st.AFs {
+		if af.DTS == record.Answered {
 			continue
 		}
-		af := st.changeAF(st.AFs[i].ID)
+		af = st.ChangeAF(i)
 		if kind == QoSUpdateFailed && af.DTS == record.WaitingForHold {
 			af.Holds.DTS = false
 		}

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -40,21 +41,19 @@ func (st *step) admit(a *Authorize) error {
 // openAF finds or makes the AF session, and applies the request's own members.
 func (st *step) openAF(a *Authorize) (*record.AF, error) {
 	at := st.FindAF(description.AFID(a.AF))
-	st.AFs, st.ownsAFs = append(make([]record.AF, 0, len(st.AFs)+1), st.AFs...), true
+	st.OwnAFs(1)
 	switch {
 	case at < 0:
 		st.makeRoom()
-		at, st.AFs = len(st.AFs), append(st.AFs, record.AF{ID: description.AFID(a.AF)})
+		at = len(st.AFs)
+		st.AddAF(description.AFID(a.AF))
 	case a.PreemptControlInfo.patch.Value() != 0: // the latest comes last
 		af := st.AFs[at]
 		at, st.AFs = len(st.AFs)-1, append(slices.Delete(st.AFs, at, at+1), af)
 	}
-	af := &st.AFs[at]
-	var earlier description.Inherited
-	if af.Inherited != nil {
-		earlier = *af.Inherited
-	}
-	af.Inherited = st.intern(a.inherited(&earlier))
+	af := st.ChangeAF(at)
+	in := a.inherited(cmp.Or(af.Inherited, &description.Inherited{}))
+	af.Inherited = st.intern(&in)
 	af.Service = af.Service || a.SignallingPath
 	af.Control = a.PreemptControlInfo.patch.Or(af.Control)
 	return af, fault.At(fault.Count(len(st.AFs), record.MaxAFSessions, "AF sessions"), "af")
@@ -66,9 +65,9 @@ func (st *step) makeRoom() {
 	if len(st.AFs) < record.MaxAFSessions {
 		return
 	}
-	at := slices.IndexFunc(st.AFs, func(af record.AF) bool { return af.Terminated && af.Holds == mps.Holds{} })
+	at := slices.IndexFunc(st.AFs, func(af *record.AF) bool { return af.Terminated && af.Holds == mps.Holds{} })
 	if at < 0 {
-		at = slices.IndexFunc(st.AFs, func(af record.AF) bool { return af.Terminated })
+		at = slices.IndexFunc(st.AFs, func(af *record.AF) bool { return af.Terminated })
 	}
 	if at >= 0 {
 		st.noteAF(st.AFs[at].ID, Evicted)
@@ -78,22 +77,19 @@ func (st *step) makeRoom() {
 
 // intern lets AF sessions with the same identifiers, as the calls of one server
 // have, share one copy of them.
-func (st *step) intern(in description.Inherited) *description.Inherited {
-	for i := range st.AFs {
-		if other := st.AFs[i].Inherited; other != nil && *other == in {
+func (st *step) intern(in *description.Inherited) *description.Inherited {
+	for _, af := range st.AFs {
+		if other := af.Inherited; other != nil && *other == *in {
 			return other
 		}
 	}
-	own := in
+	own := *in
 	return &own
 }
 
 // changeAF returns an AF session that the step may change.
 func (st *step) changeAF(id description.AFID) *record.AF {
-	if !st.ownsAFs {
-		st.AFs, st.ownsAFs = slices.Clone(st.AFs), true
-	}
-	return &st.AFs[st.FindAF(id)]
+	return st.ChangeAF(st.findAF(id))
 }
 
 func (st *step) release(id AFID) error {
@@ -104,13 +100,12 @@ func (st *step) release(id AFID) error {
 	if at < 0 {
 		return fault.At(fault.New(ErrUnknown, "%s is no AF session of this session", fault.Quote(string(id))), "af")
 	}
-	for i := 0; i < len(st.Rules); {
-		if st.Rules[i].Asked.AF == st.AFs[at].ID {
+	for i, r := range st.Rules {
+		if r.Asked.AF() == st.AFs[at].ID {
 			st.remove(i, AFReleased)
-		} else {
-			i++
 		}
 	}
+	st.Sweep()
 	st.AFs = slices.Concat(st.AFs[:at], st.AFs[at+1:])
 	return nil
 }

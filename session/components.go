@@ -23,22 +23,25 @@ func (st *step) applyComponents(af *record.AF, a *Authorize) error {
 		st.noteAF(af.ID, FinalAnswer)
 	case description.Single:
 	}
-	if err := st.updateRules(a, &request); err != nil {
+	if err := st.updateRules(af, a, &request); err != nil {
 		return err
 	}
 	if err := st.addRules(af, a, &request); err != nil {
 		return err
 	}
-	return fault.Count(st.CountRules(af.ID)+len(af.Dropped), description.MaxComponents, "components in the AF session")
+	return fault.Count(int(af.Rules)+len(af.Dropped()), description.MaxComponents, "components in the AF session")
 }
 
 // updateRules removes or changes the rules that the AF session has.
-func (st *step) updateRules(a *Authorize, request *description.Request) error {
+func (st *step) updateRules(af *record.AF, a *Authorize, request *description.Request) error {
+	if af.Rules == 0 {
+		return nil
+	}
 	var room [few]*description.Component
 	changed := room[:0]
-	for i := 0; i < len(st.Rules); i++ {
-		old := st.Rules[i].Asked
-		if old.AF != request.AF {
+	for i, r := range st.Rules {
+		old := r.Asked
+		if old.AF() != request.AF {
 			continue
 		}
 		switch next, err := a.describe(old, request); {
@@ -46,15 +49,17 @@ func (st *step) updateRules(a *Authorize, request *description.Request) error {
 			return err
 		case next == nil:
 			st.remove(i, a.whyRemoved(old, request))
-			i--
+			af.Rules--
 		case next != old: // otherwise a fallback to earlier values goes on
 			changed = append(changed, next)
 		}
 	}
+	st.Sweep()
 	for _, c := range changed {
-		if err := st.ask(&st.Rules[st.FindRule(c.ID)], c); err != nil {
+		if err := st.ask(st.ChangeRule(st.FindRule(c.ID)), c); err != nil {
 			return fault.At(err, c.Key())
 		}
+		af.ID = c.AF() // the same text, so that the earlier description can go
 	}
 	return nil
 }
@@ -85,7 +90,7 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 	for i := range a.Components {
 		c := &a.Components[i]
 		key := c.key()
-		if st.hasRule(af.ID, key) {
+		if af.Rules > 0 && st.hasRule(af.ID, key) {
 			continue
 		}
 		next, err := c.applyTo(af.FindDropped(key), request)
@@ -96,10 +101,11 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 			added = append(added, next)
 		}
 	}
-	var err error
-	if af.Dropped, err = a.stillDropped(af.Dropped, request); err != nil {
+	dropped, err := a.stillDropped(af.Dropped(), request)
+	if err != nil {
 		return err
 	}
+	af.SetDropped(dropped)
 	af.Terminated = af.Terminated && len(added) == 0
 	slices.SortFunc(added, func(a, b *description.Component) int {
 		return cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.ID, b.ID))
@@ -108,12 +114,13 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 		if err := st.add(c); err != nil {
 			return fault.At(err, c.Key())
 		}
+		af.Adopt(c)
 	}
 	return nil
 }
 
 func (a *Authorize) stillDropped(dropped []*description.Component, request *description.Request) ([]*description.Component, error) {
-	left := make([]*description.Component, 0, len(dropped))
+	var left []*description.Component
 	for _, old := range dropped {
 		if a.component(old.Key(), request) != nil {
 			continue
@@ -130,7 +137,7 @@ func (a *Authorize) stillDropped(dropped []*description.Component, request *desc
 
 func (st *step) hasRule(af description.AFID, key string) bool {
 	for i := range st.Rules {
-		if c := st.Rules[i].Asked; c.AF == af && c.Key() == key {
+		if c := st.Rules[i].Asked; c.AF() == af && c.Key() == key {
 			return true
 		}
 	}

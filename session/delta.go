@@ -42,7 +42,7 @@ func (a *Authorize) inherited(old *description.Inherited) description.Inherited 
 
 // applyTo returns what becomes of the component's description, or nil if it goes.
 func (c *Component) applyTo(old *description.Component, r *description.Request) (*description.Component, error) {
-	var room [4]description.SubDelta
+	var room [description.FewSubs]description.SubDelta
 	subs := room[:0]
 	for i := range c.SubComponents {
 		subs = append(subs, c.SubComponents[i].delta())

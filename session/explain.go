@@ -51,7 +51,7 @@ func (st *step) noteCode(f *finding, why Why) {
 }
 
 func (st *step) explainDerivation(c *description.Component, d *arp.Derivation) {
-	if c.AF == "" {
+	if c.IsOwn() {
 		st.note(c.ID, SetByHost)
 		return
 	}

@@ -13,6 +13,7 @@ import (
 // finding is what a report says of one version of one rule.
 type finding struct {
 	id      description.RuleID
+	at      int // the rule's index, or -1
 	version ledger.Version
 	answer  ledger.Answer
 	*RuleReport
@@ -21,7 +22,14 @@ type finding struct {
 // findings sorts by rule, then version, then the worst answer first, so that
 // the order of a report's parts cannot matter.
 func (st *step) findings(reports []RuleReport) []finding {
-	var all []finding
+	named := 0
+	for i := range reports {
+		named += len(reports[i].IDs)
+	}
+	if named > few {
+		st.index()
+	}
+	all := make([]finding, 0, named)
 	var ignored []Reason
 	for i := range reports {
 		rr := &reports[i]
@@ -29,7 +37,7 @@ func (st *step) findings(reports []RuleReport) []finding {
 			if why := rr.whyIgnored(); why != 0 {
 				ignored = append(ignored, Reason{Rule: id, Why: why})
 			} else {
-				all = rr.appendFindings(all, description.RuleID(id), st.latestVersion(description.RuleID(id)))
+				all = appendFindings(all, st.findingOn(description.RuleID(id), rr))
 			}
 		}
 	}
@@ -38,19 +46,24 @@ func (st *step) findings(reports []RuleReport) []finding {
 		st.reasons.add(why)
 	}
 	slices.SortFunc(all, func(a, b finding) int {
+		if a.id != b.id {
+			return strings.Compare(string(a.id), string(b.id))
+		}
 		return cmp.Or(
-			cmp.Compare(a.id, b.id), cmp.Compare(a.version, b.version), cmp.Compare(b.answer, a.answer),
+			cmp.Compare(a.version, b.version), cmp.Compare(b.answer, a.answer),
 			cmp.Compare(b.FailureCode, a.FailureCode), slices.Compare(b.Causes, a.Causes),
 		)
 	})
 	return all
 }
 
-func (st *step) latestVersion(id description.RuleID) ledger.Version {
-	if i := st.FindRule(id); i >= 0 {
-		return st.Rules[i].Latest.Version
+// findingOn is about the rule's latest version.
+func (st *step) findingOn(id description.RuleID, r *RuleReport) finding {
+	f := finding{id: id, at: st.findRule(id), answer: r.answer(), RuleReport: r}
+	if f.at >= 0 {
+		f.version = st.Rules[f.at].Latest.Version
 	}
-	return 0
+	return f
 }
 
 // IsIgnored reports whether r tells nothing of resources, so that a step ignores it.
@@ -71,15 +84,14 @@ func (r *RuleReport) whyIgnored() Basis {
 // appendFindings gives the status to the newest version, as it is the rule's
 // final one (TS 29.512 4.2.6.2.14). If the gateway declined that, it has the
 // ones before.
-func (r *RuleReport) appendFindings(all []finding, id description.RuleID, latest ledger.Version) []finding {
-	answer := r.answer()
-	if len(r.Versions) == 0 {
-		return append(all, finding{id, latest, answer, r})
+func appendFindings(all []finding, latest finding) []finding {
+	if len(latest.Versions) == 0 {
+		return append(all, latest)
 	}
-	newest := slices.Max(r.Versions)
-	for _, v := range r.Versions {
-		f := finding{id, ledger.Version(v), answer, r}
-		if answer == ledger.Declined && v != newest {
+	newest := slices.Max(latest.Versions)
+	for _, v := range latest.Versions {
+		f := latest
+		if f.version = ledger.Version(v); f.answer == ledger.Declined && v != newest {
 			f.answer = ledger.Accepted
 		}
 		all = append(all, f)

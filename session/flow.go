@@ -109,7 +109,7 @@ type Flows struct{ list description.Flows }
 // All yields the flows in the order of their keys.
 func (fs Flows) All() iter.Seq[Flow] {
 	return func(yield func(Flow) bool) {
-		for _, f := range fs.list.All() {
+		for f := range fs.list.All() {
 			if !yield(Flow{f.Key, FlowDescriptions{f.Descriptions}, FlowStatus(f.Gate), f.Incomplete}) {
 				return
 			}

@@ -187,6 +187,7 @@ func TestClosedLoop(t *testing.T) {
 		for range oneOf(t, 50, 25, 10, 4) {
 			l.act()
 		}
+		checkBothForms(t, l.state)
 		l.rest()
 		l.releaseAll()
 		require.Empty(t, l.gateway.rules)

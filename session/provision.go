@@ -3,6 +3,7 @@ package session
 import (
 	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // provision works out afresh what every flow should have, and sends what
@@ -21,10 +22,34 @@ func (st *step) provision() error {
 		return err
 	}
 	st.provisionDefault(&wanted[len(st.Rules)])
-	for i := range st.Rules {
-		st.provisionRule(i, &wanted[i])
-	}
+	st.provisionRules(wanted)
 	return nil
+}
+
+// provisionRules leaves alone the rules for which nothing changes.
+func (st *step) provisionRules(wanted []plan.Wanted) {
+	var room [few]int
+	changing, copies := room[:0], 0
+	for i, r := range st.Rules {
+		want := &wanted[i]
+		if want.Rides {
+			want.QoS = st.Default.Present().QoS // which is not the wanted one after a refusal
+		}
+		if r.Requested || r.Left || r.Own != want.Own || r.Rides != want.Rides || !r.Meets(want.QoS, r.Using) {
+			if changing = append(changing, i); r.Shared() {
+				copies++
+			}
+		}
+	}
+	for n, i := range changing {
+		if st.Rules[i].Shared() {
+			st.Reserve(copies)
+			copies--
+		}
+		if r := st.ChangeRule(i); st.provisionRule(r, &wanted[i]) {
+			st.install(r, len(changing)-n)
+		}
+	}
 }
 
 func (st *step) provisionDefault(want *plan.Wanted) {
@@ -44,11 +69,8 @@ func (st *step) provisionDefault(want *plan.Wanted) {
 	}
 }
 
-func (st *step) provisionRule(i int, want *plan.Wanted) {
-	r := &st.Rules[i]
-	if r.Rides {
-		want.QoS = st.Default.Present().QoS // which is not the wanted one after a refusal
-	}
+func (st *step) provisionRule(r *record.Rule, want *plan.Wanted) (send bool) {
+	r.Own, r.Rides = want.Own, want.Rides
 	id, before := r.Asked.ID, r.Present().Content
 	switch r.Want(want.QoS, r.Using, r.Requested) {
 	case ledger.Nothing:
@@ -60,7 +82,7 @@ func (st *step) provisionRule(i int, want *plan.Wanted) {
 	case ledger.Send:
 		st.explainRule(r, before, want)
 		st.explainContent(r, before)
-		st.install(i)
+		send = true
 	case ledger.Absorb:
 		st.explainRule(r, before, want)
 	case ledger.InForceAtOnce:
@@ -68,11 +90,13 @@ func (st *step) provisionRule(i int, want *plan.Wanted) {
 		st.note(id, InForceAtOnce)
 	}
 	r.Requested, r.Left = false, r.Left && r.Phase.Outstanding()
+	return send
 }
 
-func (st *step) install(i int) {
+// install sends a rule, and at most that many from it on.
+func (st *step) install(r *record.Rule, most int) {
 	if st.out.Install == nil {
-		st.out.Install = make([]Rule, 0, len(st.Rules)-i)
+		st.out.Install = make([]Rule, 0, most)
 	}
-	st.out.Install = append(st.out.Install, view(&st.Rules[i]))
+	st.out.Install = append(st.out.Install, view(r))
 }

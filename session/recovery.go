@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/sharing"
 )
@@ -19,19 +21,34 @@ type failure struct {
 }
 
 func (st *step) newFailure(f *finding) failure {
-	r := &st.Rules[st.FindRule(f.id)]
+	r := st.Rules[f.at]
 	return failure{f, r.Derived.ARP.Level(), r.Place}
+}
+
+// recovery is what the failures of one report draw on. It is worked out once, and
+// kept up to date as rules are dropped or fall back.
+type recovery struct {
+	holds   mps.Holds
+	control preempt.Control
+	groups  plan.Groups
+	// candidates holds the rules that may be victims, the oldest first.
+	candidates []preempt.Rule
 }
 
 // recoverAll retries or gives up each failed rule, the best level first and
 // then the oldest. A rule that is still Recovering afterwards is sent again.
 func (st *step) recoverAll(failures []failure) error {
-	slices.SortFunc(failures, func(a, b failure) int {
-		return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(st.FindRule(a.id), st.FindRule(b.id)))
-	})
+	if len(failures) == 0 {
+		return nil
+	}
+	rc, err := st.newRecovery()
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(failures, func(a, b failure) int { return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(a.at, b.at)) })
 	anyRetry := false
 	for _, f := range failures {
-		retry, err := st.recoverOne(f, failures)
+		retry, err := st.recoverOne(f, &rc)
 		if err != nil {
 			return err
 		}
@@ -43,29 +60,44 @@ func (st *step) recoverAll(failures []failure) error {
 	return nil
 }
 
-func (st *step) recoverOne(f failure, all []failure) (retry bool, err error) {
-	// What the report has dropped or rolled back so far can change a rule's QCI,
-	// and so its group.
-	holds, err := st.Holds(&st.policy.plan)
-	if err = cmp.Or(err, st.policy.plan.Raise(&st.Setup, holds, st.Planned(nil))); err != nil {
-		return false, err
+func (st *step) newRecovery() (rc recovery, err error) {
+	var grouped []*plan.Rule
+	for i, r := range st.Rules {
+		if r.InGroup() {
+			grouped = append(grouped, &st.ChangeRule(i).Rule)
+		}
 	}
-	if retry, err = st.join(f); retry || err != nil {
-		return retry, err
+	// The report may have ended a hold, which can change a rule's QCI and so its group.
+	rc.holds, err = st.Holds(&st.policy.plan)
+	if err = cmp.Or(err, st.policy.plan.Raise(&st.Setup, rc.holds, grouped...)); err != nil {
+		return rc, err
 	}
-	if retry, err = st.preempt(f, all); retry || err != nil {
-		return retry, err
+	rc.control, rc.groups, rc.candidates = st.Control(), plan.Groups{}, make([]preempt.Rule, 0, len(grouped))
+	for i, r := range st.Rules {
+		if rc.groups.Add(&r.Rule); r.InGroup() && r.Confirmed && r.Phase != ledger.Recovering {
+			rc.candidates = append(rc.candidates, r.ForPreemption(preempt.Order(i)))
+		}
 	}
-	return false, st.giveUp(f)
+	return rc, nil
 }
 
-func (st *step) join(f failure) (retry bool, err error) {
-	i := st.FindRule(f.id)
-	if !f.FailureCode.LacksResources() || !st.Rules[i].InGroup() {
+func (st *step) recoverOne(f failure, rc *recovery) (retry bool, err error) {
+	if retry, err = st.join(f, rc); retry || err != nil {
+		return retry, err
+	}
+	if retry, err = st.preempt(f, rc); retry || err != nil {
+		return retry, err
+	}
+	return false, st.giveUp(f, rc)
+}
+
+func (st *step) join(f failure, rc *recovery) (retry bool, err error) {
+	r := st.Rules[f.at]
+	if !r.InGroup() || !f.FailureCode.LacksResources() {
 		return false, nil
 	}
 	// Another failure of this report may have joined the rule since it was sent.
-	why, err := st.policy.plan.Join(st.Planned(nil), i, f.place)
+	why, err := st.policy.plan.Join(rc.groups, &r.Rule, f.place)
 	if why != sharing.AlreadySharing || f.place == plan.Joined { // under Always there was nothing to try
 		st.noteCode(f.finding, why)
 	}
@@ -75,19 +107,18 @@ func (st *step) join(f failure) (retry bool, err error) {
 	return why == sharing.Joined, err
 }
 
-func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
-	i := st.FindRule(f.id)
-	r := &st.Rules[i]
+func (st *step) preempt(f failure, rc *recovery) (retry bool, err error) {
+	r := st.ChangeRule(f.at)
 	if !r.InGroup() {
 		st.noteCode(f.finding, CannotPreempt)
 		return false, nil
 	}
-	if st.ousted(r.Asked.AF) {
+	if st.ousted(r.Asked.AF()) {
 		st.noteCode(f.finding, CrossedAbort)
 		return false, nil
 	}
-	failed := preempt.Failure{Rule: r.ForPreemption(preempt.Order(i)), Code: f.FailureCode, Control: st.Control(), Removed: int(r.Victims)}
-	d, err := st.policy.plan.Preempt.Select(nil, failed, st.candidates(all))
+	failed := preempt.Failure{Rule: r.ForPreemption(preempt.Order(f.at)), Code: f.FailureCode, Control: rc.control, Removed: int(r.Victims)}
+	d, err := st.policy.plan.Preempt.Select(make([]preempt.Rule, 0, 1), failed, rc.candidates)
 	if err != nil || len(d.Victims) == 0 {
 		st.noteCode(f.finding, d.Reason)
 		return false, err
@@ -99,8 +130,9 @@ func (st *step) preempt(f failure, all []failure) (retry bool, err error) {
 		if d.TieBreak != 0 {
 			st.note(id, d.TieBreak)
 		}
-		st.drop(st.FindRule(id), Preempted, f.finding)
+		st.drop(int(v.Order), Preempted, f.finding)
 	}
+	rc.candidates = slices.DeleteFunc(rc.candidates, func(c preempt.Rule) bool { return !st.Rules[c.Order].InGroup() })
 	st.noteRetry(f.id, d.Reason == preempt.EqualLevel)
 	return true, nil
 }
@@ -119,7 +151,7 @@ func (st *step) noteRetry(id description.RuleID, ours bool) {
 // request may have crossed that notice, and if it then took a victim of its own,
 // both calls would be lost.
 func (st *step) ousted(af description.AFID) bool {
-	at := st.FindAF(af)
+	at := st.findAF(af)
 	return at >= 0 && st.AFs[at].Ousted
 }
 
@@ -130,23 +162,12 @@ func (st *step) reinstate(af description.AFID) {
 	}
 }
 
-func (st *step) candidates(failures []failure) (active []preempt.Rule) {
-	for i := range st.Rules {
-		r := &st.Rules[i]
-		if r.InGroup() && r.Confirmed && !slices.ContainsFunc(failures, func(f failure) bool { return f.id == r.Asked.ID }) {
-			active = append(active, r.ForPreemption(preempt.Order(i)))
-		}
-	}
-	return active
-}
-
 // giveUp drops the rule, or falls back to what the gateway still has.
-func (st *step) giveUp(f failure) error {
-	i := st.FindRule(f.id)
-	r := &st.Rules[i]
+func (st *step) giveUp(f failure, rc *recovery) error {
+	r := st.ChangeRule(f.at)
 	if !r.Standing().Exists() {
 		st.note(f.id, InstallFailed)
-		st.drop(i, Failed, f.finding)
+		st.drop(f.at, Failed, f.finding)
 		return nil
 	}
 	st.note(f.id, ModificationFailed)
@@ -157,6 +178,10 @@ func (st *step) giveUp(f failure) error {
 	err := st.use(r, r.Standing().Content)
 	if left {
 		r.Rejoin()
+	}
+	if err == nil && r.InGroup() { // perhaps in another one than before
+		err = st.policy.plan.Raise(&st.Setup, rc.holds, &r.Rule)
+		rc.groups.Add(&r.Rule)
 	}
 	return err
 }

@@ -22,9 +22,9 @@ func (st *step) resend(e Resend) error {
 	if st.out.SendDefault = st.Default.Phase.InFlight(); st.out.SendDefault {
 		st.note("", Repeated)
 	}
-	for i := range st.Rules {
-		if r := &st.Rules[i]; r.Phase.InFlight() {
-			st.install(i)
+	for i, r := range st.Rules {
+		if r.Phase.InFlight() {
+			st.install(r, len(st.Rules)-i)
 			st.note(r.Asked.ID, Repeated)
 		}
 	}

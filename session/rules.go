@@ -1,8 +1,6 @@
 package session
 
 import (
-	"slices"
-
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
@@ -16,8 +14,8 @@ func (st *step) setRule(e *SetRule) error {
 	if err := c.CheckOwn(); err != nil {
 		return err
 	}
-	if i := st.FindRule(c.ID); i >= 0 && st.Rules[i].Asked.AF == "" {
-		return st.ask(&st.Rules[i], c)
+	if i := st.FindRule(c.ID); i >= 0 && st.Rules[i].Asked.IsOwn() {
+		return st.ask(st.ChangeRule(i), c)
 	}
 	return fault.At(st.add(c), "id")
 }
@@ -27,10 +25,11 @@ func (st *step) removeRule(id RuleID) error {
 		return fault.At(err, "id")
 	}
 	i := st.FindRule(description.RuleID(id))
-	if i < 0 || st.Rules[i].Asked.AF != "" {
+	if i < 0 || !st.Rules[i].Asked.IsOwn() {
 		return fault.At(fault.New(ErrUnknown, "%s is no rule that the host has set", fault.Quote(string(id))), "id")
 	}
 	st.remove(i, RemovedOnRequest)
+	st.Sweep()
 	return nil
 }
 
@@ -42,9 +41,10 @@ func (st *step) add(c *description.Component) error {
 	if err := fault.Count(len(st.Rules)+1, record.MaxRules, "rules"); err != nil {
 		return err
 	}
-	st.Rules = append(st.Rules, record.Rule{Asked: c, Ledger: ledger.New[*description.Component](st.Retired), Requested: true})
+	r := &record.Rule{Asked: c, Ledger: ledger.New[*description.Component](st.Retired), Requested: true}
+	st.AddRule(r)
 	st.noteSignalling(c)
-	return st.use(&st.Rules[len(st.Rules)-1], c)
+	return st.use(r, c)
 }
 
 // ask gives a rule a new description, which ends a fallback to earlier values.
@@ -61,8 +61,8 @@ func (st *step) ask(r *record.Rule, c *description.Component) error {
 
 // noteSignalling remembers that an AF session has described signalling.
 func (st *step) noteSignalling(c *description.Component) {
-	if c.Signalling && c.AF != "" {
-		st.changeAF(c.AF).Service = true
+	if c.Signalling && !c.IsOwn() {
+		st.changeAF(c.AF()).Service = true
 	}
 }
 
@@ -77,27 +77,31 @@ func (st *step) use(r *record.Rule, c *description.Component) error {
 }
 
 func (st *step) deriveAll() error {
-	for i := range st.Rules {
-		if err := st.use(&st.Rules[i], st.Rules[i].Using); err != nil {
+	for i, r := range st.Rules {
+		next := *r
+		if err := st.use(&next, r.Using); err != nil {
 			return err
+		}
+		if next.Rule != r.Rule {
+			st.ChangeRule(i).Rule = next.Rule
 		}
 	}
 	return nil
 }
 
-// remove takes away a rule that is no longer wanted.
+// remove takes away a rule that is no longer wanted. The caller sweeps.
 func (st *step) remove(i int, why Basis) {
 	id := st.Rules[i].Asked.ID
 	st.note(id, why)
 	st.out.Remove = append(st.out.Remove, RuleID(id))
-	st.retire(i)
+	st.Retire(i)
 }
 
 // drop takes away a rule that is still wanted, and keeps its description for a
 // later request to build on. For a victim, f is on the rule that it makes room
-// for. The caller says why.
+// for. The caller says why, and sweeps.
 func (st *step) drop(i int, kind NotificationKind, f *finding) {
-	r := &st.Rules[i]
+	r := st.Rules[i]
 	c, code := r.Asked, f.FailureCode
 	if kind == Preempted {
 		code = ""
@@ -105,16 +109,9 @@ func (st *step) drop(i int, kind NotificationKind, f *finding) {
 	if kind == Preempted || f.Status == Active {
 		st.out.Remove = append(st.out.Remove, RuleID(c.ID))
 	}
-	if c.AF != "" {
+	if !c.IsOwn() {
 		st.notify(kind, c, f.Causes)
-		st.noteLoss(r, kind, code)
-		af := st.changeAF(c.AF)
-		af.Dropped = append(slices.Clip(af.Dropped), c)
+		st.noteLoss(r, kind, code, f.Causes)
 	}
-	st.retire(i)
-}
-
-func (st *step) retire(i int) {
-	st.Retired = max(st.Retired, st.Rules[i].Latest.Version)
-	st.Rules = slices.Delete(st.Rules, i, i+1)
+	st.Retire(i)
 }

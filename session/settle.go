@@ -29,7 +29,8 @@ func (st *step) report(r *Report) error {
 	if err := st.recoverAll(failures); err != nil {
 		return err
 	}
-	st.terminateBereft()
+	st.Sweep()
+	st.bookLosses()
 	return nil
 }
 
@@ -37,9 +38,9 @@ func (st *step) confirm() {
 	if st.Default.Phase.InFlight() {
 		st.settleDefault(Success, st.Default.Latest.Version)
 	}
-	for i := range st.Rules {
-		if r := &st.Rules[i]; r.Phase.InFlight() {
-			st.hear(i, &finding{id: r.Asked.ID, version: r.Latest.Version, answer: ledger.Accepted})
+	for i, r := range st.Rules {
+		if r.Phase.InFlight() {
+			st.hear(&finding{id: r.Asked.ID, at: i, version: r.Latest.Version, answer: ledger.Accepted})
 		}
 	}
 }
@@ -67,13 +68,13 @@ func (st *step) settleDefault(outcome DefaultOutcome, v ledger.Version) {
 // settle takes in the findings on one rule. It returns the one on which the
 // rule needs recovery, if any.
 func (st *step) settle(findings []finding) (*finding, error) {
-	i := st.FindRule(findings[0].id)
+	i := findings[0].at
 	if i < 0 {
 		st.note(findings[0].id, UnknownRule)
 		return nil, nil
 	}
 	for j := range findings {
-		switch st.hear(i, &findings[j]) {
+		switch st.hear(&findings[j]) {
 		case ledger.Noted:
 		case ledger.Failed:
 			return &findings[j], nil
@@ -81,7 +82,7 @@ func (st *step) settle(findings []finding) (*finding, error) {
 			return nil, nil
 		}
 	}
-	r := &st.Rules[i]
+	r := st.ChangeRule(i)
 	st.note(r.Asked.ID, OtherVersion)
 	if !r.Phase.InFlight() && !r.Using.Same(r.Asked) {
 		// It has fallen back, and the report may have changed what stands.
@@ -91,12 +92,12 @@ func (st *step) settle(findings []finding) (*finding, error) {
 }
 
 // hear acts on the ledger's verdict, but for a failure.
-func (st *step) hear(i int, f *finding) ledger.Verdict {
-	r := &st.Rules[i]
+func (st *step) hear(f *finding) ledger.Verdict {
+	r := st.ChangeRule(f.at)
 	outstanding := r.Phase.Outstanding()
 	verdict := r.Hear(f.version, f.answer)
 	if r.Confirmed {
-		st.reinstate(r.Asked.AF)
+		st.reinstate(r.Asked.AF())
 	}
 	switch verdict {
 	case ledger.Confirmed:
@@ -105,7 +106,7 @@ func (st *step) hear(i int, f *finding) ledger.Verdict {
 		st.noteCode(f, EarlierQoSStands)
 	case ledger.Lost:
 		st.noteCode(f, BearerLost)
-		st.drop(i, Lost, f)
+		st.drop(f.at, Lost, f)
 		return verdict
 	default:
 		return verdict

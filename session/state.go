@@ -63,7 +63,8 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 	if err := cmp.Or(fault.At(setup.DefaultQoS.Validate(), "defaultQos"), fault.At(setup.VPLMNQoS.Validate(), "vplmnQos")); err != nil {
 		return State{}, Decision{}, err
 	}
-	st := step{Session: record.Session{Setup: plan.Setup(setup), Default: ledger.New[*description.Component](0)}, policy: policy}
+	st := step{policy: policy}
+	st.Setup, st.Default = plan.Setup(setup), ledger.New[*description.Component](0)
 	if err := st.provision(); err != nil {
 		return State{}, Decision{}, err
 	}
@@ -96,7 +97,7 @@ func (s State) AFSessions() []AFID {
 func (s State) Rules() []Rule {
 	rules := make([]Rule, len(s.record.Rules))
 	for i := range rules {
-		rules[i] = view(&s.record.Rules[i])
+		rules[i] = view(s.record.Rules[i])
 	}
 	return rules
 }
@@ -107,14 +108,14 @@ func (s State) Rule(id RuleID) (Rule, bool) {
 	if i < 0 {
 		return Rule{}, false
 	}
-	return view(&s.record.Rules[i]), true
+	return view(s.record.Rules[i]), true
 }
 
 func view(r *record.Rule) Rule {
 	has := r.Present()
 	c := has.Content
 	v := Rule{
-		ID: RuleID(r.Asked.ID), AF: AFID(r.Asked.AF), Component: r.Asked.Key(), Number: Ordinal(r.Asked.Number),
+		ID: RuleID(r.Asked.ID), AF: AFID(r.Asked.AF()), Component: r.Asked.Key(), Number: Ordinal(r.Asked.Number),
 		Derived: r.Derived, Own: r.Own, QoS: has.QoS,
 		Signalling: r.Using.Signalling, DefQoSFlowIndication: c.Pinned, RidesDefault: r.Rides,
 		InFlight: r.Phase.InFlight(), Unsettled: r.Phase.Unsettled(),
@@ -152,8 +153,7 @@ func (s State) Bearers() []Bearer {
 		return nil
 	}
 	bearers := []Bearer{{QoS: s.record.Default.Present().QoS}}
-	for i := range s.record.Rules {
-		r := &s.record.Rules[i]
+	for _, r := range s.record.Rules {
 		qos := r.Present().QoS
 		at := slices.IndexFunc(bearers, func(b Bearer) bool { return b.QoS == qos })
 		if at < 0 {
@@ -165,8 +165,8 @@ func (s State) Bearers() []Bearer {
 }
 
 func unsettled(s *record.Session) (ids []RuleID) {
-	for i := range s.Rules {
-		if r := &s.Rules[i]; r.Phase.Unsettled() {
+	for _, r := range s.Rules {
+		if r.Phase.Unsettled() {
 			ids = append(ids, RuleID(r.Asked.ID))
 		}
 	}

@@ -21,7 +21,8 @@ const few = plan.Few
 // On an error Step returns s itself and a decision with nothing to do. For
 // [ErrNotAuthorized] the decision has the typed reason.
 func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
-	st := step{Session: s.record, policy: s.policy}
+	var st step // a literal would be built aside and copied
+	st.Session, st.policy = s.record, s.policy
 	err := s.takes(policy)
 	if err == nil {
 		err = st.run(policy, event)
@@ -43,19 +44,19 @@ func (s *State) takes(policy *Policy) error {
 	return policy.validate()
 }
 
-// step is a session on its way to the next state. It owns Rules from begin on.
-// The other slices are still shared, and must be replaced to change them.
+// step is a session on its way to the next state.
 type step struct {
-	record.Session
+	record.Draft
 	policy  *Policy
 	out     Decision
 	reasons reasonBuffer
 	refusal []Reason
-	losses  []loss
-	ownsAFs bool
+	losses  losses
+	lookup  lookup
 }
 
 func (st *step) result() (State, Decision, error) {
+	st.Commit()
 	st.out.Default, st.out.Unsettled, st.out.Reasons = viewDefault(&st.Session), unsettled(&st.Session), st.reasons.list()
 	return State{st.Session, st.policy}, st.out, nil
 }
@@ -79,14 +80,14 @@ func (st *step) run(policy *Policy, event Event) error {
 }
 
 func (st *step) begin(policy *Policy, event Event) error {
-	room := len(st.Rules)
 	switch e := event.(type) {
 	case Authorize:
-		room += min(len(e.Components), description.MaxComponents)
+		st.Begin(min(len(e.Components), description.MaxComponents))
 	case SetRule:
-		room++
+		st.Begin(1)
+	default:
+		st.Begin(0)
 	}
-	st.Rules = append(make([]record.Rule, 0, room), st.Rules...)
 	if policy == st.policy {
 		return nil
 	}
@@ -129,16 +130,18 @@ func (st *step) handle(event Event) error {
 
 func (st *step) forgetRefusals() {
 	st.Default.ForgetRefusals()
-	for i := range st.Rules {
-		st.Rules[i].ForgetRefusals()
+	for i, r := range st.Rules {
+		if len(r.Refusals()) > 0 {
+			st.ChangeRule(i).ForgetRefusals()
+		}
 	}
 }
 
 // notify tells a rule's AF, if it has one.
 func (st *step) notify(kind NotificationKind, c *description.Component, causes []ReleaseCause) {
-	if c.AF != "" {
+	if !c.IsOwn() {
 		st.out.Notify = append(st.out.Notify, Notification{
-			Kind: kind, AF: AFID(c.AF), Rule: RuleID(c.ID), Component: c.Key(), Number: Ordinal(c.Number), Causes: slices.Clone(causes),
+			Kind: kind, AF: AFID(c.AF()), Rule: RuleID(c.ID), Component: c.Key(), Number: Ordinal(c.Number), Causes: slices.Clone(causes),
 		})
 	}
 }

@@ -254,10 +254,16 @@ func sevenCalls(t require.TestingT) *host {
 
 func TestAJoiningCallAllocatesLittle(t *testing.T) {
 	h := sevenCalls(t)
-	var join session.Event = ptt("new", arp.Prio16)
-	assert.LessOrEqual(t, testing.AllocsPerRun(10, func() {
-		if _, d, err := h.state.Step(h.policy, join); err != nil || len(d.Install) != 8 {
-			t.Fatal(d, err)
-		}
-	}), 8.0)
+	for _, c := range []struct {
+		prio arp.ResPrio
+		sent int
+	}{{arp.Prio2, 1}, {arp.Prio16, 8}} {
+		var join session.Event = ptt("new", c.prio)
+		allocs := testing.AllocsPerRun(10, func() {
+			if _, d, err := h.state.Step(h.policy, join); err != nil || len(d.Install) != c.sent {
+				t.Fatal(d, err)
+			}
+		})
+		assert.LessOrEqual(t, allocs, float64(7+min(c.sent, 2)), "the rules that a call lifts take one more")
+	}
 }

@@ -39,20 +39,28 @@ func (c *TerminationCause) UnmarshalText(text []byte) error { return causeNames.
 
 // loss is what an AF session has lost in one step.
 type loss struct {
-	af    description.AFID
-	cause TerminationCause
+	af      *record.AF
+	dropped []*description.Component
+	cause   TerminationCause
+	causes  []ReleaseCause
 	// media is set if a rule was not signalling, and victim if one was pre-empted.
 	media, victim bool
 }
 
+func (l *loss) terminates() bool { return l.af.Rules == 0 && l.media }
+
+// losses is in the order of each AF session's first.
+type losses struct {
+	list []loss
+	at   map[description.AFID]int
+}
+
 // noteLoss counts a rule that is dropped. Code is empty for a victim.
-func (st *step) noteLoss(r *record.Rule, kind NotificationKind, code preempt.FailureCode) {
+func (st *step) noteLoss(r *record.Rule, kind NotificationKind, code preempt.FailureCode, causes []ReleaseCause) {
 	cause := causeOf(code)
-	at := slices.IndexFunc(st.losses, func(l loss) bool { return l.af == r.Asked.AF })
-	if at < 0 {
-		at, st.losses = len(st.losses), append(st.losses, loss{af: r.Asked.AF, cause: cause})
-	}
-	l := &st.losses[at]
+	l := st.lossOf(r.Asked.AF(), cause)
+	l.af.Rules--
+	l.dropped, l.causes = append(l.dropped, r.Asked), append(l.causes, causes...)
 	l.media, l.victim = l.media || !r.Using.Signalling, l.victim || kind == Preempted
 	switch { // one shortage is enough, but a handover takes all
 	case cause == InsufficientQoSFlowResources:
@@ -60,6 +68,20 @@ func (st *step) noteLoss(r *record.Rule, kind NotificationKind, code preempt.Fai
 	case cause != l.cause && l.cause != InsufficientQoSFlowResources:
 		l.cause = AllSDFDeactivation
 	}
+}
+
+func (st *step) lossOf(id description.AFID, first TerminationCause) *loss {
+	ls := &st.losses
+	if ls.at == nil {
+		ls.at = map[description.AFID]int{}
+	}
+	at, known := ls.at[id]
+	if !known {
+		af := st.changeAF(id)
+		at, ls.at[id] = len(ls.list), len(ls.list)
+		ls.list = append(ls.list, loss{af: af, dropped: slices.Clip(af.Dropped()), cause: first})
+	}
+	return &ls.list[at]
 }
 
 func causeOf(code preempt.FailureCode) TerminationCause {
@@ -72,38 +94,41 @@ func causeOf(code preempt.FailureCode) TerminationCause {
 	return AllSDFDeactivation
 }
 
-// terminateBereft tells the AF sessions that have just lost their last rule.
-func (st *step) terminateBereft() {
-	for _, l := range st.losses {
-		switch {
-		case st.HasRule(l.af):
-		case l.media:
+// bookLosses keeps the descriptions of the dropped rules, and tells the AF sessions
+// that have just lost their last.
+func (st *step) bookLosses() {
+	for i := range st.out.Notify {
+		if n := &st.out.Notify[i]; n.Kind == Failed || n.Kind == Lost || n.Kind == Preempted {
+			n.Superseded = st.losses.list[st.losses.at[description.AFID(n.AF)]].terminates()
+		}
+	}
+	for i := range st.losses.list {
+		l := &st.losses.list[i]
+		switch l.af.SetDropped(l.dropped); {
+		case l.terminates():
 			st.terminate(l)
-		default:
-			st.noteAF(l.af, SignallingLost)
+		case l.af.Rules == 0:
+			st.noteAF(l.af.ID, SignallingLost)
 		}
 	}
 }
 
-func (st *step) terminate(l loss) {
-	t := Notification{Kind: Terminate, AF: AFID(l.af), Cause: l.cause}
-	for i := range st.out.Notify {
-		n := &st.out.Notify[i]
-		if n.AF != t.AF || n.Kind != Failed && n.Kind != Lost && n.Kind != Preempted {
-			continue
-		}
-		n.Superseded = true
-		for _, cause := range n.Causes {
-			if !slices.Contains(t.Causes, cause) {
-				t.Causes = append(t.Causes, cause)
-			}
-		}
-	}
-	st.out.Notify = append(st.out.Notify, t)
-	st.noteAF(l.af, LastRuleGone)
-	st.explainCause(l.af, l.cause)
-	af := st.changeAF(l.af)
+func (st *step) terminate(l *loss) {
+	af := l.af
+	st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: AFID(af.ID), Cause: l.cause, Causes: distinct(l.causes)})
+	st.noteAF(af.ID, LastRuleGone)
+	st.explainCause(af.ID, l.cause)
 	af.Terminated, af.Ousted = true, af.Ousted || l.victim
+}
+
+// distinct keeps the first of each, in place.
+func distinct(causes []ReleaseCause) []ReleaseCause {
+	seen := map[ReleaseCause]bool{}
+	return slices.DeleteFunc(causes, func(c ReleaseCause) bool {
+		repeated := seen[c]
+		seen[c] = true
+		return repeated
+	})
 }
 
 func (st *step) explainCause(af description.AFID, cause TerminationCause) {

@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -51,7 +52,7 @@ func withCalls(b *testing.B, policy *session.Policy, setup session.Setup, n int)
 
 // BenchmarkStep has a sharing call join a session of 7 rules. Under pccprio it
 // takes the group's ARP; under lifts it is an emergency call, and all 8 rules and
-// the default QoS are sent.
+// the default QoS are sent. Under snapshot the session of 7 rules is saved and loaded.
 func BenchmarkStep(b *testing.B) {
 	policy, setup := examplePolicy(b)
 	state := withCalls(b, policy, setup, 7)
@@ -70,6 +71,8 @@ func BenchmarkStep(b *testing.B) {
 			}
 		})
 	}
+	b.Run("snapshot", func(b *testing.B) { saveAndLoad(b, state.MarshalBinary, (*session.State).UnmarshalBinary) })
+	b.Run("snapshotJSON", func(b *testing.B) { saveAndLoad(b, state.MarshalJSON, (*session.State).UnmarshalJSON) })
 	body := callBody(2)
 	b.Run("decode", func(b *testing.B) {
 		b.ReportAllocs()
@@ -91,7 +94,34 @@ func BenchmarkStep(b *testing.B) {
 	})
 }
 
-// BenchmarkHeap reports the heap that 100,000 live sessions of 4 rules keep.
+func saveAndLoad(b *testing.B, save func() ([]byte, error), load func(*session.State, []byte) error) {
+	b.ReportAllocs()
+	var size int
+	for b.Loop() {
+		var restored session.State
+		data, err := save()
+		if err = cmp.Or(err, load(&restored, data)); err != nil {
+			b.Fatal(err)
+		}
+		size = len(data)
+	}
+	b.ReportMetric(float64(size), "B/snapshot")
+}
+
+// flowText counts the bytes of a session's flow descriptions.
+func flowText(state session.State) (size int) {
+	for _, rule := range state.Rules() {
+		for flow := range rule.Flows.All() {
+			for text := range flow.Descriptions.All() {
+				size += len(text)
+			}
+		}
+	}
+	return size
+}
+
+// BenchmarkHeap reports the heap that 100,000 live sessions of 4 rules keep, with
+// the text of their flows and without.
 func BenchmarkHeap(b *testing.B) {
 	const sessions = 100_000
 	policy, setup := examplePolicy(b)
@@ -106,7 +136,9 @@ func BenchmarkHeap(b *testing.B) {
 		for i := range live {
 			live[i] = withCalls(b, policy, setup, 4)
 		}
-		b.ReportMetric((heap()-before)/sessions, "B/session")
+		each := (heap() - before) / sessions
+		b.ReportMetric(each, "B/session")
+		b.ReportMetric(each-float64(flowText(live[0])), "B/session-less-text")
 		runtime.KeepAlive(live)
 	}
 }

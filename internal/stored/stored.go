@@ -53,11 +53,11 @@ func (f Format[T]) Open(document []byte) (*T, error) {
 		return nil, Damaged(err)
 	case e.Format != f.Name:
 		return nil, fault.At(fault.Invalid("is %s, not %q", fault.Quote(e.Format), f.Name), "format")
-	case e.Version > f.Version:
-		return nil, fault.At(fault.Invalid("%d is newer than this release, which reads up to %d", e.Version, f.Version), "version")
-	case e.Version < 1:
-		return nil, Damaged(fault.At(fault.Invalid("%d is no version", e.Version), "version"))
-	case e.Data == nil || e.Checksum != Checksum(e.Data):
+	}
+	if err := CheckVersion(e.Version, f.Version); err != nil {
+		return nil, err
+	}
+	if e.Data == nil || e.Checksum != Checksum(e.Data) {
 		return nil, Damaged(fault.At(fault.Invalid("does not match the data"), "checksum"))
 	}
 	content, d := new(T), json.NewDecoder(bytes.NewReader(e.Data))
@@ -69,6 +69,17 @@ func (f Format[T]) Open(document []byte) (*T, error) {
 		f.Migrate(content, e.Version)
 	}
 	return content, nil
+}
+
+// CheckVersion refuses a version that is not from 1 to the latest.
+func CheckVersion(version, latest int) error {
+	switch {
+	case version > latest:
+		return fault.At(fault.Invalid("%d is newer than this release, which reads up to %d", version, latest), "version")
+	case version < 1:
+		return Damaged(fault.At(fault.Invalid("%d is no version", version), "version"))
+	}
+	return nil
 }
 
 // Damaged says that err makes a stored document unusable.

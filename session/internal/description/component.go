@@ -41,31 +41,32 @@ func (in *Inherited) Service() arp.Service {
 	}
 }
 
-// Component is all that has been asked for one rule.
+// Component is all that has been asked for one rule. A session keeps one for each
+// rule, so the order of the fields leaves no gaps.
 type Component struct {
 	ID RuleID
-	// AF and Inherited are zero for a rule of the host's own.
-	AF        AFID
+	// Inherited is nil for a rule of the host's own.
 	Inherited *Inherited
 
 	AFAppID, QoSReference string
 	Class                 sharing.Class
-	Bandwidth             Bandwidth
-	Subs                  []Sub // in key order
 	Number                Ordinal
+	afLength              uint16 // of the AFID that ID starts with
 	MediaType             arp.MediaType
 	ResPrio               arp.ResPrio
 	PreemptCap            arp.Capability
 	PreemptVuln           arp.Vulnerability
 	Sharing               bool
-	Status                Gate
 
 	// These come from the host only.
 	QoS    arp.QoS
 	Pinned bool // to the default flow
 
-	// Complete works these out. The host gives Signalling for its own rules.
+	// SetMedia sets these. The host gives Signalling for its own rules.
 	Signalling bool
+	// Widened is set if early dialogues make the provision more than the media give.
+	Widened bool
+	Media   Packed
 	Provision
 }
 
@@ -75,34 +76,18 @@ type Provision struct {
 	Flows           Flows
 }
 
-// Sub is a media sub-component.
-type Sub struct {
-	Key              string
-	Descriptions     Descriptions
-	Max              GivenRate
-	Status           Gate
-	Signalling, RTCP bool
-	Gaps             Gaps
-}
+// IsOwn reports whether the rule is the host's own.
+func (c *Component) IsOwn() bool { return c.afLength == 0 }
 
-// Gaps is what is not known of a sub-component, because it is from a snapshot of
-// version 1 and no request has given it since.
-type Gaps uint8
-
-// The gaps.
-const (
-	NoDescriptions Gaps = 1 << iota
-	NoStatus
-	NoUsage // it may be RTCP, so its share of the rate is not known
-	AllGaps = NoDescriptions | NoStatus | NoUsage
-)
+// AF returns the component's AF session, or "" for a rule of the host's own.
+func (c *Component) AF() AFID { return AFID(c.ID[:c.afLength]) }
 
 // Key returns the component's key, or "" for a rule of the host's own.
 func (c *Component) Key() string {
-	if c.AF == "" {
+	if c.IsOwn() {
 		return ""
 	}
-	return string(c.ID[len(c.AF)+1:])
+	return string(c.ID[c.afLength+1:])
 }
 
 // EffectiveAFAppID returns the component's, or else its AF session's.

@@ -66,8 +66,8 @@ func (r *Request) Unnamed(old *Component) (*Component, error) {
 	next := *old
 	next.Inherited = r.Inherited
 	if r.Dialogue == Final {
-		next.Subs = slices.Clone(old.Subs)
-		if err := next.Complete(); err != nil {
+		m := old.Media.Unpack(nil)
+		if err := next.SetMedia(old.AF(), old.Key(), &m); err != nil {
 			return nil, err
 		}
 	}
@@ -90,28 +90,32 @@ func (r *Request) Named(old *Component, d *Delta, subs []SubDelta) (*Component, 
 	next := &Component{}
 	if old != nil {
 		*next = *old
-	} else {
-		next.AF, next.ID = r.AF, RuleID(string(r.AF)+"/"+d.Key)
 	}
 	next.Inherited, next.Number = r.Inherited, cmp.Or(d.Number, next.Number)
 	next.apply(&d.Members)
-	next.Subs = r.applySubs(next.Subs, d, subs)
-	if len(next.Subs) == 0 && d.takesLastFlow(old, subs) {
+	var room [FewSubs]Sub
+	m := next.Media.Unpack(room[:0])
+	hadSubs := len(m.Subs) > 0
+	m.Bandwidth, m.Status, m.Subs = d.Bandwidth.over(m.Bandwidth), d.Status.Or(m.Status), r.applySubs(m.Subs, d, subs)
+	if len(m.Subs) == 0 && (hadSubs || old == nil && d.onlyRemoves(subs)) {
 		return nil, nil
 	}
-	if err := next.Complete(); err != nil || r.Dialogue != Early || old == nil {
-		return next, err
+	if err := next.SetMedia(r.AF, d.Key, &m); err != nil {
+		return nil, err
 	}
-	return next, next.keep(&old.Provision)
+	if err := fault.OptionalID(string(next.Class)); err != nil { // lower case can be longer
+		return nil, fault.At(err, "prioSharingClass")
+	}
+	if r.Dialogue == Early && old != nil {
+		return next, next.keep(&old.Provision)
+	}
+	return next, nil
 }
 
-// takesLastFlow reports whether a component that is left without sub-components
-// goes. A new one goes too if the delta only removes, or the request that ends a
-// rule would bring it back if it came twice.
-func (d *Delta) takesLastFlow(old *Component, subs []SubDelta) bool {
-	if old != nil {
-		return len(old.Subs) > 0
-	}
+// onlyRemoves is for a delta that leaves a new component without sub-components. Such
+// a one makes no rule, or the request that ends a rule would bring it back if it
+// came twice.
+func (d *Delta) onlyRemoves(subs []SubDelta) bool {
 	return len(subs) > 0 || d.RemoveSubs && d.Members == Members{}
 }
 
@@ -119,17 +123,17 @@ func (c *Component) apply(m *Members) {
 	c.AFAppID, c.QoSReference = m.AFAppID.Or(c.AFAppID), m.QoSReference.Or(c.QoSReference)
 	c.MediaType, c.ResPrio = m.MediaType.Or(c.MediaType), m.ResPrio.Or(c.ResPrio)
 	c.PreemptCap, c.PreemptVuln = m.PreemptCap.Or(c.PreemptCap), m.PreemptVuln.Or(c.PreemptVuln)
-	c.Sharing, c.Status = m.Sharing.Or(c.Sharing), m.Status.Or(c.Status)
-	c.Class = sharing.Class(strings.ToLower(strings.TrimSpace(string(m.Class.Or(c.Class)))))
-	c.Bandwidth = m.Bandwidth.over(c.Bandwidth)
+	c.Sharing = m.Sharing.Or(c.Sharing)
+	if !m.Class.Omitted() {
+		c.Class = sharing.Class(strings.ToLower(strings.TrimSpace(string(m.Class.Value()))))
+	}
 }
 
-// applySubs returns a new list.
-func (r *Request) applySubs(earlier []Sub, of *Delta, deltas []SubDelta) []Sub {
+// applySubs changes the list in place.
+func (r *Request) applySubs(subs []Sub, of *Delta, deltas []SubDelta) []Sub {
 	if of.RemoveSubs && r.Dialogue != Early {
-		earlier = nil
+		subs = subs[:0]
 	}
-	subs := append(make([]Sub, 0, len(earlier)+len(deltas)), earlier...)
 	for i := 0; i < len(subs) && of.OverridesSubs; i++ {
 		subs[i].giveWay(&of.Members)
 	}
@@ -179,16 +183,4 @@ func (s *Sub) apply(d *SubDelta) {
 	if !d.Status.Omitted() {
 		s.Gaps &^= NoStatus
 	}
-}
-
-// Complete works out the fields that follow from the others, and checks what
-// the deltas could break together. No other component may share Subs.
-func (c *Component) Complete() error {
-	c.Signalling = slices.ContainsFunc(c.Subs, func(s Sub) bool { return s.Signalling })
-	return cmp.Or(
-		c.sumRates(),
-		c.packFlows(),
-		fault.At(fault.Count(len(c.Subs), MaxComponents, "sub-components"), "medSubComps"),
-		fault.At(fault.OptionalID(string(c.Class)), "prioSharingClass"), // lower case can be longer
-	)
 }

@@ -2,7 +2,6 @@ package description
 
 import (
 	"cmp"
-	"encoding/binary"
 	"iter"
 	"slices"
 	"strings"
@@ -53,13 +52,26 @@ func Describe(texts ...string) Descriptions {
 // All yields the texts in sorted order.
 func (d Descriptions) All() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for rest := string(d); rest != ""; {
-			var text string
-			if text, rest = cutText(rest); !yield(text) {
+		for r := (reader{packed: string(d)}); r.more(); {
+			if !yield(r.text()) {
 				return
 			}
 		}
 	}
+}
+
+// WellFormed reports whether Describe could have made d.
+func (d Descriptions) WellFormed() bool {
+	var last string
+	for r := (reader{packed: string(d)}); r.more(); {
+		start := r.at
+		text := r.text()
+		if text <= last || len(strings.TrimSpace(text)) != len(text) || r.at-start != textSize(text) {
+			return false
+		}
+		last = text
+	}
+	return true
 }
 
 // Flow is what the gateway gets of one sub-component.
@@ -75,30 +87,20 @@ type Flow struct {
 // Flows is a list of flows in key order, packed as Descriptions is.
 type Flows string
 
-const incompleteBit = 0x80
-
 // PackFlows returns the list of flows that are in key order.
 func PackFlows(flows []Flow) Flows {
 	packed := make([]byte, 0, 512)
-	for _, f := range flows {
-		flags := byte(f.Gate)
-		if f.Incomplete {
-			flags |= incompleteBit
-		}
-		packed = appendText(appendText(append(packed, flags), f.Key), string(f.Descriptions))
+	for i := range flows {
+		packed = appendFlow(packed, &flows[i])
 	}
 	return Flows(packed)
 }
 
-// All yields each flow with its index.
-func (fs Flows) All() iter.Seq2[int, Flow] {
-	return func(yield func(int, Flow) bool) {
-		for i, rest := 0, string(fs); rest != ""; i++ {
-			f := Flow{Gate: Gate(rest[0] &^ incompleteBit), Incomplete: rest[0]&incompleteBit != 0}
-			var descriptions string
-			f.Key, rest = cutText(rest[1:])
-			descriptions, rest = cutText(rest)
-			if f.Descriptions = Descriptions(descriptions); !yield(i, f) {
+// All yields each flow.
+func (fs Flows) All() iter.Seq[Flow] {
+	return func(yield func(Flow) bool) {
+		for r := (reader{packed: string(fs)}); r.more(); {
+			if !yield(r.flow()) {
 				return
 			}
 		}
@@ -107,8 +109,11 @@ func (fs Flows) All() iter.Seq2[int, Flow] {
 
 // Check refuses flows that are past the limits.
 func (fs Flows) Check() error {
+	if len(fs) <= min(MaxDescriptions, MaxDescriptionLength) {
+		return nil
+	}
 	count := 0
-	for _, f := range fs.All() {
+	for f := range fs.All() {
 		for text := range f.Descriptions.All() {
 			count++
 			tooMany := fault.Count(count, MaxDescriptions, "descriptions in the component")
@@ -118,38 +123,4 @@ func (fs Flows) Check() error {
 		}
 	}
 	return nil
-}
-
-// packFlows sets Flows.
-func (c *Component) packFlows() error {
-	flows := make([]Flow, 0, 4)
-	for i := range c.Subs {
-		s := &c.Subs[i]
-		flows = append(flows, Flow{s.Key, s.Descriptions, c.gate(s), s.Gaps&NoDescriptions != 0})
-	}
-	c.Flows = PackFlows(flows)
-	for i, f := range c.Flows.All() {
-		c.Subs[i].Descriptions = f.Descriptions // the same text, so that it is kept once
-	}
-	return c.Flows.Check()
-}
-
-// gate follows TS 29.214 4.4.3 and 5.3.18.
-func (c *Component) gate(s *Sub) Gate {
-	switch given := cmp.Or(s.Status, c.Status); {
-	case s.RTCP:
-		return Open
-	case given != 0 || s.Gaps&NoStatus != 0:
-		return given
-	}
-	return Open
-}
-
-func appendText(packed []byte, text string) []byte {
-	return append(binary.AppendUvarint(packed, uint64(len(text))), text...)
-}
-
-func cutText(packed string) (text, rest string) {
-	length, size := binary.Uvarint([]byte(packed[:min(len(packed), binary.MaxVarintLen64)]))
-	return packed[size:][:length], packed[size:][length:]
 }

@@ -31,22 +31,28 @@ func DialogueOf(forked bool, several patch.Field[bool]) Dialogue {
 }
 
 // keep widens the component's provision by what the earlier dialogues have. The
-// description stays as the AF gave it, so Complete takes that away again.
+// description stays as the AF gave it, so SetMedia takes that away again.
 func (c *Component) keep(earlier *Provision) error {
-	for d := range c.Max {
-		c.Max[d], c.Guaranteed[d] = max(c.Max[d], earlier.Max[d]), max(c.Guaranteed[d], earlier.Guaranteed[d])
+	var p Provision
+	for d := range p.Max {
+		p.Max[d], p.Guaranteed[d] = max(c.Max[d], earlier.Max[d]), max(c.Guaranteed[d], earlier.Guaranteed[d])
 	}
-	var flows []Flow
-	for _, f := range c.Flows.All() {
-		flows = append(flows, f)
-	}
-	for _, old := range earlier.Flows.All() {
+	flows := slices.Collect(c.Flows.All())
+	for old := range earlier.Flows.All() {
 		if at, found := slices.BinarySearchFunc(flows, old.Key, func(f Flow, key string) int { return cmp.Compare(f.Key, key) }); found {
 			flows[at].keep(old)
 		}
 	}
-	c.Flows = PackFlows(flows)
-	return c.Flows.Check()
+	p.Flows = PackFlows(flows)
+	return c.Widen(p)
+}
+
+// Widen replaces the provision that SetMedia has worked out by that of all dialogues.
+func (c *Component) Widen(p Provision) error {
+	if p != c.Provision {
+		c.Provision, c.Widened = p, true
+	}
+	return p.Flows.Check()
 }
 
 func (f *Flow) keep(old Flow) {
@@ -57,12 +63,4 @@ func (f *Flow) keep(old Flow) {
 	} else {
 		f.Gate = cmp.Or((f.Gate|old.Gate)&Open, Closed)
 	}
-}
-
-// Described returns the provision of the component without its early dialogues.
-func (c *Component) Described() (Provision, error) {
-	plain := *c
-	plain.Subs = slices.Clone(c.Subs)
-	err := plain.Complete()
-	return plain.Provision, err
 }

@@ -39,18 +39,18 @@ func (b *Bandwidth) over(earlier Bandwidth) Bandwidth {
 }
 
 // sumRates sets Max and Guaranteed (TS 29.513 7.3.3, TS 29.214 5.3.16 and 5.3.18).
-func (c *Component) sumRates() error {
-	return cmp.Or(
-		fault.At(c.sumRate(Uplink), "medSubComps", "marBwUl"),
-		fault.At(c.sumRate(Downlink), "medSubComps", "marBwDl"),
-	)
+func (m *Media) sumRates(p *Provision) error {
+	if err := m.sumRate(p, Uplink); err != nil {
+		return fault.At(err, "medSubComps", "marBwUl")
+	}
+	return fault.At(m.sumRate(p, Downlink), "medSubComps", "marBwDl")
 }
 
-func (c *Component) sumRate(d Direction) error {
+func (m *Media) sumRate(p *Provision, d Direction) error {
 	var maximum, guaranteed sum
-	b, uncertain := &c.Bandwidth, len(c.Subs) == 0
-	for i := range c.Subs {
-		s := &c.Subs[i]
+	b, uncertain := &m.Bandwidth, len(m.Subs) == 0
+	for i := range m.Subs {
+		s := &m.Subs[i]
 		if s.Gaps&NoUsage != 0 {
 			uncertain = true
 			continue
@@ -62,11 +62,11 @@ func (c *Component) sumRate(d Direction) error {
 		guaranteed.add(rate)
 	}
 	if uncertain {
-		whole := c.withoutUsage(d)
+		whole := m.withoutUsage(d)
 		maximum.atLeast(whole)
 		guaranteed.atLeast(sum{rate: b.heldToMinimum(whole.rate, d)})
 	}
-	c.Max[d], c.Guaranteed[d] = maximum.rate, guaranteed.rate
+	p.Max[d], p.Guaranteed[d] = maximum.rate, guaranteed.rate
 	return maximum.err
 }
 
@@ -103,12 +103,12 @@ func (b *Bandwidth) heldToMinimum(rate arp.BitRate, d Direction) arp.BitRate {
 // withoutUsage is the rate of a component that has no flows, or one of unknown
 // use: its own, or else the sum of those that its flows have. The gateway got
 // that for the rules in a snapshot of version 1.
-func (c *Component) withoutUsage(d Direction) (total sum) {
-	if own, given := c.Bandwidth.Max[d].Get(); given {
+func (m *Media) withoutUsage(d Direction) (total sum) {
+	if own, given := m.Bandwidth.Max[d].Get(); given {
 		return sum{rate: own}
 	}
-	for i := range c.Subs {
-		total.add(c.Subs[i].Max[d].Value())
+	for i := range m.Subs {
+		total.add(m.Subs[i].Max[d].Value())
 	}
 	return total
 }

@@ -19,6 +19,11 @@ const (
 	Absorb                      // likewise, but it stands or falls with an outstanding request
 )
 
+// Meets reports whether Want would change nothing, if there is no request.
+func (l *Ledger[C]) Meets(qos arp.QoS, c C) bool {
+	return !l.Phase.Unsettled() && l.Phase != Recovering && l.Present().gives(qos, c)
+}
+
 // Want compares the wanted values with what the gateway has, and books the
 // action. Requested says that a request has just changed the flow.
 func (l *Ledger[C]) Want(qos arp.QoS, c C, requested bool) Action {

@@ -23,7 +23,7 @@ type Rule struct {
 // has changed it.
 func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (arp.Derivation, error) {
 	d := arp.Derivation{QoS: using.QoS}
-	if using.AF != "" {
+	if !using.IsOwn() {
 		var err error
 		if d, err = p.derive(setup, using); err != nil {
 			return d, err

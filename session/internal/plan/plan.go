@@ -52,15 +52,17 @@ func (p *Policy) Base(setup *Setup) arp.QoS {
 
 // Wanted is what one flow should have, and why.
 type Wanted struct {
-	QoS     arp.QoS
-	Raised  mps.Reasons
-	Sharing sharing.Reason
+	// Own and Rides are for the Rule.
+	Own, QoS arp.QoS
+	Rides    bool
+	Raised   mps.Reasons
+	Sharing  sharing.Reason
 	// Limited is set if the visited network holds the default flow down.
 	Limited bool
 }
 
-// Want appends what each rule should have, and then the default flow. It sets
-// Own and Rides in the rules. A rider is to have whatever the default flow gets.
+// Want appends what each rule should have, and then the default flow. A rider is
+// to have whatever the default flow gets.
 func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
 	var flowRoom [Few + 1]mps.Flow
 	var sharedRoom [Few]sharing.Result
@@ -76,18 +78,27 @@ func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule
 		return nil, err
 	}
 	for i := range shared {
-		dst = append(dst, Wanted{QoS: flows[i].QoS, Raised: flows[i].Reasons, Sharing: shared[i].Reason})
+		dst = append(dst, Wanted{})
+		w, f := &dst[len(dst)-1], &flows[i]
+		w.Own, w.QoS, w.Rides, w.Raised, w.Sharing = f.Own, f.QoS, f.Reasons.Has(mps.RidesDefault), f.Reasons, shared[i].Reason
 	}
 	def := &flows[len(rules)]
 	limited := setup.VPLMNQoS.Limit(def.QoS)
 	return append(dst, Wanted{QoS: limited, Raised: def.Reasons, Limited: limited != def.QoS}), nil
 }
 
-// Raise brings Own and Rides up to date, and so the groups.
-func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules []*Rule) error {
+// Raise brings Own up to date, and so the groups. That of a rule in a group does not
+// depend on the other rules, which only ever raise signalling and the default flow.
+func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules ...*Rule) error {
 	var room [Few + 1]mps.Flow
-	_, err := p.raise(room[:0], setup, holds, rules)
-	return err
+	flows, err := p.raise(room[:0], setup, holds, rules)
+	if err != nil {
+		return err
+	}
+	for i, r := range rules {
+		r.Own = flows[i].Own
+	}
+	return nil
 }
 
 // raise returns a flow for each rule, then the default flow.
@@ -101,10 +112,9 @@ func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []
 	if err != nil {
 		return nil, err
 	}
-	for i, r := range rules {
-		r.Own, r.Rides = flows[i].Own, flows[i].Reasons.Has(mps.RidesDefault)
-		if r.Own == (arp.QoS{}) { // it is bound to the default flow and has no QoS
-			r.Own = flows[len(rules)].Base
+	for i := range rules {
+		if f := &flows[i]; f.Own == (arp.QoS{}) { // it is bound to the default flow and has no QoS
+			f.Own = flows[len(rules)].Base
 		}
 	}
 	return flows, nil

@@ -49,14 +49,14 @@ func (m *Membership) regroup(inGroup, moved, requested bool) {
 	}
 }
 
-// group is what a rule must keep to stay joined. It has the derived QCI, so
-// that MPS, which can change a whole group's QCI, does not break the group up.
+// group names a sharing group. To stay joined a rule must keep that of its derived
+// QoS, so that MPS, which can change a whole group's QCI, does not break the group up.
 type group struct {
 	qci   arp.QCI
 	class sharing.Class
 }
 
-func groupOf(derived arp.QoS, c *description.Component) group { return group{derived.QCI, c.Class} }
+func groupOf(qos arp.QoS, c *description.Component) group { return group{qos.QCI, c.Class} }
 
 func (p *Policy) inGroup(c *description.Component) bool {
 	return p.Sharing.InGroup(sharing.Rule{Enabled: c.Sharing, Signalling: c.Signalling})
@@ -65,7 +65,12 @@ func (p *Policy) inGroup(c *description.Component) bool {
 // share gives the flows in groups their shared QoS.
 func (p *Policy) share(dst []sharing.Result, flows []mps.Flow, rules []*Rule) ([]sharing.Result, error) {
 	var room [Few]sharing.Rule
-	dst, err := p.Sharing.Apply(dst, forSharing(room[:0], rules))
+	all := room[:0]
+	for i, r := range rules {
+		all = append(all, sharing.Rule{})
+		r.forSharing(&all[i], flows[i].Own)
+	}
+	dst, err := p.Sharing.Apply(dst, all)
 	for i := range dst {
 		if rules[i].InGroup() {
 			flows[i].QoS = dst[i].QoS
@@ -80,24 +85,7 @@ func sharesWithOrdinary(rules []*Rule) bool {
 	return slices.ContainsFunc(rules, func(r *Rule) bool { return r.InGroup() && !r.MPS && !r.MC })
 }
 
-// Join lets the group of a failed rule share, if it did not when the rule was
-// sent. Sent is the rule's place at that time.
-func (p *Policy) Join(rules []*Rule, failed int, sent Place) (sharing.Reason, error) {
-	all := forSharing(nil, rules)
-	all[failed].Joined = sent == Joined
-	members, why, err := p.Sharing.Join(nil, all, failed)
-	for _, m := range members {
-		rules[m].Place = Joined
-	}
-	return why, err
-}
-
-// forSharing fills each value in where it stands, as forMPS does.
-func forSharing(dst []sharing.Rule, rules []*Rule) []sharing.Rule {
-	for i, r := range rules {
-		dst = append(dst, sharing.Rule{})
-		s, c := &dst[i], r.Using
-		s.QoS, s.Enabled, s.Signalling, s.Joined, s.Class = r.Own, c.Sharing, c.Signalling, r.Place == Joined, c.Class
-	}
-	return dst
+// forSharing fills in a zero value where it stands, as forMPS does.
+func (r *Rule) forSharing(s *sharing.Rule, own arp.QoS) {
+	s.QoS, s.Enabled, s.Signalling, s.Joined, s.Class = own, r.Using.Sharing, r.Using.Signalling, r.Place == Joined, r.Using.Class
 }

@@ -27,23 +27,23 @@ type (
 	Offer = ledger.Offer[*description.Component]
 )
 
-// Session is one session. Records share their slices, so a change makes new ones.
+// Session is one session. States share its lists and records: see Draft.
 type Session struct {
 	Setup plan.Setup
 	// Base is the default flow's base QoS under the last step's policy.
 	Base  arp.QoS
 	Ended bool
 	// AFs is ordered so that the latest control information comes last.
-	AFs []AF
+	AFs []*AF
 	// Rules is ordered by age, the oldest first.
-	Rules []Rule
+	Rules []*Rule
 	// Retired is the highest version of any rule that is gone. New rules start
 	// above it, so a late report cannot hit a successor with the same ID.
 	Retired ledger.Version
 	Default Ledger
 }
 
-// Rule is one rule. Every step copies it, so it is kept small.
+// Rule is one rule.
 type Rule struct {
 	// Asked is what was last asked for. Using is the same, except after a failed
 	// modification, when it is what was last accepted.
@@ -54,14 +54,16 @@ type Rule struct {
 	Victims int32
 	// Requested is set, within a step, once a request has changed the rule.
 	Requested bool
+	own, gone bool // within a step
 }
 
 // AF is one AF session, but for its rules.
 type AF struct {
 	ID        description.AFID
 	Inherited *description.Inherited
-	// Dropped holds what it has described of components without a rule.
-	Dropped []*description.Component
+	dropped   *[]*description.Component // nil if it is empty, as it mostly is
+	// Rules counts those that it has.
+	Rules   int16
 	Control preempt.Control
 	Holds   mps.Holds
 	DTS     DTSAction
@@ -74,6 +76,7 @@ type AF struct {
 	// Service is set once it has given an MPS action or described signalling. It is
 	// then a call only by its rules.
 	Service bool
+	own     bool // within a step
 }
 
 // DTSAction says what an AF session's DTS action waits for.
@@ -96,6 +99,14 @@ func (s *Session) FindAF(id description.AFID) int {
 	return -1
 }
 
+// AF returns an AF session, or nil.
+func (s *Session) AF(id description.AFID) *AF {
+	if at := s.FindAF(id); at >= 0 {
+		return s.AFs[at]
+	}
+	return nil
+}
+
 // FindRule returns the index of a rule, or -1.
 func (s *Session) FindRule(id description.RuleID) int {
 	for i := range s.Rules {
@@ -104,16 +115,6 @@ func (s *Session) FindRule(id description.RuleID) int {
 		}
 	}
 	return -1
-}
-
-// CountRules counts the rules of an AF session.
-func (s *Session) CountRules(af description.AFID) (n int) {
-	for i := range s.Rules {
-		if s.Rules[i].Asked.AF == af {
-			n++
-		}
-	}
-	return n
 }
 
 // Control returns the latest value that a live AF session has given.
@@ -128,10 +129,9 @@ func (s *Session) Control() preempt.Control {
 
 // Holds returns the union of what the AF sessions hold, as calls without a rule too.
 func (s *Session) Holds(p *plan.Policy) (all mps.Holds, err error) {
-	for i := range s.AFs {
-		af := &s.AFs[i]
+	for _, af := range s.AFs {
 		all = all.Union(af.Holds)
-		if !s.Setup.IMS || af.Service || af.Terminated || s.HasRule(af.ID) { // a call holds nothing off IMS
+		if !s.Setup.IMS || af.Service || af.Terminated || af.Rules > 0 { // a call holds nothing off IMS
 			continue
 		}
 		call, err := p.Call(&s.Setup, af.Inherited)
@@ -141,16 +141,6 @@ func (s *Session) Holds(p *plan.Policy) (all mps.Holds, err error) {
 		all = all.Union(call)
 	}
 	return all, nil
-}
-
-// HasRule reports whether an AF session has a rule.
-func (s *Session) HasRule(af description.AFID) bool {
-	for i := range s.Rules {
-		if s.Rules[i].Asked.AF == af {
-			return true
-		}
-	}
-	return false
 }
 
 // BestLevel returns the best ARP level that the gateway has or is getting.
@@ -170,9 +160,29 @@ func (s *Session) Planned(dst []*plan.Rule) []*plan.Rule {
 	return dst
 }
 
+// Adopt counts a new rule. The rule's ID starts with the AF session's, so from then
+// on that text is kept once.
+func (af *AF) Adopt(c *description.Component) { af.ID, af.Rules = c.AF(), af.Rules+1 }
+
+// Dropped returns what it has described of components without a rule.
+func (af *AF) Dropped() []*description.Component {
+	if af.dropped == nil {
+		return nil
+	}
+	return *af.dropped
+}
+
+// SetDropped replaces what Dropped returns.
+func (af *AF) SetDropped(list []*description.Component) {
+	if af.dropped = nil; len(list) > 0 {
+		kept := list
+		af.dropped = &kept
+	}
+}
+
 // FindDropped returns the description of a component without a rule, or nil.
 func (af *AF) FindDropped(key string) *description.Component {
-	for _, c := range af.Dropped {
+	for _, c := range af.Dropped() {
 		if c.Key() == key {
 			return c
 		}

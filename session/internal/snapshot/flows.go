@@ -1,7 +1,6 @@
 package snapshot
 
 import (
-	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/internal/stored"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
@@ -31,27 +30,20 @@ func saveSub(s *description.Sub) savedSub {
 	}
 }
 
-func (saved *savedSub) restore() (description.Sub, error) {
+func (saved *savedSub) restore() description.Sub {
 	return description.Sub{
 		Key: string(saved.Key), Signalling: saved.Signalling, Max: saved.Rates.restore(),
 		RTCP: saved.RTCP, Status: saved.Status, Descriptions: Descriptions(saved.Descriptions), Gaps: saved.Gaps,
-	}, checkGate(saved.Status)
-}
-
-func checkGate(g description.Gate) error {
-	if g > description.Closed {
-		return fault.At(fault.Invalid("%d is no gate", g), "gate")
 	}
-	return nil
 }
 
 // saveEarly returns nil unless early dialogues add to the component.
 func saveEarly(c *description.Component) *savedEarly {
-	if described, _ := c.Described(); described == c.Provision { // a session holds only valid components
+	if !c.Widened {
 		return nil
 	}
 	saved := &savedEarly{Max: c.Max, Guaranteed: c.Guaranteed}
-	for _, f := range c.Flows.All() {
+	for f := range c.Flows.All() {
 		saved.Flows = append(saved.Flows, savedFlow{stored.Text(f.Key), Texts(f.Descriptions), f.Gate, f.Incomplete})
 	}
 	return saved
@@ -63,11 +55,7 @@ func (saved *savedEarly) restore(c *description.Component) error {
 	}
 	flows := make([]description.Flow, len(saved.Flows))
 	for i, f := range saved.Flows {
-		if err := checkGate(f.Gate); err != nil {
-			return err
-		}
 		flows[i] = description.Flow{Key: string(f.Key), Descriptions: Descriptions(f.Descriptions), Gate: f.Gate, Incomplete: f.Incomplete}
 	}
-	c.Provision = description.Provision{Max: saved.Max, Guaranteed: saved.Guaranteed, Flows: description.PackFlows(flows)}
-	return c.Flows.Check()
+	return widen(c, saved.Max, saved.Guaranteed, flows)
 }

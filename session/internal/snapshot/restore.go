@@ -17,8 +17,7 @@ import (
 	"github.com/pccprio/pccprio/sharing"
 )
 
-// Restore opens a document. It checks all that a step relies on, since a checksum
-// can be made to fit.
+// Restore opens and checks what Save wrote, in this release or an earlier one.
 func Restore(document []byte) (record.Session, error) {
 	saved, err := format.Open(document)
 	if err != nil {
@@ -37,17 +36,17 @@ func (s *restorer) restore(saved *savedState) (err error) {
 	s.Setup, s.Ended, s.Retired = plan.Setup(saved.Setup), saved.Ended, saved.Retired
 	s.Base = cmp.Or(saved.Base, s.Setup.DefaultQoS)
 	s.Default, err = saved.Default.restore(requestList{nil}, 0, saved.DefaultUnsettled)
+	err = cmp.Or(checkSetup(&s.Session), fault.At(err, "default"), fault.At(each(saved.AFs, record.MaxAFSessions, s.addAF), "afSessions"))
+	if err != nil {
+		return err
+	}
 	return cmp.Or(
-		fault.At(s.Setup.DefaultQoS.Validate(), "setup", "defaultQos"),
-		fault.At(s.Base.Validate(), "base"),
-		fault.At(err, "default"),
-		fault.At(each(saved.AFs, record.MaxAFSessions, s.addAF), "afSessions"),
 		fault.At(each(saved.Rules, record.MaxRules, s.addRule), "rules"),
-		fault.At(each(saved.Dropped, record.MaxAFSessions*description.MaxComponents, s.addDropped), "dropped"),
+		fault.At(each(saved.Dropped, maxDropped, s.addDropped), "dropped"),
 	)
 }
 
-func each[T savedAF | savedRule | savedRequest | savedSub](saved []T, limit int, restore func(*T) error) error {
+func each[T savedAF | savedRule | savedRequest](saved []T, limit int, restore func(*T) error) error {
 	err := fault.Count(len(saved), limit, "items")
 	for i := 0; i < len(saved) && err == nil; i++ {
 		err = fault.At(restore(&saved[i]), fault.Index(i))
@@ -56,22 +55,22 @@ func each[T savedAF | savedRule | savedRequest | savedSub](saved []T, limit int,
 }
 
 func (s *restorer) addAF(saved *savedAF) error {
-	af := record.AF{
+	s.AFs = append(s.AFs, &record.AF{
 		ID: description.AFID(saved.ID), Inherited: saved.Inherited.restore(), Control: saved.Control,
-		Holds:  mps.Holds{DTS: saved.DTS, Messaging: saved.Messaging},
+		Holds: mps.Holds{DTS: saved.DTS, Messaging: saved.Messaging}, DTS: dtsAction(saved.AwaitsQoS, saved.NewDTS),
 		Forked: saved.Forked, Terminated: saved.Terminated, Ousted: saved.Ousted, Service: saved.Service,
-	}
+	})
+	return cmp.Or(admitAF(&s.Session), s.AFs[len(s.AFs)-1].Inherited.Service().Validate())
+}
+
+func dtsAction(waits, forHold bool) record.DTSAction {
 	switch {
-	case saved.AwaitsQoS && saved.NewDTS:
-		af.DTS = record.WaitingForHold
-	case saved.AwaitsQoS:
-		af.DTS = record.Waiting
+	case waits && forHold:
+		return record.WaitingForHold
+	case waits:
+		return record.Waiting
 	}
-	if s.FindAF(af.ID) >= 0 {
-		return fault.Invalid("repeats %s", fault.Quote(string(af.ID)))
-	}
-	s.AFs = append(s.AFs, af)
-	return cmp.Or(fault.At(fault.ID(string(af.ID)), "id"), af.Inherited.Service().Validate())
+	return record.Answered
 }
 
 func (s *restorer) addRule(saved *savedRule) error {
@@ -79,34 +78,37 @@ func (s *restorer) addRule(saved *savedRule) error {
 	if err != nil {
 		return fault.At(err, "requests")
 	}
-	r := record.Rule{Rule: saved.planned(), Victims: max(saved.Victims, 0)}
+	r := &record.Rule{Rule: saved.planned(), Victims: max(saved.Victims, 0)}
 	if r.Using, err = requests.pick(saved.Using); err != nil {
 		return fault.At(err, "using")
 	}
-	if r.Asked = requests[0]; s.FindRule(r.Asked.ID) >= 0 {
-		return fault.Invalid("repeats %s", fault.Quote(string(r.Asked.ID)))
-	}
 	r.Ledger, err = saved.Ledger.restore(requests, saved.Since, saved.Unsettled)
-	r.Confirmed = saved.Confirmed
+	r.Asked, r.Confirmed = requests[0], saved.Confirmed
 	s.Rules = append(s.Rules, r)
-	return cmp.Or(fault.At(err, "ledger"), fault.At(r.Own.Validate(), "own"))
+	return cmp.Or(fault.At(err, "ledger"), admitRule(&s.Session, s.AF(r.Asked.AF())))
 }
 
 func (saved *savedRule) planned() plan.Rule {
-	r := plan.Rule{Derived: saved.Derived, Own: saved.Own, MPS: saved.MPS, MC: saved.MC, Rides: saved.Rides}
-	switch r.Left = saved.Left; {
-	case saved.Joined:
-		r.Place = plan.Joined
-	case saved.InGroup:
-		r.Place = plan.Member
+	return plan.Rule{
+		Derived: saved.Derived, Own: saved.Own, MPS: saved.MPS, MC: saved.MC, Rides: saved.Rides,
+		Membership: plan.Membership{Place: place(saved.InGroup, saved.Joined), Left: saved.Left},
 	}
-	return r
+}
+
+func place(inGroup, joined bool) plan.Place {
+	switch {
+	case joined:
+		return plan.Joined
+	case inGroup:
+		return plan.Member
+	}
+	return plan.Outside
 }
 
 func (s *restorer) requests(saved []savedRequest) (all requestList, err error) {
 	err = each(saved, len(saved), func(one *savedRequest) error {
 		c, err := s.request(one)
-		if all = append(all, c); c.ID != all[0].ID || c.AF != all[0].AF {
+		if all = append(all, c); c.ID != all[0].ID || c.AF() != all[0].AF() {
 			return fault.Invalid("is for another rule")
 		}
 		return err
@@ -123,34 +125,45 @@ func (l requestList) pick(i int) (*description.Component, error) {
 
 func (s *restorer) addDropped(saved *savedRequest) error {
 	c, err := s.request(saved)
-	if at := s.FindAF(c.AF); at >= 0 {
-		s.AFs[at].Dropped = append(s.AFs[at].Dropped, c)
+	if af := s.AF(c.AF()); af != nil {
+		af.SetDropped(append(af.Dropped(), c))
 	}
 	return err
 }
 
 func (s *restorer) request(saved *savedRequest) (*description.Component, error) {
 	c := &description.Component{
-		ID: description.RuleID(saved.ID), AF: description.AFID(saved.AF), Number: saved.Number,
+		ID: description.RuleID(saved.ID), Number: saved.Number,
 		AFAppID: string(saved.AFAppID), QoSReference: string(saved.QoSReference), MediaType: saved.MediaType, ResPrio: saved.ResPrio,
 		PreemptCap: saved.PreemptCap, PreemptVuln: saved.PreemptVuln, Sharing: saved.Sharing, Class: sharing.Class(saved.Class),
-		Status: saved.Status, Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned,
-		Bandwidth: description.Bandwidth{Max: saved.Rates.restore(), Min: saved.Min.restore(), RS: restoreRate(saved.RS), RR: restoreRate(saved.RR)},
+		Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned,
 	}
-	if c.AF == "" {
+	af := description.AFID(saved.AF)
+	if af == "" {
 		return c, c.CheckOwn()
 	}
-	if s.FindAF(c.AF) < 0 || !strings.HasPrefix(string(c.ID), string(c.AF)+"/") {
+	key, named := strings.CutPrefix(string(c.ID), string(af)+"/")
+	if !named || s.FindAF(af) < 0 {
 		return c, fault.Invalid("%s is no rule of an AF session", fault.Quote(string(c.ID)))
 	}
 	c.Inherited = saved.Inherited.restore()
-	err := each(saved.Subs, description.MaxComponents, func(one *savedSub) error {
-		sub, err := one.restore()
-		c.Subs = append(c.Subs, sub)
-		return err
-	})
-	slices.SortFunc(c.Subs, func(a, b description.Sub) int { return cmp.Compare(a.Key, b.Key) })
-	return c, cmp.Or(fault.At(err, "medSubComps"), checkGate(c.Status), c.Complete(), c.Service().Validate(), fault.At(saved.Early.restore(c), "early"))
+	m, err := saved.media()
+	return c, cmp.Or(c.SetMedia(af, key, m), err, checkLabels(c), saved.Early.restore(c))
+}
+
+func (saved *savedRequest) media() (*description.Media, error) {
+	m := &description.Media{
+		Bandwidth: description.Bandwidth{Max: saved.Rates.restore(), Min: saved.Min.restore(), RS: restoreRate(saved.RS), RR: restoreRate(saved.RR)},
+		Status:    saved.Status,
+	}
+	for i := range saved.Subs {
+		if err := checkGate(saved.Subs[i].Status); err != nil {
+			return m, fault.At(err, "medSubComps", fault.Index(i))
+		}
+		m.Subs = append(m.Subs, saved.Subs[i].restore())
+	}
+	slices.SortFunc(m.Subs, func(a, b description.Sub) int { return cmp.Compare(a.Key, b.Key) })
+	return m, checkGate(m.Status)
 }
 
 func (saved *savedInherited) restore() *description.Inherited {
@@ -187,13 +200,12 @@ func (saved *savedLedger) restore(requests requestList, since ledger.Version, un
 		Held: one(&saved.Held), Latest: one(cmp.Or(saved.Latest, &saved.Held)),
 		Since: since, Phase: ledger.PhaseOf(saved.InFlight, since != 0, unsettled),
 	}
-	var all []record.Offer
-	for _, o := range slices.Concat(saved.Open, saved.Refusals) {
-		all = append(all, one(&o))
+	all := func(saved []savedOffer) (offers []record.Offer) {
+		for i := range saved {
+			offers = append(offers, one(&saved[i]))
+		}
+		return offers
 	}
-	l.SetBacklog(all[:len(saved.Open)], all[len(saved.Open):])
-	if !l.Present().Exists() || slices.ContainsFunc(all, func(o record.Offer) bool { return !o.Exists() }) {
-		return l, fault.Invalid("has no QoS")
-	}
-	return l, first
+	l.SetBacklog(all(saved.Open), all(saved.Refusals))
+	return l, cmp.Or(checkLedger(&l), first)
 }

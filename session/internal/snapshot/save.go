@@ -15,19 +15,19 @@ import (
 func Save(s *record.Session) ([]byte, error) {
 	saved := &savedState{
 		Setup: savedSetup(s.Setup), Ended: s.Ended, Retired: s.Retired,
-		Default: saveLedger(&s.Default, new(requestList)), DefaultUnsettled: s.Default.Phase.Unsettled(),
+		Default: saveLedger(&s.Default, nil), DefaultUnsettled: s.Default.Phase.Unsettled(),
 	}
 	if s.Base != s.Setup.DefaultQoS {
 		saved.Base = s.Base
 	}
-	for i := range s.AFs {
-		saved.AFs = append(saved.AFs, saveAF(&s.AFs[i]))
-		for _, c := range s.AFs[i].Dropped {
+	for _, af := range s.AFs {
+		saved.AFs = append(saved.AFs, saveAF(af))
+		for _, c := range af.Dropped() {
 			saved.Dropped = append(saved.Dropped, saveRequest(c))
 		}
 	}
-	for i := range s.Rules {
-		saved.Rules = append(saved.Rules, saveRule(&s.Rules[i]))
+	for _, r := range s.Rules {
+		saved.Rules = append(saved.Rules, saveRule(r))
 	}
 	return format.Seal(saved)
 }
@@ -44,22 +44,32 @@ func saveAF(af *record.AF) savedAF {
 // requestList numbers the requests of one rule.
 type requestList []*description.Component
 
-// index adds c unless the list has it.
-func (l *requestList) index(c *description.Component) int {
-	if c == nil {
-		return 0
+// of appends what was last asked for, and then the others that a rule has.
+func (l requestList) of(r *record.Rule) requestList {
+	l = append(l, r.Asked).with(r.Using).with(r.Held.Content).with(r.Latest.Content)
+	for _, o := range r.Open() {
+		l = l.with(o.Content)
 	}
-	if i := slices.Index(*l, c); i >= 0 {
-		return i
+	for _, o := range r.Refusals() {
+		l = l.with(o.Content)
 	}
-	*l = append(*l, c)
-	return len(*l) - 1
+	return l
 }
 
+func (l requestList) with(c *description.Component) requestList {
+	if c == nil || slices.Contains(l, c) {
+		return l
+	}
+	return append(l, c)
+}
+
+// index is 0 for nil.
+func (l requestList) index(c *description.Component) int { return max(slices.Index(l, c), 0) }
+
 func saveRule(r *record.Rule) savedRule {
-	requests := requestList{r.Asked}
+	requests := requestList(nil).of(r)
 	saved := savedRule{
-		Using: requests.index(r.Using), Ledger: saveLedger(&r.Ledger, &requests),
+		Using: requests.index(r.Using), Ledger: saveLedger(&r.Ledger, requests),
 		Derived: r.Derived, Own: r.Own, MPS: r.MPS, MC: r.MC, Rides: r.Rides,
 		InGroup: r.InGroup(), Joined: r.Place == plan.Joined, Left: r.Left,
 		Since: r.Since, Victims: r.Victims, Confirmed: r.Confirmed, Unsettled: r.Phase.Unsettled(),
@@ -70,7 +80,7 @@ func saveRule(r *record.Rule) savedRule {
 	return saved
 }
 
-func saveLedger(l *record.Ledger, requests *requestList) savedLedger {
+func saveLedger(l *record.Ledger, requests requestList) savedLedger {
 	one := func(o record.Offer) savedOffer {
 		return savedOffer{QoS: o.QoS, Version: o.Version, Request: requests.index(o.Content)}
 	}
@@ -99,15 +109,16 @@ func saveInherited(in *description.Inherited) savedInherited {
 }
 
 func saveRequest(c *description.Component) savedRequest {
+	m := c.Media.Unpack(nil)
 	saved := savedRequest{
-		ID: stored.Text(c.ID), AF: stored.Text(c.AF), Inherited: saveInherited(c.Inherited), Number: c.Number,
+		ID: stored.Text(c.ID), AF: stored.Text(c.AF()), Inherited: saveInherited(c.Inherited), Number: c.Number,
 		AFAppID: stored.Text(c.AFAppID), QoSReference: stored.Text(c.QoSReference), MediaType: c.MediaType, ResPrio: c.ResPrio,
 		PreemptCap: c.PreemptCap, PreemptVuln: c.PreemptVuln, Sharing: c.Sharing, Class: stored.Text(c.Class),
-		Rates: saveRates(c.Bandwidth.Max), Signalling: c.Signalling, QoS: c.QoS, Pinned: c.Pinned,
-		Status: c.Status, Min: saveRates(c.Bandwidth.Min), RS: saveRate(c.Bandwidth.RS), RR: saveRate(c.Bandwidth.RR), Early: saveEarly(c),
+		Rates: saveRates(m.Bandwidth.Max), Signalling: c.Signalling, QoS: c.QoS, Pinned: c.Pinned,
+		Status: m.Status, Min: saveRates(m.Bandwidth.Min), RS: saveRate(m.Bandwidth.RS), RR: saveRate(m.Bandwidth.RR), Early: saveEarly(c),
 	}
-	for i := range c.Subs {
-		saved.Subs = append(saved.Subs, saveSub(&c.Subs[i]))
+	for i := range m.Subs {
+		saved.Subs = append(saved.Subs, saveSub(&m.Subs[i]))
 	}
 	return saved
 }
