@@ -10,7 +10,7 @@ import (
 // another table would make of it. A rule of the host's own has none.
 func (s State) Service(id RuleID) (service arp.Service, ok bool) {
 	i := s.record.FindRule(description.RuleID(id))
-	if i < 0 || s.record.Rules[i].Using.AF == "" {
+	if i < 0 || s.record.Rules[i].Using.IsOwn() {
 		return service, false
 	}
 	service = s.record.Rules[i].Using.Service()
