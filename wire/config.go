@@ -99,7 +99,7 @@ func (c Config) Validate() error {
 		fault.At(c.LongestPause.validate(), "longestPause"), fault.At(c.AssumeSuccessAfter.validate(), "assumeSuccessAfter"),
 		fault.At(c.Linger.validate(), "linger"), fault.At(checkDefaultQoS(c.DefaultQoS), "defaultQos"),
 		fault.At(checkRates(c.DefaultRates), "defaultRates"), fault.At(checkEach(c.HomePLMNs, checkPLMN), "homePlmns"),
-		fault.At(checkEach(c.IMSDNNs, fault.ID), "imsDnns"), fault.At(checkEach(c.EmergencyDNNs, fault.ID), "emergencyDnns"),
+		fault.At(checkEach(c.IMSDNNs, fault.DNN), "imsDnns"), fault.At(checkEach(c.EmergencyDNNs, fault.DNN), "emergencyDnns"),
 	)
 	switch {
 	case err != nil:

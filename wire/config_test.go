@@ -54,7 +54,7 @@ func TestABadConfigNamesTheField(t *testing.T) {
 		`{"homePlmns": ["001-01"]}`:                  "homePlmns[0]",
 		`{"homePlmns": ["0010001"]}`:                 "homePlmns[0]",
 		`{"imsDnns": [" "]}`:                         "imsDnns[0]",
-		`{"emergencyDnns": [""]}`:                    "emergencyDnns[0]",
+		`{"emergencyDnns": ["s.o-s", "sos."]}`:       "emergencyDnns[1]",
 		`{"timeout": "1s"}`:                          "timeout: unknown member",
 	} {
 		var cfg wire.Config

@@ -93,6 +93,17 @@ func ID(id string) error {
 	return OptionalID(id)
 }
 
+// DNN refuses a name from a file that no DNN or APN could equal.
+func DNN(dnn string) error {
+	const allowed = "abcdefghijklmnopqrstuvwxyz0123456789-_"
+	for label := range strings.SplitSeq(strings.ToLower(dnn), ".") {
+		if label == "" || strings.Trim(label, allowed) != "" {
+			return Invalid("%s is not letters, digits and hyphens, with dots between labels", Quote(dnn))
+		}
+	}
+	return OptionalID(dnn)
+}
+
 // Quote makes a user's text safe and short enough for a message.
 func Quote(text string) string {
 	const most = 64

@@ -60,6 +60,17 @@ type AMBR struct {
 	Downlink arp.BitRate `json:"downlink"`
 }
 
+// UnmarshalJSON refuses half an AMBR, whose other half would be authorized as 0.
+func (a *AMBR) UnmarshalJSON(data []byte) error {
+	type plain AMBR
+	v := decode.Value(data)
+	read, err := decode.Lenient[plain](v)
+	if *a = AMBR(read); err != nil || *a == (AMBR{}) {
+		return err
+	}
+	return v.Require("uplink", "downlink")
+}
+
 // PLMN is servingNetwork.
 type PLMN struct {
 	MCC string `json:"mcc"`

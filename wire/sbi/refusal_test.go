@@ -64,6 +64,7 @@ func TestRefusals(t *testing.T) {
 		{"POST", update, `{"subsDefQos": {"5qi": 1, "arp": {"priorityLevel": 8}}}`, 400, initial, "subsDefQos.5qi"},
 		{"POST", update, `{"subsDefQos": {"5qi": 9, "arp": {"priorityLevel": 8, "preemptCap": 1}}}`, 400, initial, "arp.preemptCap"},
 		{"POST", update, `{"ipv4Address": "192.0.2.9", "ruleReports": [{"ruleStatus": "GONE"}]}`, 400, initial, "ruleReports[0].ruleStatus"},
+		{"POST", update, `{"subsSessAmbr": {"downlink": "1 Mbps"}}`, 400, initial, "subsSessAmbr.uplink: is required"},
 		{"POST", update, `{"relIpv4Address": "none"}`, 400, initial, "relIpv4Address"},
 		{"POST", policies + "/other/update", `{}`, 404, "POLICY_ASSOCIATION_NOT_FOUND", "other"},
 		{"POST", policies + "/other/delete", `{}`, 404, "POLICY_ASSOCIATION_NOT_FOUND", "other"},

@@ -236,6 +236,7 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 		"bad.json: derivation.default":  {"-policy", file(t, "bad.json", `{}`)},
 		"c.json: linger":                {"-policy", policy, "-config", file(t, "c.json", `{"linger": "-1s"}`)},
 		`[0].supi: "001" is no SUPI`:    {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "001"}]`)},
+		`[0].dnn: "ims." is not`:        {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "imsi-1", "dnn": "ims."}]`)},
 		"[1].supi: is given twice":      {"-policy", policy, "-subscriptions", file(t, "s.yaml", `[{supi: imsi-1}, {supi: " IMSI-1"}]`)},
 		"[0].subscription.mps: unknown": {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "imsi-1", "subscription": {"mps": true}}]`)},
 		"address already in use":        {"-policy", policy, "-listen", taken.Addr().String()},

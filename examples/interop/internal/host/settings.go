@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -97,6 +98,8 @@ type Subscribers map[subscriber]mps.Subscription
 
 type subscriber struct{ supi, dnn string }
 
+var supiForm = regexp.MustCompile(`^(imsi-\d+|(nai|gci|gli)-[!-~]+)$`)
+
 func newSubscriber(supi, dnn string) subscriber {
 	return subscriber{strings.ToLower(strings.TrimSpace(supi)), strings.ToLower(strings.TrimSpace(dnn))}
 }
@@ -121,8 +124,11 @@ func (s *Subscribers) UnmarshalJSON(data []byte) error {
 	*s = Subscribers{}
 	for i, row := range rows {
 		who := newSubscriber(row.SUPI, row.DNN)
-		if !strings.Contains(who.supi, "-") {
+		if !supiForm.MatchString(who.supi) {
 			return fault.At(fault.Invalid(`%s is no SUPI such as "imsi-001010000000001"`, fault.Quote(row.SUPI)), fault.Index(i), "supi")
+		}
+		if err := fault.DNN(who.dnn); who.dnn != "" && err != nil {
+			return fault.At(err, fault.Index(i), "dnn")
 		}
 		if _, twice := (*s)[who]; twice {
 			return fault.At(decode.Repeated(), fault.Index(i), "supi")
