@@ -12,14 +12,14 @@ import (
 )
 
 func TestOnRxAComponentOverridesTheSubComponentsThatARequestOmits(t *testing.T) {
-	const flows = `"medSubComps": {"1": {"marBwUl": "1 Kbps", "marBwDl": "2 Kbps", "fStatus": "DISABLED"}, "2": {"marBwUl": "4 Kbps", "marBwDl": "8 Kbps"}}`
+	const flows = `{"medSubComps": {"1": {"marBwUl": "1 Kbps", "marBwDl": "2 Kbps", "fStatus": "DISABLED"}, "2": {"marBwUl": "4 Kbps", "marBwDl": "8 Kbps"}}}`
 	for overrides, want := range map[bool]struct {
 		uplink arp.BitRate
 		gate   session.FlowStatus
 	}{false: {21 * arp.Kbps, session.FlowDisabled}, true: {120 * arp.Kbps, session.FlowEnabledUplink}} {
 		h := newHost(t, baseConfig())
 		h.step(h.media("a", flows))
-		change := h.media("a", `"marBwUl": "100 Kbps", "fStatus": "ENABLED-UPLINK", "medSubComps": {"2": {"marBwUl": "20 Kbps"}}`)
+		change := h.media("a", `{"marBwUl": "100 Kbps", "fStatus": "ENABLED-UPLINK", "medSubComps": {"2": {"marBwUl": "20 Kbps"}}}`)
 		change.Components[0].OverridesSubComponents = overrides
 		h.step(change)
 		rule := h.rule("a/1")
