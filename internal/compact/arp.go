@@ -43,3 +43,18 @@ func (c *Codec) QoS(q *arp.QoS) {
 		c.Check(q.Validate())
 	}
 }
+
+// MessagePriority codes whether one is given, and then its two values.
+func (c *Codec) MessagePriority(p *arp.MessagePriority) {
+	sbi, given := p.SBI()
+	drmp, _ := p.DRMP()
+	if c.Flags(&given); !given {
+		return
+	}
+	Number(c, &sbi)
+	if Number(c, &drmp); c.reading {
+		rows := arp.MessagePriorities{{UpToLevel: 1, SBI: sbi, DRMP: drmp}}
+		c.Check(rows.Validate())
+		*p = rows.For(1)
+	}
+}

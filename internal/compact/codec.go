@@ -83,6 +83,19 @@ func Number[T ~uint8 | ~uint32 | ~uint64](c *Codec, v *T) {
 	}
 }
 
+type enum interface {
+	~uint8
+	encoding.TextMarshaler
+}
+
+// Enum codes the number of a value that has a name.
+func Enum[T enum](c *Codec, v *T) {
+	if Number(c, v); c.reading {
+		_, err := (*v).MarshalText()
+		c.Check(err)
+	}
+}
+
 // Signed codes a signed integer as a varint. A negative one takes ten bytes.
 func Signed[T ~int64](c *Codec, v *T) {
 	if c.reading {
@@ -173,7 +186,7 @@ func Text[T ~string](c *Codec, v *T) {
 // NoLimit is for a List that only the size of the document bounds.
 const NoLimit = math.MaxInt
 
-// trusted is the most items that a list gets room for before they have been read.
+// trusted is the most items that a list gets room for before any has been read.
 const trusted = 16
 
 // List codes the length of a list, and then each item. When it reads, the list ends
@@ -188,12 +201,12 @@ func List[T any](c *Codec, name string, list *[]T, limit int, item func(*Codec, 
 	} else {
 		n = c.length()
 		c.Check(fault.Count(n, limit, "items"))
-		if room := min(n, trusted); room > cap(*list) {
-			*list = make([]T, 0, room)
-		}
 	}
 	for i := 0; i < n && c.err == nil; i++ {
 		if c.reading {
+			if i == cap(*list) {
+				*list = append(make([]T, 0, min(n, max(2*i, trusted))), *list...)
+			}
 			*list = append(*list, *new(T))
 		}
 		if item(c, &(*list)[i]); c.err != nil {
