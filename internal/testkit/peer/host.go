@@ -63,5 +63,8 @@ func (h *Host) Handle(input wire.Input) (t Turn) {
 func (h *Host) Restore() {
 	var restored wire.Conversation
 	require.NoError(h.T, json.Unmarshal(must(json.Marshal(h.Conversation)), &restored))
+	var fromBinary wire.Conversation
+	require.NoError(h.T, fromBinary.UnmarshalBinary(must(h.Conversation.MarshalBinary())))
+	require.Equal(h.T, restored, fromBinary, "the two forms of the snapshot differ")
 	h.Conversation = restored
 }
