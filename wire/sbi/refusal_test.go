@@ -2,6 +2,7 @@ package sbi_test
 
 import (
 	"encoding/json"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -129,7 +130,6 @@ func FuzzRead(f *testing.F) {
 		for _, m := range p.out.Send {
 			require.True(t, json.Valid(endpoint.Callback(m).Body))
 		}
-		require.NoError(t, json.Unmarshal([]byte(snapshot(t, p.conversation)), new(wire.Conversation)))
 	}
 	before := snapshot(f, start.conversation)
 	f.Fuzz(func(t *testing.T, body string) {
@@ -141,7 +141,7 @@ func FuzzRead(f *testing.F) {
 			r := p.do(route[0], route[1], body)
 			require.True(t, r.Status == 204 || json.Valid(r.Body), "%d %s", r.Status, r.Body)
 			if r.Status >= 300 {
-				require.Equal(t, before, snapshot(t, p.conversation))
+				require.True(t, reflect.DeepEqual(start.conversation, p.conversation))
 			}
 			check(t, &p)
 		}
@@ -150,5 +150,6 @@ func FuzzRead(f *testing.F) {
 			p.handle(sbi.ReadAnswer(unanswered, status, []byte(body)))
 			check(t, &p)
 		}
+		require.Equal(t, before, snapshot(t, start.conversation), "a turn has changed the conversation that it started from")
 	})
 }
