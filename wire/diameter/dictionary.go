@@ -1,7 +1,8 @@
 package diameter
 
 // Dictionary holds the AVPs that the dictionaries of go-diameter v4.6.0 lack or have
-// wrong. Load it once, before the first message:
+// wrong. Without it that stack loses AVPs such as Reservation-Priority, with no error,
+// and refuses valid messages. Load it once, before the first message:
 //
 //	err := dict.Default.Load(strings.NewReader(diameter.Dictionary))
 const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
@@ -16,6 +17,7 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
     <avp name="Reservation-Priority" code="458" vendor-id="13019" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
     <avp name="MPS-Action" code="582" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
+    <avp name="Load-Value" code="652"><data type="Unsigned64"/></avp>
   </application>
   <application id="16777238" type="auth" name="Gx">
     <vendor id="10415" name="TGPP"/>
@@ -23,6 +25,7 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
     <avp name="Flow-Status" code="511" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="AF-Signalling-Protocol" code="529" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
+    <avp name="ToS-Traffic-Class" code="1014" vendor-id="10415" must="M,V"><data type="OctetString"/></avp>
     <avp name="PCC-Rule-Status" code="1019" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="Bearer-Control-Mode" code="1023" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="Rule-Failure-Code" code="1031" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>

@@ -58,7 +58,7 @@ func readIPv4(octets []byte) ([]netip.Prefix, error) {
 	}
 	addr, _ := netip.AddrFromSlice(octets)
 	switch {
-	case len(octets) == 0 || addr.IsUnspecified(): // none is allocated yet
+	case len(octets) == 0 || addr == netip.IPv4Unspecified(): // none is allocated yet
 		return nil, nil
 	case !addr.Is4():
 		return nil, fault.Invalid("%s is not the 4 octets of an IPv4 address", fault.Quote(string(octets)))

@@ -110,15 +110,16 @@ func readMessage(r io.Reader) (*diam.Message, error) {
 	if _, err := io.CopyN(&data, r, diam.HeaderLength); err != nil {
 		return nil, err
 	}
-	h, err := diam.DecodeHeader(data.Bytes())
+	h := &diam.Header{}
+	err := h.DecodeFromBytes(data.Bytes())
 	switch {
-	case err != nil:
-		return nil, err
 	case h.Version != 1:
 		return &diam.Message{Header: h}, refusal{fmt.Errorf("version %d is not 1", h.Version), diam.UnsupportedVersion, true}
 	case h.MessageLength < diam.HeaderLength || h.MessageLength > maxMessage:
 		err = fmt.Errorf("the length %d is not from %d to %d", h.MessageLength, diam.HeaderLength, maxMessage)
 		return &diam.Message{Header: h}, refusal{err, diam.InvalidMessageLength, true}
+	case err != nil:
+		return nil, err
 	}
 	if _, err := io.CopyN(&data, r, int64(h.MessageLength-diam.HeaderLength)); err != nil {
 		return nil, err

@@ -24,6 +24,10 @@ type client struct {
 	lastHop uint32
 }
 
+func newClient(l *link) *client {
+	return &client{link: l, heard: map[route]uint64{}, pending: map[uint32]wire.Message{}}
+}
+
 type route struct {
 	host        string
 	application uint32

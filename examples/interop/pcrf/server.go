@@ -55,7 +55,7 @@ func serve(ctx context.Context, listener net.Listener, node diameter.Node, setti
 
 // attend serves one connection.
 func (s *server) attend(ctx context.Context, conn net.Conn) {
-	c := &client{link: newLink(conn), heard: map[route]uint64{}, pending: map[uint32]wire.Message{}}
+	c := newClient(newLink(conn))
 	defer c.close()
 	defer context.AfterFunc(ctx, func() {
 		c.send(diam.NewRequest(diam.DisconnectPeer, 0, dict.Default), &disconnect{base: newBase(s.node, 0)})
