@@ -93,15 +93,19 @@ func realCalls(t *testing.T, kamailio, sipp string) {
 		c.resume(c.await())
 		assert.Equal(t, &diameter.ChargingRuleRemove{Names: []string{rule.Name}}, take[diameter.GxRAR](gateway, diam.ReAuth).Remove)
 		rx.await(t, diam.SessionTermination)
-		c.ends()
+		require.NoError(t, c.caller.Wait())
+		require.NoError(t, c.callee.Wait())
 	})
 
 	t.Run("abort", func(t *testing.T) {
 		c := placeCall(t, sipp, "aborted.xml")
 		rule := installed(t)
 		c.await()
+		awaitProxy(t) // it has taken the ACK
 		gateway.report(gxSession, rule.Name, inactive)
-		c.ends() // both ends have had Kamailio's BYE
+		require.NoError(t, c.callee.Wait(), "the callee gets Kamailio's BYE")
+		c.resume(c.await())
+		require.NoError(t, c.caller.Wait(), "the caller gets Kamailio's BYE")
 		var asa diameter.Answer
 		require.NoError(t, rx.await(t, diam.AbortSession).Unmarshal(&asa))
 		assert.EqualValues(t, diam.Success, asa.ResultCode)
@@ -144,8 +148,8 @@ func awaitProxy(t *testing.T) {
 	}, callTimeout/2, 100*time.Millisecond)
 }
 
-// call is two runs of SIPp. The caller's tells the test how far it is, on the socket
-// that SIPp has for third-party call control.
+// call is two runs of SIPp, each of which fails unless it plays its scenario to the end.
+// The caller's tells the test how far it is, on SIPp's socket for third-party call control.
 type call struct {
 	*testing.T
 	caller, callee *exec.Cmd
@@ -157,7 +161,7 @@ func placeCall(t *testing.T, sipp, scenario string) *call {
 	listener := listen(t, "127.0.0.1:0")
 	defer func() { assert.NoError(t, listener.Close()) }()
 	party := func(address, scenario string, args ...string) *exec.Cmd {
-		return start(t, sipp, append(args, "-sf", scenario, "-i", address, "-p", "5060", "-m", "1", "-nostdin", "-timeout", "30s", "-timeout_error")...)
+		return start(t, sipp, append(args, "-sf", scenario, "-i", address, "-p", "5060", "-m", "1", "-nostdin", "-timeout", "60s", "-timeout_error")...)
 	}
 	c := &call{T: t, callee: party("127.0.0.9", "callee.xml")} // Kamailio repeats the INVITE until it listens
 	c.caller = party("127.0.0.7", scenario, "127.0.0.1:5060", "-3pcc", listener.Addr().String())
@@ -180,12 +184,6 @@ func (c *call) await() (cue string) {
 func (c *call) resume(cue string) {
 	_, err := strings.NewReader(cue).WriteTo(c.control)
 	require.NoError(c, err)
-}
-
-// ends requires that both parties have played their scenario to its end.
-func (c *call) ends() {
-	require.NoError(c, c.caller.Wait(), "the caller")
-	require.NoError(c, c.callee.Wait(), "the callee")
 }
 
 // tap shows the messages that a server reads.

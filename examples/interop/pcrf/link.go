@@ -110,16 +110,14 @@ func readMessage(r io.Reader) (*diam.Message, error) {
 	if _, err := io.CopyN(&data, r, diam.HeaderLength); err != nil {
 		return nil, err
 	}
-	h := &diam.Header{}
-	err := h.DecodeFromBytes(data.Bytes())
+	h, err := diam.DecodeHeader(data.Bytes())
 	switch {
+	case err != nil: // its length is less than its own, so this is not Diameter
+		return nil, err
 	case h.Version != 1:
 		return &diam.Message{Header: h}, refusal{fmt.Errorf("version %d is not 1", h.Version), diam.UnsupportedVersion, true}
-	case h.MessageLength < diam.HeaderLength || h.MessageLength > maxMessage:
-		err = fmt.Errorf("the length %d is not from %d to %d", h.MessageLength, diam.HeaderLength, maxMessage)
-		return &diam.Message{Header: h}, refusal{err, diam.InvalidMessageLength, true}
-	case err != nil:
-		return nil, err
+	case h.MessageLength > maxMessage:
+		return &diam.Message{Header: h}, refusal{fmt.Errorf("%d bytes are more than %d", h.MessageLength, maxMessage), diam.InvalidMessageLength, true}
 	}
 	if _, err := io.CopyN(&data, r, int64(h.MessageLength-diam.HeaderLength)); err != nil {
 		return nil, err

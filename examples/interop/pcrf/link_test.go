@@ -66,7 +66,6 @@ func TestBadBytesGetAnErrorAndChangeNothing(t *testing.T) {
 		"nested":                {aar(nested), 5014, false},
 		"a priority of 3 bytes": {aar(diam.NewAVP(458, 0, vendorETSI, datatype.OctetString("abc"))), 5014, false},
 		"oversized":             {withLength(good[:diam.HeaderLength], maxMessage+4), 5015, true},
-		"shorter than a header": {withLength(good[:diam.HeaderLength], 8), 5015, true},
 		"version 2":             {slices.Concat([]byte{2}, good[1:diam.HeaderLength]), 5011, true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -82,6 +81,9 @@ func TestBadBytesGetAnErrorAndChangeNothing(t *testing.T) {
 			}
 		})
 	}
+	stranger := l.af()
+	stranger.write(make([]byte, diam.HeaderLength))
+	stranger.isClosed()
 	gateway.sync()
 	assert.Empty(t, gateway.requests)
 }

@@ -44,6 +44,11 @@
     <action><ereg regexp="bearer lost" search_in="hdr" header="Reason:" check_it="true" assign_to="reason"/></action>
   </recv>
   <Reference variables="reason"/>
+  <!-- Kamailio 5.6 sends the callee no BYE if this 200 comes first. -->
+  <sendCmd><![CDATA[
+      Call-ID: [call_id]
+  ]]></sendCmd>
+  <recvCmd/>
   <send><![CDATA[
       SIP/2.0 200 OK
       [last_Via:]
