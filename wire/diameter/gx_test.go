@@ -191,7 +191,8 @@ func TestNoDefaultQoSKeepsAnEmergencySessionOut(t *testing.T) {
 
 func TestARepeatedCCRGetsTheSameAnswer(t *testing.T) {
 	l := closedLab(t)
-	assert.Equal(t, l.ccr(initial("gx")), l.ccr(initial("gx")))
+	opened := l.ccr(initial("gx"))
+	assert.Equal(t, opened, l.ccr(initial("gx")))
 	assert.Len(t, l.conversations, 1)
 
 	update := diameter.CCR{Head: head("gx", "gateway"), RequestType: 2, RequestNumber: u(1), EventTriggers: []uint32{20}, DefaultEPSBearerQoS: qos(8, 5)}

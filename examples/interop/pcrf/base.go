@@ -81,8 +81,12 @@ func (s *server) greet(c *client, m *diam.Message) error {
 	return nil
 }
 
-// refuse answers a request that package wire cannot be asked about (RFC 6733 7.2).
+// refuse answers a request that package wire cannot be asked about (RFC 6733 7.2). An
+// answer that cannot be read counts as none.
 func (s *server) refuse(c *client, m *diam.Message, why refusal) {
+	if !isRequest(m) {
+		return
+	}
 	answer := newBase(s.node, why.code)
 	answer.ErrorMessage = why.Error()
 	var head diameter.Head

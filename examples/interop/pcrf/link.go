@@ -100,8 +100,8 @@ func (l *link) reply(request *diam.Message, flags uint8, body any) {
 type refusal struct {
 	error
 	code uint32
-	// fatal is set if the connection cannot go on.
-	fatal bool
+	// unread is how many bytes of the message are still to come.
+	unread int64
 }
 
 // readMessage returns what it could read of a message together with a refusal.
@@ -111,20 +111,22 @@ func readMessage(r io.Reader) (*diam.Message, error) {
 		return nil, err
 	}
 	h, err := diam.DecodeHeader(data.Bytes())
-	switch {
-	case err != nil: // its length is less than its own, so this is not Diameter
+	if err != nil { // its length is less than its own, so this is not Diameter
 		return nil, err
-	case h.Version != 1:
-		return &diam.Message{Header: h}, refusal{fmt.Errorf("version %d is not 1", h.Version), diam.UnsupportedVersion, true}
-	case h.MessageLength > maxMessage:
-		return &diam.Message{Header: h}, refusal{fmt.Errorf("%d bytes are more than %d", h.MessageLength, maxMessage), diam.InvalidMessageLength, true}
 	}
-	if _, err := io.CopyN(&data, r, int64(h.MessageLength-diam.HeaderLength)); err != nil {
+	size := int64(h.MessageLength - diam.HeaderLength)
+	switch {
+	case h.Version != 1:
+		return &diam.Message{Header: h}, refusal{fmt.Errorf("version %d is not 1", h.Version), diam.UnsupportedVersion, size}
+	case h.MessageLength > maxMessage:
+		return &diam.Message{Header: h}, refusal{fmt.Errorf("%d bytes are more than %d", h.MessageLength, maxMessage), diam.InvalidMessageLength, size}
+	}
+	if _, err := io.CopyN(&data, r, size); err != nil {
 		return nil, err
 	}
 	m, err := diam.ReadMessage(&data, dict.Default)
 	if err != nil && m != nil {
-		return m, refusal{errors.New(strings.ToValidUTF8(fmt.Sprintf("%.300s", err), "?")), invalidAVPLength, false}
+		return m, refusal{errors.New(strings.ToValidUTF8(fmt.Sprintf("%.300s", err), "?")), invalidAVPLength, 0}
 	}
 	return m, err
 }

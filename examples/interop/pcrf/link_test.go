@@ -58,15 +58,14 @@ func TestBadBytesGetAnErrorAndChangeNothing(t *testing.T) {
 	}
 	good := aar()
 	for name, c := range map[string]struct {
-		raw    []byte
-		code   uint32
-		closes bool
+		raw  []byte
+		code uint32
 	}{
-		"truncated":             {withLength(good[:len(good)-4], len(good)-4), 5014, false},
-		"nested":                {aar(nested), 5014, false},
-		"a priority of 3 bytes": {aar(diam.NewAVP(458, 0, vendorETSI, datatype.OctetString("abc"))), 5014, false},
-		"oversized":             {withLength(good[:diam.HeaderLength], maxMessage+4), 5015, true},
-		"version 2":             {slices.Concat([]byte{2}, good[1:diam.HeaderLength]), 5011, true},
+		"truncated":             {withLength(good[:len(good)-4], len(good)-4), 5014},
+		"nested":                {aar(nested), 5014},
+		"a priority of 3 bytes": {aar(diam.NewAVP(458, 0, vendorETSI, datatype.OctetString("abc"))), 5014},
+		"oversized":             {aar(diam.NewAVP(avp.Class, 0, 0, datatype.OctetString(make([]byte, maxMessage)))), 5015},
+		"version 2":             {slices.Concat([]byte{2}, good[1:]), 5011},
 	} {
 		t.Run(name, func(t *testing.T) {
 			af := (&lab{T: t, address: l.address}).af()
@@ -74,11 +73,7 @@ func TestBadBytesGetAnErrorAndChangeNothing(t *testing.T) {
 			answer, _ := get[base](af, af.answers, diam.AA)
 			assert.Equal(t, c.code, answer.ResultCode)
 			assert.NotEmpty(t, answer.ErrorMessage)
-			if c.closes {
-				af.isClosed()
-			} else {
-				af.sync()
-			}
+			af.sync() // the connection goes on
 		})
 	}
 	stranger := l.af()

@@ -87,11 +87,12 @@ func (s *server) listen(c *client) error {
 		default:
 			err = s.onAnswer(c, m)
 		}
-		var why refusal
-		if errors.As(err, &why) && isRequest(m) {
-			s.refuse(c, m, why)
+		if why, ok := errors.AsType[refusal](err); ok {
+			if s.refuse(c, m, why); greeted { // the other sessions keep their connection
+				_, err = io.CopyN(io.Discard, r, why.unread)
+			}
 		}
-		if err != nil && (why.error == nil || why.fatal || !greeted) {
+		if err != nil {
 			return err
 		}
 	}

@@ -33,8 +33,10 @@ func (a *actor) greet(applications ...uint32) capabilities {
 }
 
 func TestTheCEAHasRxAndGxInBothFormsAndNoMore(t *testing.T) {
+	head := newBase(defaultNode, 2001)
+	head.AuthApplicationID = 16777236 // the first of Applications, read again
 	assert.Equal(t, capabilities{
-		base: newBase(defaultNode, 2001), Address: net.IP{127, 0, 0, 1}, Product: "pccprio", Vendors: []uint32{10415, 13019},
+		base: head, Address: net.IP{127, 0, 0, 1}, Product: "pccprio", Vendors: []uint32{10415, 13019},
 		Applications: []uint32{16777236, 16777238}, VendorSpecific: []vendorApplication{{10415, 16777236}, {10415, 16777238}},
 	}, newLab(t).connect("af.example", 0).greet(diameter.Rx))
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	kit "github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/diameter"
 )
@@ -31,14 +32,30 @@ import (
 func TestTheCorpusDecodesInTshark(t *testing.T) {
 	c := newCapture(t)
 	sent := 0
-	steps := kit.PlayCorpus(t, "../../..", &kit.Diameter{Saw: func(message any) {
+	steps := kit.PlayCorpus(t, "../../..", realCauses{&kit.Diameter{Saw: func(message any) {
 		sent++
 		c.add(message)
-	}})
+	}}})
 	require.Greater(t, steps, 1000)
 	unknown := c.compare()
 	t.Logf("%d steps, %d messages, %d of them different; tshark does not know %v", steps, sent, len(c.bodies), unknown)
-	assert.Subset(t, []string{"AVP 549", "Event-Trigger=57", "Specific-Action=19", "Specific-Action=20"}, unknown)
+	assert.Subset(t, []string{"AVP 549", "Event-Trigger=57", "QoS-Class-Identifier=67", "Specific-Action=19", "Specific-Action=20"}, unknown)
+}
+
+// realCauses has the gateway send S1AP causes (TS 29.274 8.103) for the scenarios' own,
+// which are those of N7.
+type realCauses struct{ *kit.Diameter }
+
+func (d realCauses) Update(u kit.Update) wire.Input {
+	u.Report.Rules = slices.Clone(u.Report.Rules)
+	for i := range u.Report.Rules {
+		causes := make([]session.ReleaseCause, len(u.Report.Rules[i].Causes))
+		for j := range causes {
+			causes[j] = session.ReleaseCause([]byte{0x10, byte(j)})
+		}
+		u.Report.Rules[i].Causes = causes
+	}
+	return d.Diameter.Update(u)
 }
 
 // TestEveryMemberDecodesInTshark covers those that the corpus never has, and the peers'.
@@ -87,7 +104,7 @@ func fill(v reflect.Value, name string) {
 		fill(v.Index(0), name)
 	case strings.HasSuffix(name, "Result-Code"):
 		v.SetUint(2001)
-	default:
+	case name != "Resource-Allocation-Notification": // it has only 0
 		v.SetUint(1)
 	}
 }
@@ -155,7 +172,7 @@ func (c *capture) compare() []string {
 	unknown := map[string]bool{}
 	for i, frame := range frames {
 		for _, complaint := range regexp.MustCompile(`(?m)^.*(Expert Info|Malformed).*`).FindAllString(frame, -1) {
-			require.Regexp(c.t, `Unknown AVP \d+ |Data is empty`, complaint, frame)
+			require.Regexp(c.t, `Unknown AVP \d+ `, complaint, frame)
 		}
 		want, got := flatten(nil, reflect.ValueOf(c.bodies[i]), node{}), parseTree(frame)
 		require.Len(c.t, got, len(want), frame)
@@ -225,6 +242,10 @@ func (want node) matches(got node) (lacking string, same bool) {
 		return got.name, got.value == fmt.Sprintf("%08s", want.value)
 	case !strings.EqualFold(got.name, want.name):
 		return "", false
+	case want.name == "Framed-IP-Address":
+		return "", got.value == net.IP(want.value).String()
+	case want.name == "Framed-IPv6-Prefix": // fill has the only one
+		return "", got.value == "2001:db8::/32"
 	case got.value == "Unknown ("+want.value+")":
 		return want.name + "=" + want.value, true
 	}
