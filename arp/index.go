@@ -2,7 +2,9 @@ package arp
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // index finds the rows that match a service. For each value that a service can
@@ -11,7 +13,7 @@ type index struct {
 	blocks []block
 	// listed holds the rows that name an identifier. It is sparse, so that a
 	// table with another identifier in each row stays small.
-	listed [identifierCount]map[string][]posting
+	listed [identifierCount]map[string]*posting
 }
 
 const blockSize = 64
@@ -35,12 +37,13 @@ type block struct {
 type posting struct {
 	block int
 	rows  rowSet
+	next  *posting // for a later block
 }
 
 func newIndex(ranked []*Row) index {
 	x := index{blocks: make([]block, (len(ranked)+blockSize-1)/blockSize)}
-	for i, r := range ranked {
-		at := posting{i / blockSize, 1 << (i % blockSize)}
+	for i, r := range slices.Backward(ranked) { // a posting goes before the later ones
+		at := posting{block: i / blockSize, rows: 1 << (i % blockSize)}
 		x.blocks[at.block].add(r, at.rows)
 		for key, list := range r.Match.identifiers() {
 			x.addIdentifiers(key, list, at)
@@ -95,14 +98,13 @@ func (x *index) addIdentifiers(key int, list []string, at posting) {
 
 func (x *index) post(key int, id string, at posting) {
 	if x.listed[key] == nil {
-		x.listed[key] = map[string][]posting{}
+		x.listed[key] = map[string]*posting{}
 	}
-	postings := x.listed[key][id]
-	if last := len(postings) - 1; last >= 0 && postings[last].block == at.block {
-		postings[last].rows |= at.rows
+	if at.next = x.listed[key][id]; at.next != nil && at.next.block == at.block {
+		at.next.rows |= at.rows
 		return
 	}
-	x.listed[key][id] = append(postings, at)
+	x.listed[key][id] = &at
 }
 
 // query walks the blocks in order for one service.
@@ -110,7 +112,7 @@ type query struct {
 	// given has a bit for each identifier that the service has.
 	given uint8
 	// postings holds what is left for each of them.
-	postings [identifierCount][]posting
+	postings [identifierCount]*posting
 }
 
 // prepare is spelt out because a loop over Service.identifiers would take a
@@ -131,11 +133,17 @@ func (x *index) prepare(q *query, s *Service) {
 }
 
 func (x *index) add(q *query, key int, id string) {
-	if id = strings.TrimSpace(id); id != "" {
-		q.given |= 1 << key
-		q.postings[key] = x.listed[key][id]
+	if !visible(id[0]) || !visible(id[len(id)-1]) {
+		if id = strings.TrimSpace(id); id == "" {
+			return
+		}
 	}
+	q.given |= 1 << key
+	q.postings[key] = x.listed[key][id]
 }
+
+// visible reports whether a byte is ASCII, and sure to be no white space.
+func visible(b byte) bool { return b > ' ' && b < utf8.RuneSelf }
 
 // passes returns the rows of block i that pass the service's identifiers. It
 // must be called for each block in turn.
@@ -151,11 +159,11 @@ func (q *query) passes(i int, b *block) rowSet {
 // listed returns the rows of block i that name an identifier, and moves past them.
 func (q *query) listed(key, i int) rowSet {
 	p := q.postings[key]
-	if len(p) == 0 || p[0].block != i {
+	if p == nil || p.block != i {
 		return 0
 	}
-	q.postings[key] = p[1:]
-	return p[0].rows
+	q.postings[key] = p.next
+	return p.rows
 }
 
 // passes returns the rows that pass all of a service but its identifiers.

@@ -109,7 +109,11 @@ func (t *Table) find(s *Service, d *Derivation) (qciRow, arpRow *rankedRow) {
 	qciRow, arpRow = &t.fallback, &t.fallback
 	for i := range t.index.blocks {
 		b := &t.index.blocks[i]
-		matches := b.passes(s) & q.passes(i, b)
+		matches := q.passes(i, b)
+		if matches == 0 {
+			continue
+		}
+		matches &= b.passes(s)
 		d.MPS = d.MPS || matches&b.mps != 0
 		d.MC = d.MC || matches&b.mc != 0
 		if rows := matches & b.setsQCI; rows != 0 && qciRow == &t.fallback {

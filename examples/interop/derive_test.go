@@ -20,7 +20,10 @@ import (
 
 // variables is a service as the peers read it.
 func variables(s *arp.Service) map[string]any {
-	return map[string]any{"MPSID": s.MPSID, "MCPTTID": s.MCPTTID, "AFAppID": s.AFAppID, "Media": int(s.MediaType), "Prio": int(s.ResPrio)}
+	return map[string]any{
+		"MPSID": s.MPSID, "MCPTTID": s.MCPTTID, "AFAppID": s.AFAppID, "Media": int(s.MediaType), "Prio": int(s.ResPrio),
+		"SessionPrio": int(s.SessionResPrio), "Emergency": s.Emergency,
+	}
 }
 
 // benchRow is one row in all three forms, and a service that it wins.
@@ -30,15 +33,17 @@ type benchRow struct {
 	service   arp.Service
 }
 
-// benchRows has MPS, MCPTT and application rows as 1 : 2 : 2.
+// benchRows has MPS, MCPTT and application rows as 1 : 2 : 2. Each condition tests
+// its identifier first, so that a peer seldom reads the rest.
 func benchRows(n int) (rows []benchRow) {
 	for i := range n {
 		id := []string{fmt.Sprint("service-", i)}
 		switch {
 		case i < n/5:
 			rows = append(rows, benchRow{
-				arp.Match{MPSID: id, MinResPrio: arp.Prio12}, fmt.Sprintf("MPSID == %q && Prio >= 12", id[0]),
-				arp.Service{MPSID: id[0], ResPrio: arp.Prio14, MediaType: arp.Audio},
+				arp.Match{MPSID: id, MinResPrio: arp.Prio12, MinSessionResPrio: arp.Prio11, MaxSessionResPrio: arp.Prio15},
+				fmt.Sprintf("MPSID == %q && Prio >= 12 && SessionPrio >= 11 && SessionPrio <= 15", id[0]),
+				arp.Service{MPSID: id[0], ResPrio: arp.Prio14, SessionResPrio: arp.Prio12, MediaType: arp.Audio},
 			})
 		case i < 3*n/5:
 			rows = append(rows, benchRow{
@@ -47,7 +52,8 @@ func benchRows(n int) (rows []benchRow) {
 			})
 		default:
 			rows = append(rows, benchRow{
-				arp.Match{AFAppID: id, MediaType: []arp.MediaType{arp.Video}}, fmt.Sprintf("AFAppID == %q && Media == %d", id[0], arp.Video),
+				arp.Match{AFAppID: id, MediaType: []arp.MediaType{arp.Video}, Emergency: new(bool)},
+				fmt.Sprintf("AFAppID == %q && Media == %d && !Emergency", id[0], arp.Video),
 				arp.Service{AFAppID: id[0], ResPrio: arp.Prio1, MediaType: arp.Video},
 			})
 		}
@@ -110,7 +116,8 @@ func (c *contest) expr(t require.TestingT, source string) engine {
 func (c *contest) cel(t require.TestingT, source string) engine {
 	env, err := cel.NewEnv(
 		cel.Variable("MPSID", cel.StringType), cel.Variable("MCPTTID", cel.StringType), cel.Variable("AFAppID", cel.StringType),
-		cel.Variable("Media", cel.IntType), cel.Variable("Prio", cel.IntType), cel.ParserRecursionLimit(1000),
+		cel.Variable("Media", cel.IntType), cel.Variable("Prio", cel.IntType), cel.Variable("SessionPrio", cel.IntType),
+		cel.Variable("Emergency", cel.BoolType), cel.ParserRecursionLimit(1000),
 	)
 	require.NoError(t, err)
 	ast, issues := env.Compile(source)
