@@ -1,0 +1,61 @@
+package main
+
+import (
+	"regexp"
+	"slices"
+)
+
+// testCase is one relation, written once for both generations.
+type testCase struct {
+	name, title string
+	clause      clause
+	services    []service // what the profile must claim
+	advisory    advisory
+	script      func(*trial)
+}
+
+// clause is where a relation is specified, by generation.
+type clause [2]string
+
+// advisory says, by generation, that 3GPP leaves the answer open.
+type advisory [2]bool
+
+var (
+	fixed    = advisory{}
+	leftOpen = advisory{gxRx: true, n7N5: true}
+)
+
+func claiming(services ...service) []service { return services }
+
+var allCases = slices.Concat(featureCases, callCases, mcCases, sharingCases, preemptCases, mpsCases, dtsCases, emergencyCases)
+
+func casesMatching(pattern *regexp.Regexp) []testCase {
+	return slices.DeleteFunc(slices.Clone(allCases), func(c testCase) bool { return !pattern.MatchString(c.name) })
+}
+
+// refusal is an error answer as each generation writes it.
+type refusal [2]string
+
+// From TS 29.214 5.5.1 and TS 29.514 5.7.3.
+var (
+	notAuthorized = refusal{"5063", "403 REQUESTED_SERVICE_NOT_AUTHORIZED"}
+	noSession     = refusal{"5065", "500 PDU_SESSION_NOT_AVAILABLE"}
+	noEmergency   = refusal{"5066", "403 UNAUTHORIZED_NON_EMERGENCY_SESSION"}
+)
+
+// refusedWith sends a new AF's request, and expects that refusal.
+func (t *trial) refusedWith(r request, want refusal) *call {
+	c := t.newCall()
+	a := t.ask(c, r)
+	t.judge(a.status == want[t.generation], finding{"the answer " + want[t.generation], "the answer " + a.status})
+	return c
+}
+
+// outranks places a call alone, and expects a better level than an ordinary one's.
+func (t *trial) outranks(k, ordinary kind) {
+	t.open(k.dnn)
+	q := t.qosOf(t.place(k.request))
+	t.judge(q.outranks(ordinary.priority), finding{
+		k.name + " has a better level than " + ordinary.name + ", which has " + ordinary.qos.String(), q.String(),
+	})
+}

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"slices"
+	"strings"
+)
+
+// 3GPP leaves the priority of an emergency call to the operator, so that is a
+// claim of its own.
+var emergencyCases = []testCase{
+	{"emergency/priority", "An emergency call outranks an ordinary call", clause{"TS 29.212 4.5.15.2.2.2", "TS 29.514 4.2.2.18"}, claiming(emergencyPriority), fixed, func(t *trial) {
+		t.outranks(t.recall(t.known.emergency), t.ordinary(t.known.voice))
+	}},
+	{"emergency/wins", "An emergency call that shares takes the place of an ordinary one", sharingClause, claiming(emergencyPriority, sharing, preemption), fixed, func(t *trial) {
+		urgent, voice := t.ordinary(t.known.emergencyOnIMS), t.ordinary(t.known.voice)
+		if urgent.qci != voice.qci || !beats(urgent, voice) {
+			t.skip("an emergency call with %s is not one to pre-empt an ordinary call with %s", urgent.qos, voice.qos)
+		}
+		t.open(urgent.dnn)
+		victim := t.place(voice.request.sharing(sharingOn).under(mostRecent))
+		t.expect(append(replaces(t.squeeze(urgent.request.under(mostRecent), 1), victim.main()), toldOfLoss(victim.main()))...)
+	}},
+	{"emergency/only", "An ordinary call on an emergency session is refused", clause{"TS 29.214 A.1", "TS 29.514 4.2.2.18"}, claiming(emergency), fixed, func(t *trial) {
+		t.open(t.profile.EmergencyDNN)
+		t.expect(gone(t.refusedWith(t.profile.voiceCall(), noEmergency).main()))
+	}},
+	{"emergency/no-imsi", "A phone with no subscription can make an emergency call", clause{"TS 29.212 4.5.15.1", "TS 29.512 4.2.2.9"}, claiming(emergency), fixed, func(t *trial) {
+		s := t.profile.on(t.profile.EmergencyDNN)
+		s.anonymous = true
+		t.openAs(s)
+		t.expect(spared(t.place(t.profile.emergencyCall()).main())...)
+	}},
+	{"emergency/identities", "An emergency AF that asks gets the caller's identities", clause{"TS 29.214 4.4.1, A.5", "TS 29.514 4.2.2.18"}, claiming(emergency), fixed, func(t *trial) {
+		r := t.profile.emergencyCall()
+		r.wantsIdentities = true
+		t.open(t.profile.EmergencyDNN)
+		got := t.start(r).first.identities
+		for _, id := range []word{t.profile.IMSI, t.profile.MSISDN, t.profile.IMEISV} {
+			given := slices.ContainsFunc(got, func(text string) bool { return strings.HasSuffix(text, string(id)) })
+			t.judge(given, finding{"the identity " + string(id) + " in the answer", "[" + strings.Join(got, ", ") + "]"})
+		}
+	}},
+}

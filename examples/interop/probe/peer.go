@@ -1,0 +1,249 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+)
+
+// peer is one Diameter node of the probe: the gateway or the AFs. It connects when
+// it first has a request, and again after a loss, so that it can still end its
+// sessions. Only one goroutine may call its methods.
+type peer struct {
+	address     string
+	app         application
+	host, realm word
+	timeout     time.Duration
+	// serve takes a request of app, and calls answer once.
+	serve func(request *diam.Message, answer func(code uint32) *diam.Message)
+
+	conn      *connection
+	peerRealm word // from the CEA
+}
+
+// connection is one TCP connection of a peer.
+type connection struct {
+	net.Conn
+	lost   chan struct{}
+	reason error // set before lost is closed
+
+	mu      sync.Mutex // also orders writes
+	waiting map[uint32]func(*diam.Message)
+}
+
+func (p *peer) origin() avps {
+	return avps{avpOriginHost.text(string(p.host)), avpOriginRealm.text(string(p.realm))}
+}
+
+func newMessage(command uint32, flags uint8, app application, members avps) *diam.Message {
+	m := diam.NewMessage(command, flags, uint32(app), rand.Uint32(), rand.Uint32(), dictionary())
+	for _, a := range members {
+		m.AddAVP(a)
+	}
+	return m
+}
+
+// connect makes sure of a connection that has exchanged capabilities (RFC 6733 5.3).
+func (p *peer) connect() error {
+	if p.conn != nil && !p.conn.isLost() {
+		return nil
+	}
+	tcp, err := net.DialTimeout("tcp", p.address, p.timeout)
+	if err != nil {
+		return err
+	}
+	p.conn = &connection{Conn: tcp, lost: make(chan struct{}), waiting: map[uint32]func(*diam.Message){}}
+	go p.read(p.conn)
+
+	cer := append(p.origin(),
+		avpHostIP.text(hostAddress(tcp.LocalAddr())), avpVendorID.number(0), avpProductName.text("pccprio probe"),
+		avpSupportedVendor.number(tgpp), avpSupportedVendor.number(etsi),
+		avpVendorApplication.group(avpVendorID.number(tgpp), avpAuthApplication.number(uint32(p.app))))
+	cea, err := p.exchange(newMessage(diam.CapabilitiesExchange, diam.RequestFlag, baseApp, cer), nil)
+	if err == nil {
+		if code, _ := resultOf(cea.AVP); code != diam.Success {
+			err = fmt.Errorf("the answer %d", code)
+		}
+	}
+	if err != nil {
+		p.drop()
+		return fmt.Errorf("CER of %s: %w", p.host, err)
+	}
+	p.peerRealm = word(avps(cea.AVP).text(avpOriginRealm))
+	return nil
+}
+
+// hostAddress has the form of RFC 6733 4.3.1: the family, then the address.
+func hostAddress(local net.Addr) string {
+	ip := local.(*net.TCPAddr).AddrPort().Addr().Unmap()
+	if ip.Is4() {
+		return "\x00\x01" + string(ip.AsSlice())
+	}
+	return "\x00\x02" + string(ip.AsSlice())
+}
+
+// exchange sends a request and waits for its answer. The reader gives that to
+// inOrder, if there is one, before it reads what the target sent next.
+func (p *peer) exchange(request *diam.Message, inOrder func(*diam.Message)) (*diam.Message, error) {
+	c, id := p.conn, request.Header.HopByHopID
+	answers := make(chan *diam.Message, 1)
+	c.mu.Lock()
+	c.waiting[id] = func(m *diam.Message) {
+		if inOrder != nil {
+			inOrder(m)
+		}
+		answers <- m
+	}
+	c.mu.Unlock()
+	defer c.take(id)
+
+	if err := c.write(request, p.timeout); err != nil {
+		return nil, err
+	}
+	select {
+	case m := <-answers:
+		return m, nil
+	case <-c.lost:
+		if len(answers) > 0 {
+			return <-answers, nil
+		}
+		return nil, c.reason
+	case <-time.After(p.timeout):
+		return nil, fmt.Errorf("no answer in %v", p.timeout)
+	}
+}
+
+// read serves a connection until it is lost.
+func (p *peer) read(c *connection) {
+	defer close(c.lost)
+	for c.reason == nil {
+		var m *diam.Message
+		switch m, c.reason = readMessage(c); {
+		case c.reason != nil:
+		case m.Header.CommandFlags&diam.RequestFlag != 0:
+			p.dispatch(c, m)
+		default:
+			if deliver := c.take(m.Header.HopByHopID); deliver != nil {
+				deliver(m)
+			}
+		}
+	}
+	_ = c.Close() // the reason is known already
+}
+
+func (p *peer) dispatch(c *connection, request *diam.Message) {
+	h := request.Header
+	answer := func(code uint32) *diam.Message {
+		var members avps
+		members.addText(avpSessionID, word(avps(request.AVP).text(avpSessionID)))
+		members.add(append(p.origin(), avpResultCode.number(code))...)
+		flags := h.CommandFlags & diam.ProxiableFlag
+		if code == diam.CommandUnsupported {
+			flags |= diam.ErrorFlag
+		}
+		m := newMessage(h.CommandCode, flags, application(h.ApplicationID), members)
+		m.Header.HopByHopID, m.Header.EndToEndID = h.HopByHopID, h.EndToEndID
+		_ = c.write(m, p.timeout) // that closes the connection, which read then finds
+		return m
+	}
+	switch {
+	case h.CommandCode == diam.DeviceWatchdog, h.CommandCode == diam.DisconnectPeer:
+		answer(diam.Success)
+	case application(h.ApplicationID) == p.app && (h.CommandCode == diam.ReAuth || h.CommandCode == diam.AbortSession && p.app == rxApp):
+		p.serve(request, answer)
+	default:
+		answer(diam.CommandUnsupported)
+	}
+}
+
+// close says goodbye (RFC 6733 5.4).
+func (p *peer) close() {
+	if p.conn == nil {
+		return
+	}
+	const doNotWantToTalk = 2
+	dpr := newMessage(diam.DisconnectPeer, diam.RequestFlag, baseApp, append(p.origin(), avpDisconnectCause.number(doNotWantToTalk)))
+	_, _ = p.exchange(dpr, nil) // the connection ends with or without an answer
+	p.drop()
+}
+
+func (p *peer) drop() {
+	_ = p.conn.Close() // it may be lost already
+	<-p.conn.lost
+	p.conn = nil
+}
+
+func (c *connection) isLost() bool {
+	select {
+	case <-c.lost:
+		return true
+	default:
+		return false
+	}
+}
+
+func (c *connection) take(id uint32) func(*diam.Message) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	deliver := c.waiting[id]
+	delete(c.waiting, id)
+	return deliver
+}
+
+// write closes the connection on an error, since half a message may have gone.
+func (c *connection) write(m *diam.Message, timeout time.Duration) error {
+	data, err := m.Serialize()
+	if err != nil {
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err = c.SetWriteDeadline(time.Now().Add(timeout)); err == nil {
+		_, err = c.Write(data)
+	}
+	if err != nil {
+		_ = c.Close()
+	}
+	return err
+}
+
+// readMessage reads one message. A fault inside an AVP is left in DecodeErr, since
+// the messages after it can still be read.
+func readMessage(r io.Reader) (*diam.Message, error) {
+	var head [4]byte
+	if _, err := io.ReadFull(r, head[:]); err != nil {
+		return nil, fmt.Errorf("the connection ended: %w", err)
+	}
+	size := int64(binary.BigEndian.Uint32(head[:]) & 0xffffff)
+	if head[0] != 1 || size < diam.HeaderLength || size > maxMessageSize {
+		return nil, fmt.Errorf("bytes that begin no Diameter message of at most %d KiB: 0x%x", maxMessageSize>>10, head)
+	}
+	frame := bytes.NewBuffer(head[:])
+	if _, err := io.CopyN(frame, r, size-int64(len(head))); err != nil {
+		return nil, fmt.Errorf("the connection ended inside a message: %w", err)
+	}
+	m, err := diam.ReadMessage(frame, dictionary())
+	if m == nil {
+		return nil, cmp.Or(err, errors.New("not a Diameter message"))
+	}
+	m.DecodeErr = cmp.Or(m.DecodeErr, err)
+	return m, nil
+}
+
+// resultOf returns a Result-Code or else an Experimental-Result-Code.
+func resultOf(answer avps) (uint32, bool) {
+	if code, ok := answer.number(avpResultCode); ok {
+		return code, true
+	}
+	experimental, _ := answer.group(avpExperimental)
+	return experimental.number(avpExperimentalCode)
+}

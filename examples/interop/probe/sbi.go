@@ -1,0 +1,269 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"math/big"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/pccprio/pccprio/internal/fault"
+)
+
+// sbiLink plays the SMF on N7 and the AFs on N5.
+type sbiLink struct {
+	root      *url.URL // the target's apiRoot
+	profile   profile
+	timeout   time.Duration
+	transport *http.Transport
+
+	server    *http.Server
+	callbacks string // the root of the URIs that the target is given
+	routes    routes[sbiHandler]
+}
+
+// sbiHandler takes the target's requests to one URI.
+type sbiHandler struct {
+	session     *session
+	party, name string
+	take        func(m message, body []byte)
+}
+
+func newSBILink(root *url.URL, listen string, p profile, timeout time.Duration) (*sbiLink, error) {
+	listener, err := net.Listen("tcp", listen)
+	if err != nil {
+		return nil, fmt.Errorf("-listen: %w", err)
+	}
+	var client, server http.Protocols
+	client.SetHTTP2(true)
+	client.SetUnencryptedHTTP2(true)
+	server.SetHTTP1(true)
+	server.SetUnencryptedHTTP2(true)
+	// A bare Transport follows no redirect and reads no proxy from the environment.
+	l := &sbiLink{
+		root: root, profile: p, timeout: timeout, transport: &http.Transport{Protocols: &client},
+		callbacks: "http://" + listener.Addr().String(),
+	}
+	l.server = &http.Server{
+		Handler: l, Protocols: &server, ReadTimeout: timeout, WriteTimeout: timeout, IdleTimeout: time.Hour,
+		MaxHeaderBytes: 16 << 10, ErrorLog: log.New(io.Discard, "", 0),
+	}
+	go func() { _ = l.server.Serve(listener) }() // it ends with close
+	return l, nil
+}
+
+func (l *sbiLink) close() {
+	l.transport.CloseIdleConnections()
+	_ = l.server.Close() // nothing is owed to the target by now
+}
+
+func (l *sbiLink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	h, known := l.routes.find(r.URL.Path)
+	if !known || r.Method != http.MethodPost {
+		w.WriteHeader(http.StatusNotFound)
+		return
+	}
+	body, err := readBody(r.Body)
+	m := message{From: targetParty, To: h.party, Name: "POST " + h.name, Body: indented(body)}
+	if err != nil {
+		w.WriteHeader(http.StatusBadRequest)
+		h.session.reject(m, invalid(err))
+		return
+	}
+	h.take(m, body)
+	h.session.record(m.reply("204", ""))
+	w.WriteHeader(http.StatusNoContent)
+}
+
+func readBody(r io.Reader) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(r, maxMessageSize+1))
+	switch {
+	case err != nil:
+		return body, err
+	case len(body) > maxMessageSize:
+		return body, fmt.Errorf("a body of more than %d KiB", maxMessageSize>>10)
+	case len(body) > 0 && !json.Valid(body):
+		return body, errors.New("a body that is not JSON: " + fault.Quote(string(body)))
+	}
+	return body, nil
+}
+
+// indented leaves a large body as it is: deep nesting would make it far larger.
+func indented(body []byte) string {
+	var out bytes.Buffer
+	if len(body) > maxBodySize || bytes.Count(body, []byte("["))+bytes.Count(body, []byte("{")) > 500 || json.Indent(&out, body, "", "  ") != nil {
+		return string(body)
+	}
+	return out.String()
+}
+
+type sbiDialogue struct {
+	*sbiLink
+	session *session
+	path    string // of its callbacks, which no stray client can guess
+	policy  smPolicy
+	apps    map[*call]string // the paths of the AF sessions at the target
+}
+
+func (l *sbiLink) attach(s *session) dialogue {
+	d := &sbiDialogue{sbiLink: l, session: s, path: "/" + strings.ToLower(rand.Text()), apps: map[*call]string{}}
+	d.attachSMF()
+	return d
+}
+
+func (d *sbiDialogue) detach() { d.routes.clear() }
+
+// sbiRequest is a request to the target. Its path is escaped.
+type sbiRequest struct {
+	method, path string
+	body         []byte
+	message
+}
+
+// sbiReply is an answer, which the caller must record if it is a success.
+type sbiReply struct {
+	answer
+	message  message
+	body     []byte
+	location string // the path only, since the probe talks to one address alone
+}
+
+func mustJSON[T any](body T) []byte {
+	data, err := json.Marshal(body)
+	if err != nil {
+		panic(err) // the types are ours, and all marshal
+	}
+	return data
+}
+
+func (d *sbiDialogue) service(path string) string {
+	return strings.TrimSuffix(d.root.EscapedPath(), "/") + path
+}
+
+func (d *sbiDialogue) exchange(r sbiRequest) (sbiReply, error) {
+	name := r.method + " " + r.Name
+	r.message.To, r.Name, r.Body = targetParty, name, r.method+" "+plain(r.path)+"\n"+indented(r.body)
+	d.session.record(r.message)
+	reply, err := d.roundTrip(r)
+	if err != nil || !reply.ok {
+		if reply.status != "" {
+			d.session.record(reply.message)
+		}
+		if errors.Is(err, context.DeadlineExceeded) && !errors.As(err, new(unsent)) {
+			err = fmt.Errorf("no answer in %v", d.timeout)
+		}
+	}
+	if err != nil {
+		return reply, fmt.Errorf("%s: %w", name, err)
+	}
+	return reply, nil
+}
+
+func (d *sbiDialogue) roundTrip(r sbiRequest) (reply sbiReply, err error) {
+	var sent atomic.Bool
+	ctx, cancel := context.WithTimeout(context.Background(), d.timeout)
+	defer cancel()
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() { sent.Store(true) }})
+	request, err := http.NewRequestWithContext(ctx, r.method, d.root.Scheme+"://"+d.root.Host+r.path, bytes.NewReader(r.body))
+	if err != nil {
+		return reply, err
+	}
+	// TS 29.500 5.2.2.2 has the type of NF in User-Agent.
+	request.Header.Set("User-Agent", map[bool]string{true: "SMF", false: "AF"}[r.From == gatewayParty]+"-pccprio-probe")
+	request.Header.Set("Accept", "application/json, application/problem+json")
+	if r.method == http.MethodPatch {
+		request.Header.Set("Content-Type", "application/merge-patch+json")
+	} else if len(r.body) > 0 {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	response, err := d.transport.RoundTrip(request)
+	if err != nil && !sent.Load() {
+		err = unsent{err}
+	}
+	if err != nil {
+		return reply, err
+	}
+	defer func() { _ = response.Body.Close() }() // it is only read
+	return readReply(r.message, response)
+}
+
+func readReply(m message, response *http.Response) (reply sbiReply, err error) {
+	code := response.StatusCode
+	reply.ok, reply.unknown, reply.status = code/100 == 2, code == http.StatusNotFound, strconv.Itoa(code)
+	if location, err := response.Location(); err == nil && reply.ok && strings.HasPrefix(location.Path, "/") {
+		reply.location = location.EscapedPath()
+	}
+	reply.body, err = readBody(response.Body)
+	if !reply.ok {
+		// A refusal stands whatever its body is, but for the cause.
+		var problem struct {
+			Cause string `json:"cause"`
+		}
+		if json.Unmarshal(reply.body, &problem) == nil && problem.Cause != "" {
+			reply.status += " " + problem.Cause
+		}
+		err = nil
+	}
+	reply.message = m.reply(reply.status, indented(reply.body))
+	return reply, err
+}
+
+// errNoResource is the end of a session whose creation was not answered in full.
+var errNoResource = errors.New("the target gave no Location for it")
+
+// created reads what the answers to both kinds of creation have in common.
+func (r *sbiReply) created(features *string) error {
+	if r.location == "" {
+		return errors.New("a successful creation with no Location")
+	}
+	if r.hasFeatures = features != nil; !r.hasFeatures {
+		return nil
+	}
+	const mostDigits = 256
+	bits, ok := new(big.Int).SetString(cmp.Or(*features, "0"), 16)
+	if !ok || len(*features) > mostDigits || strings.ContainsAny(*features, "+-") {
+		return fmt.Errorf("suppFeat %s is not up to %d hexadecimal digits", fault.Quote(*features), mostDigits)
+	}
+	for n := range bits.BitLen() {
+		if bits.Bit(n) == 1 {
+			r.features = append(r.features, featureBit{0, uint32(n + 1)})
+		}
+	}
+	return nil
+}
+
+// suppFeat has feature 1 in the last digit (TS 29.571 5.2.2).
+func suppFeat(s side, withheld []feature) string {
+	var bits big.Int
+	for _, bit := range featureTables[n7N5][s].offer(withheld) {
+		bits.SetBit(&bits, int(bit.n-1), 1)
+	}
+	return bits.Text(16)
+}
+
+func bitRate(kbps uint32) string { return fmt.Sprintf("%d Kbps", kbps) }
+
+// readJSON takes an empty body for an empty object.
+func readJSON[T any](body []byte) (value T, err error) {
+	if len(body) > 0 {
+		err = json.Unmarshal(body, &value)
+	}
+	var mismatch *json.UnmarshalTypeError
+	if errors.As(err, &mismatch) {
+		err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mismatch.Field, "the body"), mismatch.Value)
+	}
+	return value, err
+}
