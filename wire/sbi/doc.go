@@ -23,8 +23,8 @@
 //
 // # Features
 //
-// On N5 it offers MediaComponentVersioning, IMS_SBI, MCPTT, MCVideo, PrioritySharing,
-// MCPTT-Preemption, RAN-NAS-Cause, PatchCorrection, MPSforDTS and
+// On N5 it offers MediaComponentVersioning, IMS_SBI, ProvAFsignalFlow, MCPTT, MCVideo,
+// PrioritySharing, MCPTT-Preemption, RAN-NAS-Cause, PatchCorrection, MPSforDTS and
 // AuthorizationForMpsSignalling. On N7 it offers RAN-NAS-Cause, ProvAFsignalFlow,
 // RuleVersioning, SessionRuleErrorHandling, PDUSessionRelCause, VPLMN-QoS-Control,
 // MPSforDTS and VPLMN-5QIPrioLevel. It writes a member only under its feature, and

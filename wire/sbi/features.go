@@ -12,6 +12,7 @@ import (
 const (
 	n5Versioning      message.Feature = 3 - 1
 	n5IMS             message.Feature = 5 - 1
+	n5SignallingFlow  message.Feature = 7 - 1
 	n5MCPTT           message.Feature = 9 - 1
 	n5MCVideo         message.Feature = 10 - 1
 	n5Sharing         message.Feature = 11 - 1
@@ -36,7 +37,7 @@ const (
 
 var (
 	n5Features = message.NewFeatures(
-		n5Versioning, n5IMS, n5MCPTT, n5MCVideo, n5Sharing, n5Preemption, n5Causes, n5PatchCorrection, n5DTS, n5MPSSignalling,
+		n5Versioning, n5IMS, n5SignallingFlow, n5MCPTT, n5MCVideo, n5Sharing, n5Preemption, n5Causes, n5PatchCorrection, n5DTS, n5MPSSignalling,
 	)
 	n7Features = message.NewFeatures(
 		n7Causes, n7SignallingFlow, n7Versioning, n7SessionRuleErrors, n7ReleaseCause, n7VisitedQoS, n7DTS, n7VisitedQCIPriority,

@@ -19,7 +19,7 @@ const (
 )
 
 func TestCreateUpdateAndDelete(t *testing.T) {
-	const answer = `{"ascRespData": {"suppFeat": "20000018002f14"}}` // 3, 5, 9 to 12, 14, 28, 29 and 54
+	const answer = `{"ascRespData": {"suppFeat": "20000018002f54"}}` // 3, 5, 7, 9 to 12, 14, 28, 29 and 54
 	p := opened(t, none)
 	r := p.expect(201, "POST", appSessions, create(all))
 	assert.Equal(t, resource, r.Location)
