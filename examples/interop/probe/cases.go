@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 )
@@ -56,6 +57,6 @@ func (t *trial) outranks(k, ordinary kind) {
 	t.open(k.dnn)
 	q := t.qosOf(t.place(k.request))
 	t.judge(q.outranks(ordinary.priority), finding{
-		k.name + " has a better level than " + ordinary.name + ", which has " + ordinary.qos.String(), q.String(),
+		fmt.Sprintf("%s has a better level than %s, which has %s", k.name, ordinary.name, ordinary.qos), q.String(),
 	})
 }

@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 var mcpttClause = clause{"TS 29.214 4.4.1, A.13", "TS 29.514 4.2.2.19"}
 
@@ -16,7 +19,9 @@ var mcCases = []testCase{
 		t.open(t.profile.MCDNN)
 		for i, higher := range rungs[1:] {
 			lower := rungs[i]
-			t.judge(!lower.outranks(higher.priority), finding{higher.name + " is no worse than " + lower.name + ", which has " + lower.qos.String(), higher.qos.String()})
+			t.judge(!lower.outranks(higher.priority), finding{
+				fmt.Sprintf("%s is no worse than %s, which has %s", higher.name, lower.name, lower.qos), fmt.Sprint(higher.qos),
+			})
 		}
 	}},
 	{"mcptt/adjust", "A call follows its priority up and down", clause{"TS 29.214 4.4.2, A.13.1", "TS 29.514 4.2.3.19"}, claiming(mcptt), fixed, func(t *trial) {

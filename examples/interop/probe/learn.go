@@ -198,10 +198,13 @@ func (t *trial) ladder() []kind {
 // If there are none, the target's table cannot show the case.
 func (t *trial) three(need string, fit func(a, b, c kind) bool) (a, b, c kind) {
 	kinds := distinct(t.ladder())
+	// The later calls of a case are as urgent as can be: that is what a user asks about.
+	urgent := slices.Clone(kinds)
+	slices.Reverse(urgent[:len(slices.DeleteFunc(slices.Clone(kinds), kind.suggests))])
 	for _, a := range kinds {
-		for _, b := range kinds {
-			for _, c := range kinds {
-				if a.qci == b.qci && a.qci == c.qci && fit(a, b, c) {
+		for _, b := range urgent {
+			for _, c := range urgent {
+				if a.qci == b.qci && b.qci == c.qci && fit(a, b, c) {
 					return a, b, c
 				}
 			}

@@ -58,7 +58,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitStatu
 		fmt.Fprintln(stderr, "probe:", plain(err.Error()))
 		return exitCouldNotTest
 	}
-	return all.status()
+	return all.exitStatus()
 }
 
 func list(out io.Writer, cases []testCase) {

@@ -28,7 +28,7 @@ type (
 		MCPTTID    word                   `json:"mcpttId,omitempty"`
 		MCVideoID  word                   `json:"mcVideoId,omitempty"`
 		MPSID      word                   `json:"mpsId,omitempty"`
-		ResPrio    resPrio                `json:"resPrio,omitempty"`
+		ResPrio    string                 `json:"resPrio,omitempty"`
 		Control    control                `json:"preemptControlInfo,omitempty"`
 		Action     action                 `json:"mpsAction,omitempty"`
 		Components map[string]n5Component `json:"medComponents,omitempty"`
@@ -50,7 +50,7 @@ type (
 		Status        string           `json:"fStatus,omitempty"`
 		MaxUL         string           `json:"marBwUl,omitempty"`
 		MaxDL         string           `json:"marBwDl,omitempty"`
-		ResPrio       resPrio          `json:"resPrio,omitempty"`
+		ResPrio       string           `json:"resPrio,omitempty"`
 		Sharing       sharingState     `json:"prioSharingInd,omitempty"`
 		Capability    string           `json:"preemptCap,omitempty"`
 		Vulnerability string           `json:"preemptVuln,omitempty"`
@@ -80,13 +80,11 @@ type (
 	}
 )
 
-func (p resPrio) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
-
 func (d *sbiDialogue) request(c *call) (answer, error) {
 	r := c.request
 	ue := cmp.Or(r.ue, d.profile.UEAddress.Addr)
 	body := appRequest{
-		AppID: r.appID, MCPTTID: r.mcpttID, MCVideoID: r.mcVideoID, MPSID: r.mpsID, ResPrio: r.resPrio,
+		AppID: r.appID, MCPTTID: r.mcpttID, MCVideoID: r.mcVideoID, MPSID: r.mpsID, ResPrio: r.resPrio.String(),
 		Control: r.control, Action: r.action, Components: map[string]n5Component{},
 	}
 	for _, m := range r.media {
@@ -117,10 +115,10 @@ func (d *sbiDialogue) create(c *call, body appRequest, m message) (answer, error
 		} else {
 			d.session.notify(m, c, notices...)
 		}
-	}})
+	}, nil})
 	d.routes.add(path+"/terminate", sbiHandler{d.session, c.party(), "terminate", func(m message, _ []byte) {
 		d.session.notify(m, c, notice{event: terminated})
-	}})
+	}, nil})
 	body.NotifURI, body.SuppFeat, body.DNN, body.ServURN = d.callbacks+path, suppFeat(afSide, r.withheld), d.session.setup.dnn, r.serviceURN
 	body.EvSubsc = &n5Events{NotifURI: body.NotifURI}
 	for _, e := range r.events() {
@@ -156,7 +154,7 @@ func newN5Component(c component, prio resPrio, descriptions []string) n5Componen
 	}
 	out := n5Component{
 		Number: c.number, Media: c.media, Status: "ENABLED", MaxUL: bitRate(c.kbps), MaxDL: bitRate(c.kbps),
-		ResPrio: prio, Sharing: c.sharing, Subs: map[string]n5Sub{"1": sub},
+		ResPrio: prio.String(), Sharing: c.sharing, Subs: map[string]n5Sub{"1": sub},
 	}
 	if c.suggested != nil {
 		out.Capability, out.Vulnerability = c.suggested.capability(), c.suggested.vulnerability()

@@ -2,7 +2,6 @@ package main
 
 import (
 	"net/http"
-	"time"
 )
 
 // What the SMF sends, from TS 29.512 5.6.2.
@@ -62,22 +61,15 @@ const (
 )
 
 func (d *sbiDialogue) attachSMF() {
-	d.policy = smPolicy{turn: make(chan struct{}, 1), qos: map[string]n7QoS{}, refs: map[string]string{}}
-	d.routes.add(d.path+"/smf/update", sbiHandler{d.session, gatewayParty, "update", d.notified})
+	d.policy = smPolicy{turn: make(turn, 1), qos: map[string]n7QoS{}, refs: map[string]string{}}
+	d.routes.add(d.path+"/smf/update", sbiHandler{d.session, gatewayParty, "update", d.notified, d.policy.turn})
 	d.routes.add(d.path+"/smf/terminate", sbiHandler{d.session, gatewayParty, "terminate", func(m message, _ []byte) {
 		d.session.reject(m, releasedByTarget)
-	}})
+	}, nil})
 }
 
-// notified takes a decision that the PCF pushes. One that follows an answer closely
-// can overtake it, on its other connection, so it waits for that answer. It does not
-// wait long, since a PCF may hold its answer back until this is answered.
+// notified takes a decision that the PCF pushes.
 func (d *sbiDialogue) notified(m message, body []byte) {
-	select {
-	case d.policy.turn <- struct{}{}:
-		defer func() { <-d.policy.turn }()
-	case <-time.After(d.timeout / 5):
-	}
 	n, err := readJSON[struct {
 		Decision smDecision `json:"smPolicyDecision"`
 	}](body)
@@ -131,7 +123,7 @@ func (d *sbiDialogue) smContext() smContext {
 	p, s := d.profile, d.session.setup
 	c := smContext{
 		PEI: "imeisv-" + string(p.IMEISV), PDUSessionID: 5, DNN: s.dnn, NotificationURI: d.callbacks + d.path + "/smf",
-		AccessType: "3GPP_ACCESS", RATType: "NR", ServingNetwork: plmn{p.MCC, p.MNC}, SliceInfo: snssai{p.SST, p.SD},
+		AccessType: "3GPP_ACCESS", RATType: "NR", ServingNetwork: plmn{p.MCC, p.MNC}, SliceInfo: snssai{*p.SST, p.SD},
 		SuppFeat: suppFeat(gatewaySide, s.withheld),
 	}
 	if p.UEAddress.Is4() {

@@ -52,8 +52,8 @@ type (
 // only what changes. A rule and its QoS data change apart, and several rules may
 // refer to the same data.
 type smPolicy struct {
-	path string        // at the target
-	turn chan struct{} // held from a request to the reading of its answer
+	path string // at the target
+	turn turn
 
 	mu          sync.Mutex
 	qos         map[string]n7QoS

@@ -104,7 +104,7 @@ func (p *peer) exchange(request *diam.Message, inOrder func(*diam.Message)) (*di
 		answers <- m
 	}
 	c.mu.Unlock()
-	defer c.take(id)
+	defer func() { c.take(id) }()
 
 	if err := c.write(request, p.timeout); err != nil {
 		return nil, err

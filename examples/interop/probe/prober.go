@@ -95,7 +95,7 @@ func (p *prober) learned(k kind) {
 	case k.outcome.stopped:
 		return
 	case k.isLearned():
-		l.QoS = k.qos.String()
+		l.QoS = fmt.Sprint(k.qos)
 	default:
 		l.Failure = new(k.outcome.failure.printable())
 	}

@@ -35,13 +35,13 @@ type profile struct {
 	DataDNN      word `json:"dataDnn"`
 	EmergencyDNN word `json:"emergencyDnn"`
 
-	IMSDefaultQoS  *arp.QoS `json:"imsDefaultQos"`
-	DataDefaultQoS *arp.QoS `json:"dataDefaultQos"`
+	IMSDefaultQoS  *subscribedQoS `json:"imsDefaultQos"`
+	DataDefaultQoS *subscribedQoS `json:"dataDefaultQos"`
 
-	MCC word  `json:"mcc"`
-	MNC word  `json:"mnc"`
-	SST uint8 `json:"sst"`
-	SD  word  `json:"sd"`
+	MCC word   `json:"mcc"`
+	MNC word   `json:"mnc"`
+	SST *uint8 `json:"sst"`
+	SD  word   `json:"sd"`
 
 	MCPTTID    word          `json:"mcpttId"`
 	MCVideoID  word          `json:"mcVideoId"`
@@ -57,6 +57,13 @@ type profile struct {
 	OriginRealm      word `json:"originRealm"`
 	DestinationRealm word `json:"destinationRealm"`
 }
+
+type subscribedQoS struct {
+	QCI arp.QCI `json:"5qi"`
+	ARP arp.ARP `json:"arp"`
+}
+
+func (q subscribedQoS) validate() error { return arp.QoS{QCI: q.QCI, ARP: q.ARP}.Validate() }
 
 // word is text from a profile, without the spaces around it.
 type word string
@@ -139,9 +146,9 @@ func (p profile) withDefaults() profile {
 	}
 	p.MCDNN = cmp.Or(p.MCDNN, p.IMSDNN)
 	p.Services = cmp.Or(p.Services, &allServices)
-	p.SST = cmp.Or(p.SST, 1)
-	p.IMSDefaultQoS = cmp.Or(p.IMSDefaultQoS, &arp.QoS{QCI: 5, ARP: arp.MustParse("11/NOT_PREEMPT/PREEMPTABLE")})
-	p.DataDefaultQoS = cmp.Or(p.DataDefaultQoS, &arp.QoS{QCI: 9, ARP: arp.MustParse("12/NOT_PREEMPT/PREEMPTABLE")})
+	p.SST = cmp.Or(p.SST, new(uint8(1)))
+	p.IMSDefaultQoS = cmp.Or(p.IMSDefaultQoS, &subscribedQoS{QCI: 5, ARP: arp.MustParse("11/NOT_PREEMPT/PREEMPTABLE")})
+	p.DataDefaultQoS = cmp.Or(p.DataDefaultQoS, &subscribedQoS{QCI: 9, ARP: arp.MustParse("12/NOT_PREEMPT/PREEMPTABLE")})
 
 	addresses := [...]string{"192.0.2.7", "192.0.2.254", "198.51.100.1"}
 	if p.UEAddress.Is6() {
@@ -182,6 +189,10 @@ func (p profile) validate() error {
 		}
 	}
 	switch {
+	case p.claims(dts) && strings.EqualFold(string(p.DataDNN), string(p.IMSDNN)):
+		return fault.At(fault.Invalid("is the same as imsDnn, on which there is no DTS"), "dataDnn")
+	case strings.EqualFold(string(p.AFHost), string(p.GatewayHost)):
+		return fault.At(fault.Invalid("is the same as gatewayHost, and a PCRF takes one connection from each host"), "afHost")
 	case slices.Contains(*p.Services, ""):
 		return fault.At(fault.Invalid("has an item with no value"), "services")
 	case slices.Contains(p.MCResPrios, 0):
@@ -193,7 +204,7 @@ func (p profile) validate() error {
 	case sessionPrefix(p.UEAddress.Addr).Contains(p.UnusedAddress.Addr):
 		return fault.At(fault.Invalid("belongs to the session of ueAddress"), "unusedAddress")
 	}
-	return nil
+	return cmp.Or(fault.At(p.IMSDefaultQoS.validate(), "imsDefaultQos"), fault.At(p.DataDefaultQoS.validate(), "dataDefaultQos"))
 }
 
 func (p profile) claims(s service) bool { return slices.Contains(*p.Services, s) }

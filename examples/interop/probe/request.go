@@ -24,7 +24,12 @@ type request struct {
 // resPrio n is PRIO_n on N5 and n-1 on Rx. 0 is none.
 type resPrio uint8
 
-func (p resPrio) String() string { return fmt.Sprintf("PRIO_%d", uint8(p)) }
+func (p resPrio) String() string {
+	if p == 0 {
+		return ""
+	}
+	return fmt.Sprintf("PRIO_%d", uint8(p))
+}
 
 // The values of these types are N5's, and the empty one is "not given".
 type (

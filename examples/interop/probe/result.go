@@ -101,8 +101,8 @@ const (
 	exitCouldNotTest
 )
 
-// status puts a failure first: it stands even if the run was cut short.
-func (r *results) status() exitStatus {
+// exitStatus puts a failure first: it stands even if the run was cut short.
+func (r *results) exitStatus() exitStatus {
 	switch {
 	case r.Totals.Failed > 0:
 		return exitFailure

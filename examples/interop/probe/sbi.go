@@ -40,6 +40,7 @@ type sbiHandler struct {
 	session     *session
 	party, name string
 	take        func(m message, body []byte)
+	turn        turn // nil if the order does not matter
 }
 
 func newSBILink(root *url.URL, listen string, p profile, timeout time.Duration) (*sbiLink, error) {
@@ -83,10 +84,24 @@ func (l *sbiLink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.session.reject(m, invalid(err))
 		return
 	}
+	if h.turn != nil {
+		// A PCF may hold an answer back until this is answered, so do not wait long.
+		select {
+		case h.turn <- struct{}{}:
+			defer func() { <-h.turn }()
+		case <-time.After(l.timeout / 5):
+		}
+	}
 	h.take(m, body)
 	h.session.record(m.reply("204", ""))
 	w.WriteHeader(http.StatusNoContent)
+	_ = http.NewResponseController(w).Flush() // if this is lost, the PCF sends again
 }
+
+// turn is held for one exchange on N7. The two directions have a connection each,
+// so without it a decision could overtake an earlier one that came in an answer,
+// and a report the answer to the decision that it is about.
+type turn chan struct{}
 
 func readBody(r io.Reader) ([]byte, error) {
 	body, err := io.ReadAll(io.LimitReader(r, maxMessageSize+1))
@@ -155,7 +170,7 @@ func (d *sbiDialogue) service(path string) string {
 
 func (d *sbiDialogue) exchange(r sbiRequest) (sbiReply, error) {
 	name := r.method + " " + r.Name
-	r.message.To, r.Name, r.Body = targetParty, name, r.method+" "+plain(r.path)+"\n"+indented(r.body)
+	r.To, r.Name, r.Body = targetParty, name, r.method+" "+plain(r.path)+"\n"+indented(r.body)
 	d.session.record(r.message)
 	reply, err := d.roundTrip(r)
 	if err != nil || !reply.ok {
