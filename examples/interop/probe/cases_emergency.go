@@ -12,7 +12,11 @@ var emergencyCases = []testCase{
 		t.outranks(t.recall(t.known.emergency), t.ordinary(t.known.voice))
 	}},
 	{"emergency/wins", "An emergency call that shares takes the place of an ordinary one", sharingClause, claiming(emergencyPriority, sharing, preemption), fixed, func(t *trial) {
-		urgent, voice := t.ordinary(t.known.emergencyOnIMS), t.ordinary(t.known.voice)
+		// An emergency session has no ordinary call to take the place of.
+		if k := t.known.emergencyOnIMS; k.refused {
+			t.skip("the target refuses an emergency call on %q with %s", k.dnn, k.answer.status)
+		}
+		urgent, voice := t.recall(t.known.emergencyOnIMS), t.ordinary(t.known.voice)
 		if urgent.qci != voice.qci || !beats(urgent, voice) {
 			t.skip("an emergency call with %s is not one to pre-empt an ordinary call with %s", urgent.qos, voice.qos)
 		}

@@ -1,89 +1,9 @@
 package main
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-
-	"github.com/pccprio/pccprio/internal/fault"
 )
-
-// decision is what one message asks of the gateway, on Gx or N7.
-type decision struct {
-	remove     []string
-	install    []ruleChange
-	confirm    []string // the rules whose success is to be reported
-	defaultQoS *qosChange
-	triggers   *triggers
-}
-
-// ruleChange installs or modifies a rule. What it omits stays as it was.
-type ruleChange struct {
-	name      string
-	filters   []string
-	qos       qosChange
-	onDefault *bool
-	version   *uint64
-}
-
-// triggers are the reports that the target has armed.
-type triggers struct{ allocation, qosUpdate bool }
-
-// report is what the gateway tells the target.
-type report struct {
-	rules          []ruleReport
-	defaultUpdated bool
-	defaultKept    *qos // the change of the default QoS has failed
-}
-
-type ruleReport struct {
-	name    string
-	flow    flow
-	active  bool
-	failure failure
-	version *uint64
-}
-
-// failure is a failure code by its name on N7.
-type failure string
-
-const (
-	noResources failure = "RES_ALLO_FAIL"
-	malfunction failure = "NF_MAL"
-)
-
-func (r report) isEmpty() bool { return len(r.rules) == 0 && !r.defaultUpdated && r.defaultKept == nil }
-
-func (r report) hasSuccess() bool {
-	return slices.ContainsFunc(r.rules, func(rule ruleReport) bool { return rule.failure == "" })
-}
-
-func (r report) summary() (lines []string) {
-	for _, rule := range r.rules {
-		line := ruleLabel(rule.name, rule.flow) + " INACTIVE"
-		if rule.active {
-			line = ruleLabel(rule.name, rule.flow) + " ACTIVE"
-		}
-		if rule.failure != "" {
-			line += ", " + string(rule.failure)
-		}
-		lines = append(lines, line)
-	}
-	if r.defaultUpdated {
-		lines = append(lines, "default QoS updated")
-	}
-	if r.defaultKept != nil {
-		lines = append(lines, "default QoS not updated")
-	}
-	return lines
-}
-
-func ruleLabel(name string, f flow) string {
-	if f.call == nil {
-		return fault.Quote(name)
-	}
-	return fmt.Sprintf("%s (%s)", fault.Quote(name), f)
-}
 
 // binding is where a rule's traffic goes.
 type binding struct {
@@ -131,7 +51,7 @@ func (g *gateway) apply(d decision, flows []flow) (lines []string) {
 		if r := g.rules[name]; r != nil {
 			f = r.flow
 		}
-		lines = append(lines, "remove "+ruleLabel(name, f))
+		lines = append(lines, "remove "+ruleLine(name, f, ""))
 		delete(g.rules, name)
 	}
 	for _, change := range d.install {
@@ -176,9 +96,9 @@ func (g *gateway) install(change ruleChange, flows []flow) string {
 	}
 	r.wanted.qos, r.pending = change.qos.over(r.wanted.qos), true
 	if r.wanted.onDefault {
-		return "install " + ruleLabel(change.name, r.flow) + " on the default flow"
+		return "install " + ruleLine(change.name, r.flow, " on the default flow")
 	}
-	return "install " + ruleLabel(change.name, r.flow) + ": " + r.wanted.qos.String()
+	return "install " + ruleLine(change.name, r.flow, ": "+r.wanted.qos.String())
 }
 
 // admit carries out what is pending and returns what there is to report. A rule

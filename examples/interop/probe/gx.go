@@ -86,7 +86,7 @@ func (d *diameterDialogue) report(r report) (answer, error) {
 		}
 		members.add(avpRuleReport.group(group...))
 	}
-	return d.ccr(ccUpdate, message{Name: "CCR-U", Summary: r.summary()}, members, d.provision)
+	return d.ccr(ccUpdate, r.message("CCR-U"), members, d.provision)
 }
 
 func (d *diameterDialogue) end() (answer, error) {

@@ -38,18 +38,18 @@ type label struct {
 }
 
 type arrow struct {
-	From, To, Y int
-	Tip         int // where the head begins
-	Answer      bool
-	Name        label
-	Lines       []label
+	From, To, Y     int
+	Tip             int // where the head begins
+	Answer, Trouble bool
+	Name            label
+	Lines           []label
 }
 
 func newPicture(messages []message) picture {
 	p := picture{Lanes: []label{{X: gatewayX, Text: "gateway"}, {X: targetX, Text: "target"}, {X: afX, Text: "AFs"}}}
 	y := firstY
 	for _, m := range messages {
-		a := arrow{From: laneOf(m.From), To: laneOf(m.To), Answer: m.Answer}
+		a := arrow{From: laneOf(m.From), To: laneOf(m.To), Answer: m.Answer, Trouble: m.Trouble}
 		x := min(a.From, a.To) + 10
 		a.Name = label{x, y, cut(caption(m), lineLength-3)}
 		for _, line := range m.Summary {

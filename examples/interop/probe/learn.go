@@ -109,6 +109,7 @@ func (p *prober) learn(ctx context.Context, services []service) {
 }
 
 func (p *prober) learnKind(ctx context.Context, name string, dnn word, r request) kind {
+	r.alone = qos{} // r may be made from a learned kind
 	k := kind{name: name, dnn: dnn, request: r}
 	k.outcome = p.try(&trial{ctx: ctx}, func(t *trial) {
 		t.open(dnn)
@@ -117,6 +118,7 @@ func (p *prober) learnKind(ctx context.Context, name string, dnn word, r request
 		k.refused = !k.answer.ok
 		t.accepted(k.answer, "the call")
 		k.qos = t.qosOf(c)
+		k.request.alone = k.qos
 	})
 	p.learned(k)
 	return k
@@ -181,10 +183,10 @@ func (t *trial) recall(k kind) kind {
 }
 
 // ordinary is recall for a kind that is only there to compare with. A target for
-// priority services alone may refuse it.
+// priority services alone may deny it, but any other refusal is a failure.
 func (t *trial) ordinary(k kind) kind {
-	if k.refused {
-		t.skip("the target refuses %s with %s", k.name, k.answer.status)
+	if k.answer.status == notAuthorized[t.generation] {
+		t.skip("the target does not authorize %s", k.name)
 	}
 	return t.recall(k)
 }

@@ -26,6 +26,7 @@ type message struct {
 	To      string   `json:"to"`
 	Name    string   `json:"name"`
 	Answer  bool     `json:"answer,omitempty"`
+	Trouble bool     `json:"-"` // a failure report, or what broke the case off
 	Summary []string `json:"summary,omitempty"`
 	Body    string   `json:"body,omitempty"`
 }

@@ -144,7 +144,7 @@ func (d *sbiDialogue) smContext() smContext {
 
 func (d *sbiDialogue) report(r report) (answer, error) {
 	reply, _, err := d.decide(sbiRequest{
-		path: d.policy.path + "/update", body: mustJSON(d.policy.update(r)), message: message{Name: "update", Summary: r.summary()},
+		path: d.policy.path + "/update", body: mustJSON(d.policy.update(r)), message: r.message("update"),
 	})
 	return reply.answer, err
 }

@@ -3,9 +3,17 @@ package main
 import (
 	"bufio"
 	"context"
+	"encoding/pem"
+	"io"
+	"log"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"os/exec"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -150,6 +158,44 @@ func TestSignal(t *testing.T) {
 			target.requireAllEnded(t)
 		})
 	}
+}
+
+func TestCallsThatNeverBindFail(t *testing.T) {
+	t.Parallel()
+	onBoth(t, func(t *testing.T, g generation) {
+		target := startProxy(t, g, server(t, g, examplePolicy), on(afRequest, func(m *passing) { m.put(dnnField, dnnField, textValue("other")) }))
+		got := probeJSON(t, g, target.address, "-run", "^call/rule")
+		require.Equal(t, totals{Failed: 1}, got.Totals)
+		assert.Equal(t, finding{"for ordinary voice alone: the call is accepted", "the answer " + noSession[g]}, *got.Cases[0].Failure)
+	})
+}
+
+func TestTLSAndAPIRoot(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("SSL_CERT_FILE is not read everywhere")
+	}
+	t.Parallel()
+	back := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: server(t, n7N5, examplePolicy)})
+	back.Transport = &http.Transport{Protocols: h2c()}
+	back.ModifyResponse = func(r *http.Response) error {
+		if location, err := r.Location(); err == nil {
+			r.Header.Set("Location", "/lab"+location.Path)
+		}
+		return nil
+	}
+	front := httptest.NewUnstartedServer(http.StripPrefix("/lab", back))
+	front.EnableHTTP2, front.Config.ErrorLog = true, log.New(io.Discard, "", 0)
+	front.StartTLS()
+	defer front.Close()
+
+	args := arguments(n7N5, "", "-pcf", front.URL+"/lab/", "-listen", "127.0.0.1:0", "-run", "^call/")
+	assert.Contains(t, execute(t.Context(), args...).stderr, "certificate")
+	cmd := exec.Command(os.Args[0], args...)
+	root := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: front.Certificate().Raw})
+	cmd.Env = append(os.Environ(), asProbe+"=1", "SSL_CERT_FILE="+file(t, string(root)))
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, err, string(out))
+	assert.Contains(t, string(out), ": 6 passed, ")
 }
 
 func TestLimit(t *testing.T) {

@@ -19,6 +19,8 @@ type request struct {
 	wantsIdentities           bool
 	ue                        netip.Addr // if it is not the session's
 	withheld                  []feature  // not offered
+
+	alone qos // what it was learned to get, for the reader of a report
 }
 
 // resPrio n is PRIO_n on N5 and n-1 on Rx. 0 is none.
@@ -144,6 +146,9 @@ func (r request) summary() []string {
 	}
 	for _, c := range r.media {
 		lines = append(lines, c.String())
+	}
+	if r.alone != (qos{}) && !r.media[0].removed {
+		lines = append(lines, "(alone: "+r.alone.String()+")")
 	}
 	return lines
 }

@@ -147,6 +147,7 @@ func (s *session) notify(m message, c *call, notices ...notice) {
 
 // reject takes a message after which the case cannot go on.
 func (s *session) reject(m message, f finding) {
+	m.Trouble = true
 	s.arrive(m, func() []string {
 		s.breakOff(f)
 		return []string{f.Got}

@@ -50,7 +50,7 @@ func (c result) details() string {
 		fmt.Fprintln(&out, c.Reason)
 	}
 	for _, f := range c.Remarks {
-		fmt.Fprintf(&out, "usual:  %s\ngot:    %s\n", f.Wanted, f.Got)
+		fmt.Fprintf(&out, "preferred: %s\ngot:       %s\n", f.Wanted, f.Got)
 	}
 	if c.Failure != nil {
 		fmt.Fprintf(&out, "wanted: %s\ngot:    %s\n%s", c.Failure.Wanted, c.Failure.Got, transcript(c.Messages))
