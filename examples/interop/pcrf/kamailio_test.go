@@ -59,9 +59,12 @@ func realCalls(t *testing.T, kamailio, sipp string) {
 	rx := &tap{Listener: listen(t, "127.0.0.1:3868"), seen: make(chan *diam.Message, maxQueued)}
 	gateway := newLabOn(t, rx, patient).gateway()
 	gateway.open(gxSession, diameter.UE{FramedIPAddress: []byte{127, 0, 0, 7}, CalledStationID: "ims"})
-	dir, err := filepath.Abs(kamailioDir)
-	require.NoError(t, err)
-	start(t, kamailio, "-DD", "-E", "-f", dir+"/kamailio.cfg", "-w", dir, "-Y", t.TempDir())
+	dir := t.TempDir() // the programs write nothing into the checkout
+	require.NoError(t, os.CopyFS(dir, os.DirFS(kamailioDir)))
+	t.Chdir(dir)
+	// Kamailio names a pipe in /tmp by its process id, which is the same in every run.
+	start(t, "unshare", "--mount", "sh", "-c", `mount --bind "$0" /tmp && exec "$@"`, dir,
+		kamailio, "-DD", "-E", "-f", "/tmp/kamailio.cfg", "-w", "/tmp", "-Y", "/tmp")
 	awaitProxy(t)
 
 	installed := func(t *testing.T) diameter.ChargingRuleDefinition {
@@ -120,7 +123,7 @@ func start(t *testing.T, name string, args ...string) *exec.Cmd {
 	var out bytes.Buffer
 	ctx, stop := context.WithCancel(context.Background())
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = kamailioDir, &out, &out, time.Second
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &out, &out, time.Second
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	require.NoError(t, cmd.Start())
 	t.Cleanup(func() {
