@@ -161,3 +161,27 @@ func BenchmarkCompile(b *testing.B) {
 		}
 	}
 }
+
+func TestSeveralRowsTogetherHideOne(t *testing.T) {
+	voice := arp.Row{Name: "voice", Match: arp.Match{MediaType: []arp.MediaType{arp.Audio}}, QCI: 1, ARP: arp.MustParse("10")}
+	rows := []arp.Row{
+		{Name: "home", Match: arp.Match{Roaming: ptr(false)}, QCI: 7, ARP: arp.MustParse("11")},
+		{Name: "away", Match: arp.Match{Roaming: ptr(true)}, QCI: 8},
+		voice,
+	}
+	assert.Empty(t, compile(t, config(rows...)).Warnings(), "it still gives a roamer's ARP")
+
+	rows[1].ARP = arp.MustParse("12")
+	warnings := compile(t, config(rows...)).Warnings()
+	require.Len(t, warnings, 1)
+	assert.Equal(t, [3]int{int(arp.RowNeverWins), 2, 0}, [3]int{int(warnings[0].Kind), warnings[0].At.Row, warnings[0].BeatenBy.Row})
+	assert.Equal(t, `row "voice" can never win: row "home" and row "away" together always beat it`, warnings[0].String())
+}
+
+func TestAMissingQCIIsCalledMissing(t *testing.T) {
+	var cfg arp.Config
+	require.NoError(t, cfg.UnmarshalJSON([]byte(`{"default": {"5qi": null, "arp": "12"}}`)))
+	_, err := arp.Compile(cfg)
+	testkit.Refused(t, err, arp.ErrInvalid, "default.5qi", "missing")
+	assert.NotContains(t, err.Error(), "is not a QCI")
+}
