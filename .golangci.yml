@@ -46,6 +46,20 @@ linters:
             - unicode
             - github.com/golang/geo
             - github.com/pccprio/pccprio
+          deny:
+            - pkg: github.com/pccprio/pccprio/internal/scenario
+              desc: the runner does I/O
+            - pkg: github.com/pccprio/pccprio/internal/testkit
+              desc: it is for tests
+        # The command and the scenario runner read and write files. Only the command links YAML.
+        runner:
+          files: ["**/internal/scenario/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, github.com/pccprio/pccprio]
+        command:
+          files: ["**/cmd/pccprio/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, go.yaml.in/yaml/v3, github.com/pccprio/pccprio]
     errcheck:
       # The commands print to a buffered writer and check its Flush.
       exclude-functions: [fmt.Fprintln, fmt.Fprintf]

@@ -44,7 +44,7 @@ type Schema struct {
 	Items         *Schema             `json:"items,omitempty"         yaml:"items"`
 	MinItems      int                 `json:"minItems,omitempty"      yaml:"minItems"`
 	MaxItems      int                 `json:"maxItems,omitempty"      yaml:"maxItems"`
-	Properties    map[string]*Schema  `json:"properties,omitempty"    yaml:"members"`
+	Properties    map[string]*Schema  `json:"-"                       yaml:"members"`
 	Required      []string            `json:"required,omitempty"      yaml:"required"`
 	Dependencies  map[string][]string `json:"dependencies,omitempty"  yaml:"needs"`
 	MinProperties int                 `json:"minProperties,omitempty" yaml:"minProperties"`
@@ -55,18 +55,26 @@ type Schema struct {
 	// unknown member, unless it is Open, as 3GPP bodies are.
 	Values *Schema `json:"-" yaml:"values"`
 	Open   bool    `json:"-" yaml:"open"`
+	// Delta is for an object in which null clears a member.
+	Delta bool `json:"-" yaml:"delta"`
 	// Example is a valid value, in JSON. What is required has one.
 	Example string `json:"-" yaml:"example"`
 }
 
-// MarshalJSON adds the keywords for Values, Open and Example.
+// MarshalJSON adds the keywords for Values, Open, Delta and Example.
 func (s *Schema) MarshalJSON() (data []byte, err error) {
 	type plain Schema
 	out := struct {
 		*plain
-		Additional json.RawMessage   `json:"additionalProperties,omitempty"`
-		Examples   []json.RawMessage `json:"examples,omitempty"`
-	}{plain: (*plain)(s)}
+		Additional json.RawMessage    `json:"additionalProperties,omitempty"`
+		Examples   []json.RawMessage  `json:"examples,omitempty"`
+		Properties map[string]*Schema `json:"properties,omitempty"`
+	}{plain: (*plain)(s), Properties: maps.Clone(s.Properties)}
+	for key, member := range s.Properties {
+		if s.Delta {
+			out.Properties[key] = &Schema{Description: member.Description, AnyOf: []*Schema{member, {Type: "null"}}}
+		}
+	}
 	if s.Example != "" {
 		out.Examples = []json.RawMessage{json.RawMessage(s.Example)}
 	}

@@ -24,7 +24,7 @@ parts:
     about: The Allocation and Retention Priority, as text or as the object of TS 29.571.
     example: '"12/NOT_PREEMPT/PREEMPTABLE"'
     anyOf:
-      - {type: string, pattern: '^([1-9]|1[0-5])(/(NOT_PREEMPT|MAY_PREEMPT)(/(PREEMPTABLE|NOT_PREEMPTABLE))?)?$'}
+      - {type: string, pattern: '^([1-9]|1[0-5])(/(NOT_PREEMPT|MAY_PREEMPT)(/(PREEMPTABLE|NOT_PREEMPTABLE))?)?$', example: '"5/MAY_PREEMPT/PREEMPTABLE"'}
       - *level
       - type: object
         required: [priorityLevel]
@@ -128,6 +128,7 @@ parts:
   - &component
     type: object
     open: true
+    delta: true
     members:
       medCompN: {<<: *count, about: "The component's number."}
       medType: {type: string, enum: [AUDIO, VIDEO, DATA, APPLICATION, CONTROL, TEXT, MESSAGE, OTHER], about: "The kind of media."}
@@ -149,6 +150,7 @@ parts:
             - *null
             - type: object
               open: true
+              delta: true
               members:
                 fNum: {<<: *count, about: "The flow's number."}
                 fDescs: {<<: *texts, about: "Its packet filters."}
@@ -380,6 +382,7 @@ files:
                   about: The service information (TS 29.514). What it omits keeps its value.
                   type: object
                   open: true
+                  delta: true
                   members:
                     mpsId: {<<: *id, about: "The MPS identifier."}
                     mcsId: {<<: *id, about: "The MCS identifier."}
