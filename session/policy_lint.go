@@ -25,7 +25,7 @@ func (a Advice) String() string { return (&fault.Error{Path: a.Path, Problem: a.
 
 // Lint returns the likely mistakes of a policy, or the error of [Compile]. They
 // include [Policy.Warnings], and the keys that had no value when c was read from
-// JSON or YAML.
+// JSON or YAML. After 100,000 it names no more keys and identifiers.
 //
 // A later release may find more in the same policy. So log the advice, and refuse a
 // policy only for codes that you have chosen.

@@ -122,6 +122,15 @@ func TestLintHasTheWarningsOfTheTable(t *testing.T) {
 	testkit.Refused(t, err, session.ErrInvalid, "derivation.default")
 }
 
+func TestLintIsBounded(t *testing.T) {
+	cfg := yamlPolicy(t, "{5qi: 8}", "preemption: {sameQciOnly: true}")
+	cfg.Derivation.Rows[0].Match.AFAppID = strings.Fields(strings.Repeat("a* ", 100_005))
+	advice, err := cfg.Lint()
+	require.NoError(t, err)
+	require.Len(t, advice, 100_001)
+	assert.Equal(t, "UNBOUNDED_PREEMPTION", advice[100_000].Code)
+}
+
 func TestTheManualListsEveryCodeOfLint(t *testing.T) {
 	source, err := os.ReadFile("../internal/lint/lint.go")
 	require.NoError(t, err)

@@ -143,18 +143,18 @@ func TestTheSchemasOfConfigurationsAgreeWithTheLoaders(t *testing.T) {
 	entangled := regexp.MustCompile(`5qiMap\.\*|Precedence`)
 	for _, kind := range []schema.Kind{schema.Policy, schema.Arbitrator, schema.Areas, schema.Wire} {
 		printedSchema(t, kind).walk(string(kind), func(v any) any { return v }, func(path string, s *printed, file func(any) any) {
-			assert.NoError(t, load(kind, file(s.sample())), path)
+			require.NoError(t, load(kind, file(s.sample())), path)
 			for _, name := range s.Enum {
-				assert.NoError(t, load(kind, file(name)), path)
+				require.NoError(t, load(kind, file(name)), path)
 			}
 			if s.Enum != nil {
-				assert.ErrorContains(t, load(kind, file("x")), "is not one of", path)
+				require.ErrorContains(t, load(kind, file("x")), "is not one of", path)
 				_, names, _ := strings.Cut(load(kind, file("x")).Error(), "is not one of ")
 				assert.ElementsMatch(t, s.Enum, strings.Split(names, ", "), path)
 			}
 			for step, bound := range map[float64]*float64{-1: s.Minimum, 1: s.Maximum} {
 				if bound != nil && !entangled.MatchString(path) && path != "wire.defaultQos.5qi" {
-					assert.NoError(t, load(kind, file(*bound)), path)
+					require.NoError(t, load(kind, file(*bound)), path)
 					// A zero may stand for "not given".
 					assert.True(t, *bound+step == 0 || load(kind, file(*bound+step)) != nil, "%s: %v", path, *bound+step)
 				}

@@ -97,6 +97,10 @@ func (w *yamlWriter) write(n *node, likely nodeKind, depth int) (nodeKind, error
 				return kind, nil
 			}
 		case sequence:
+			var texts []*string
+			if n.unmarshal(&texts) == nil { // the usual list, in one go
+				return kind, w.writeTexts(texts)
+			}
 			var elements []*node
 			if n.unmarshal(&elements) == nil {
 				return kind, w.writeList(elements, depth+1)
@@ -111,6 +115,22 @@ func (w *yamlWriter) write(n *node, likely nodeKind, depth int) (nodeKind, error
 		}
 	}
 	return 0, asMapping
+}
+
+func (w *yamlWriter) writeTexts(texts []*string) error {
+	w.json = append(w.json, '[')
+	for i, text := range texts {
+		if i > 0 {
+			w.json = append(w.json, ',')
+		}
+		if text == nil {
+			w.json = append(w.json, "null"...)
+		} else if w.json = AppendString(w.json, *text); len(w.json) > MaxDocument {
+			return TooLarge()
+		}
+	}
+	w.json = append(w.json, ']')
+	return nil
 }
 
 func (w *yamlWriter) writeList(elements []*node, depth int) (err error) {

@@ -52,10 +52,15 @@ func (f *Findings) add(code Code, path Path, format string, args ...any) {
 	*f = append(*f, Finding{code, path, fmt.Sprintf(format, args...)})
 }
 
+// full bounds the findings of single values, of which one file could have millions.
+func (f *Findings) full() bool { return len(*f) >= 100_000 }
+
 // Blanks finds the keys of a valid document that have no value.
 func (f *Findings) Blanks(v decode.Value, path Path) {
 	for name, member := range v.Members() {
 		switch {
+		case f.full():
+			return
 		case member.IsObject(), member.IsList():
 			f.Blanks(member, path.To(name))
 		case (member.IsNull() || member.IsBlank()) && !strings.EqualFold(strings.TrimSpace(name), "name"):
@@ -72,6 +77,9 @@ func (f *Findings) Blanks(v decode.Value, path Path) {
 // identifiers checks a list that is matched against an AF's identifier.
 func (f *Findings) identifiers(list []string, path Path) {
 	for i, id := range list {
+		if f.full() {
+			return
+		}
 		id = strings.TrimSpace(id)
 		if id != match.Wildcard && strings.ContainsAny(id, "*?") || strings.HasPrefix(id, "^") {
 			f.add(NotAPattern, path.To(fault.Index(i)),
@@ -84,6 +92,9 @@ func (f *Findings) identifiers(list []string, path Path) {
 // Invisible finds a character that does not show, or that passes for a space, in the
 // identifier that is one step below a path.
 func (f *Findings) Invisible(id string, path Path, step string) {
+	if f.full() {
+		return
+	}
 	for _, r := range id {
 		if !isInvisible(r) {
 			continue

@@ -20,6 +20,9 @@ func (s *Space) FindAmong(among *Row, claims ...Claim) (Found, bool) {
 	return s.search(*s.regions[among], claims, nil)
 }
 
+// Passing returns the requests that pass a row of this space, whichever row wins.
+func (s *Space) Passing(r *Row) Found { return Found{*s.regions[r]} }
+
 // search adds to beaten, if that is given, the rows that stood in its way.
 func (s *Space) search(g region, claims []Claim, beaten map[*Row]bool) (Found, bool) {
 	for _, c := range claims {

@@ -38,7 +38,9 @@ func Diff(before, after *Table, budget match.Steps) Comparison {
 	d.compare(match.MPS)
 	d.compare(match.MC)
 	complete := !d.space.Spent()
-	if complete && (qcis.differs || arps.differs) {
+	if !complete {
+		d.glance()
+	} else if qcis.differs || arps.differs {
 		d.space.Budget, d.combining = min(d.space.Budget, budget/10), true
 		d.combine(qcis, arps)
 	}
@@ -72,6 +74,15 @@ func (d *differ) compare(aspect match.Aspect) *sides {
 		}
 	}
 	return s
+}
+
+// glance tries one request for each row. That proves no tables alike, but finds plain
+// differences that the search had no steps left for.
+func (d *differ) glance() {
+	for _, r := range slices.Concat(d.before.Ranked, d.after.Ranked) {
+		found := d.space.Passing(r)
+		d.show(&found)
+	}
 }
 
 // combine shows each pair of an old and a new QoS that has not been shown.

@@ -274,6 +274,12 @@ func TestPastItsBudgetTheSearchStillFindsWhatOneRowHides(t *testing.T) {
 	assert.Equal(t, 3, hidden[0].Row.Index)
 }
 
+func TestPastItsBudgetDiffStillFindsAPlainDifference(t *testing.T) {
+	c := table.Diff(newTable(t, config(appRow("5", "a"))), newTable(t, config()), 0)
+	assert.False(t, c.Complete)
+	assert.Len(t, c.Differences, 1)
+}
+
 func TestTrend(t *testing.T) {
 	plain := func(qci arp.QCI, a string) arp.Derivation { return arp.Derivation{QoS: testkit.QoS(qci, a)} }
 	overridden := plain(1, "9")
