@@ -49,7 +49,7 @@ func (w *world) provision(m wire.Message, c peer.Change) {
 		defer w.tell(peer.Update{Report: successes})
 		defer w.tell(peer.Update{Report: failures})
 	}
-	w.carry(&w.up, func() {
+	w.carry(new(time.Time), func() { // an answer can overtake the gateway's requests, or fall behind them
 		w.note("the host gets %+v", reply)
 		w.handle(w.Reply(m, reply))
 	})

@@ -42,8 +42,8 @@ type world struct {
 	random *rand.Rand
 	faulty bool
 	agenda []happening
-	// down and up hold the time of the last message to and from the gateway. Neither
-	// direction reorders.
+	// down holds the time of the last message to the gateway, and up that of its last
+	// request. Neither is overtaken by a later one.
 	down, up time.Time
 	gateway  gateway
 	calls    map[session.AFID]*call
