@@ -38,6 +38,9 @@ func TestRowsWithTheKeysOfPriorityServicesAreChecked(t *testing.T) {
 		}
 		testkit.Refused(t, err, arp.ErrInvalid, want)
 	}
+	var row arp.Row
+	require.NoError(t, json.Unmarshal([]byte(`{"5qi": 254, "priorityLevel": 127}`), &row))
+	compile(t, config(row))
 	_, err := compile(t, config()).Derive(arp.Service{SessionResPrio: 17})
 	testkit.Refused(t, err, arp.ErrInvalid, "sessionResPrio: 17")
 }

@@ -27,6 +27,7 @@ type Node struct {
 	children []*Node
 	byName   map[string]*Node
 	removed  []*Node
+	tooLong  bool
 }
 
 // maxChildren bounds the memory for one list or object. A fault in a longer one is
@@ -41,8 +42,11 @@ func (n *Node) Name() string { return n.name }
 
 // Children returns the members or elements that it has now.
 func (n *Node) Children() []*Node {
-	if n.children != nil || n.value.Len() > maxChildren {
+	if n.children != nil || n.tooLong {
 		return n.children
+	}
+	if n.tooLong = n.value.Len() > maxChildren; n.tooLong {
+		return nil
 	}
 	for name, member := range n.value.Members() {
 		n.adopt(name, member).name = name
@@ -175,7 +179,7 @@ func (n *Node) Rename(name string) { n.name, n.Parent.byName = name, nil }
 
 // Replace gives it a stand-in for its value.
 func (n *Node) Replace(v decode.Value) {
-	n.value, n.children, n.byName, n.StandIn = v, nil, nil, true
+	n.value, n.children, n.byName, n.tooLong, n.StandIn = v, nil, nil, false, true
 	n.markEdited()
 }
 
