@@ -112,3 +112,10 @@ func TestUnmarshalTextAgreesWithParseBitRate(t *testing.T) {
 		}
 	}
 }
+
+func TestTheUsualBitRateIsReadWithoutAnAllocation(t *testing.T) {
+	var r arp.BitRate
+	text := []byte("9000009 Kbps")
+	assert.Zero(t, testing.AllocsPerRun(10, func() { _ = r.UnmarshalText(text) }))
+	assert.Equal(t, 9_000_009*arp.Kbps, r)
+}
