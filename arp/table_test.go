@@ -143,11 +143,9 @@ func BenchmarkDerive(b *testing.B) {
 
 // BenchmarkCompile shows growth: ten times the rows should take about ten times as long.
 func BenchmarkCompile(b *testing.B) {
-	for name, table := range map[string]func(int) arp.Config{
-		"apps": manyRows, "mixed": func(n int) arp.Config { return testkit.LargeTable(n, 1) },
-	} {
+	for _, name := range []string{"apps", "mixed"} {
 		for _, n := range []int{1000, 10_000} {
-			cfg := table(n)
+			cfg := map[string]arp.Config{"apps": manyRows(n), "mixed": testkit.LargeTable(n, 1)}[name]
 			b.Run(fmt.Sprint(name, "/rows=", n), func(b *testing.B) {
 				for b.Loop() {
 					compile(b, cfg)

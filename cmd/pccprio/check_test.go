@@ -154,6 +154,8 @@ func TestWhatCannotBeRead(t *testing.T) {
 		"a: 1\nmpsId: [*police]":          "2:9: error: not YAML ... needs quotes",
 		"a: 1\nb: x\u009b":                "2:5: error: ... U+009B",
 		"a: 1\nb: caf\xe9":                "2:7: error: ... UTF-8",
+		"a:\u00a01\nb: 2":                 "2:1: error: not YAML ... line 1 has a no-break space",
+		"```yaml\na: 1":                   "1:1: error: not YAML ... Markdown",
 		"a: 1\n---\nb: 2":                 "3:1: error: a second YAML document",
 		"a: {{ template }}":               "1:5: error: a key must be text",
 		"a: {<<: 1}":                      "1:9: error: << takes",

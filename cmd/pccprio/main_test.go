@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -159,6 +160,16 @@ func TestEveryOutputEscapesWhatCouldPassForOutput(t *testing.T) {
 		}
 	}
 	assert.NotRegexp(t, "[\u009b\u202e\x1b]", read(t, report))
+}
+
+func TestOnlyTheCommandLinksYAML(t *testing.T) {
+	const format = `{{range .Imports}}{{if eq . "go.yaml.in/yaml/v3"}}{{$.ImportPath}} {{end}}{{end}}`
+	out, err := exec.Command("go", "list", "-f", format, "../../...").Output()
+	require.NoError(t, err)
+	require.NotEmpty(t, strings.Fields(string(out)))
+	for _, importer := range strings.Fields(string(out)) {
+		assert.Contains(t, importer, "/cmd/pccprio/")
+	}
 }
 
 // TestTheManualIsCurrent runs each command of docs/command.md, on the files that the

@@ -61,7 +61,7 @@ func distance(a, b []rune) int {
 func homeOf(name string, s *schema.Schema) string {
 	var homes []string
 	for _, key := range s.Keys() {
-		if slices.Contains(s.Child(key).Keys(), name) {
+		if slices.Contains(s.Child(key).Keys(), strings.TrimSpace(name)) {
 			homes = append(homes, key)
 		}
 	}
