@@ -159,6 +159,31 @@ func ExampleState_MarshalJSON() {
 	// Output: app-7/1 SUCCESSFUL_RESOURCES_ALLOCATION
 }
 
+// A host that loads and saves a session at each event can reuse one buffer.
+func ExampleState_AppendBinary() {
+	policy, state := exampleSession()
+	var stored []byte
+	for _, event := range []session.Event{session.Authorize{AF: "app-7", Components: []session.Component{{Number: 1}}}, session.Confirm{}} {
+		next, _, err := state.Step(policy, event)
+		if err != nil {
+			log.Fatal(err)
+		}
+		if stored, err = next.AppendBinary(stored[:0]); err != nil {
+			log.Fatal(err)
+		}
+		if err := state.UnmarshalBinary(stored); err != nil {
+			log.Fatal(err)
+		}
+	}
+	fmt.Println(state.Rules()[0].ID, "in flight:", state.Rules()[0].InFlight)
+
+	stored[len(stored)/2]++
+	fmt.Println(state.UnmarshalBinary(stored))
+	// Output:
+	// app-7/1 in flight: false
+	// the stored document is damaged: checksum: does not match the data
+}
+
 // A rule carries all that the gateway needs, so a call on hold is a request like
 // any other.
 func ExampleFlows() {

@@ -93,7 +93,7 @@ func (st *step) provisionRule(r *record.Rule, want *plan.Wanted) (send bool) {
 	return send
 }
 
-// install sends a rule, and at most that many from it on.
+// install sends a rule. Most bounds how many are still to come, with this one.
 func (st *step) install(r *record.Rule, most int) {
 	if st.out.Install == nil {
 		st.out.Install = make([]Rule, 0, most)

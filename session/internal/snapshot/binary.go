@@ -13,8 +13,8 @@ import (
 	"github.com/pccprio/pccprio/session/internal/record"
 )
 
-// The order of the values in this file and in binary_component.go is the binary
-// form, which hosts have stored. A change needs a new version.
+// The order of the values in this file, in binary_component.go and in a description.Packed
+// is the binary form, which hosts have stored. A change needs a new version.
 var binaryFormat = compact.Format{Name: format.Name, Letter: 's', Version: 1}
 
 // AppendBinary appends the binary form of a session, which may be zero.
@@ -32,9 +32,8 @@ func RestoreBinary(document []byte) (record.Session, error) {
 // BinarySize is enough room for the binary form of most sessions.
 func BinarySize(s *record.Session) int {
 	size := 96
-	for i := range s.Rules {
-		c := s.Rules[i].Asked
-		size += 32 + len(c.ID) + len(c.Media)
+	for _, r := range s.Rules {
+		size += 32 + len(r.Asked.ID) + len(r.Asked.Media)
 	}
 	return size
 }

@@ -1,4 +1,4 @@
-// Package snapshot is the stored form of a session.
+// Package snapshot is the two stored forms of a session: JSON, and binary.
 package snapshot
 
 import (
@@ -15,7 +15,7 @@ var format = stored.Format[savedState]{
 	Migrate: func(saved *savedState, _ int) { saved.migrate1() },
 }
 
-// The types below are the format, which hosts have stored. Members under "Since
+// The types below are the JSON form, which hosts have stored. Members under "Since
 // version 2" are absent from version 1. A change needs a new version and a
 // migration from the earlier ones.
 
