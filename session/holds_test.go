@@ -244,3 +244,11 @@ func TestAnAFSessionOfVersion1WithoutRulesBecomesNoCall(t *testing.T) {
 	require.NoError(t, h.state.UnmarshalJSON(testkit.Reseal(t, []byte(old))))
 	assert.Equal(t, subscribed, h.step(session.Release{AF: "voice"}).Default.QoS)
 }
+
+func TestTheFloorFollowsAnARPSharedWithAnOrdinaryRule(t *testing.T) {
+	cfg := baseConfig()
+	cfg.Derivation.Rows = append(cfg.Derivation.Rows, arp.Row{Match: arp.Match{AFAppID: []string{"vip"}}, QCI: 65, ARP: arp.MustParse("5")})
+	h := newHost(t, cfg)
+	vip := session.Authorize{AF: "vip", AFAppID: session.Set("vip"), Components: []session.Component{{PrioSharing: session.Set(true)}}}
+	assert.Equal(t, testkit.QoS(9, "5"), h.step(ptt("a", arp.Prio2), vip).Default.QoS)
+}

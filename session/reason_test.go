@@ -2,6 +2,7 @@ package session_test
 
 import (
 	"encoding/json"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -150,4 +151,35 @@ func TestReasonsOfOtherReleasesKeepTheirWords(t *testing.T) {
 	testkit.Refused(t, json.Unmarshal([]byte(`{"text": "no code"}`), &got[0]), session.ErrInvalid, "code: is required")
 	testkit.Refused(t, json.Unmarshal([]byte(`{"code": 7}`), &got[0]), session.ErrInvalid, "code")
 	assert.Equal(t, "old words", got[0].String())
+}
+
+func TestReasonsForWhatChangesOrGoes(t *testing.T) {
+	const call = `{"medComponents": {"1": {"marBwUl": "8 Kbps", "medSubComps": {"1": {"fDescs": ["a"]}}}}}`
+	const fork = `{"sipForkInd": "SEVERAL_DIALOGUES"}`
+	all := []session.Why{session.RatesChanged, session.FlowsChanged, session.RemovedOnRequest, session.LastFlowRemoved, session.NotInFinalAnswer}
+	for _, c := range []struct {
+		first, then string
+		want        session.Why
+	}{
+		{`{}`, `{"medComponents": {"1": {"marBwUl": "9 Kbps"}}}`, session.RatesChanged},
+		{`{}`, `{"medComponents": {"1": {"fStatus": "DISABLED"}}}`, session.FlowsChanged},
+		{`{}`, `{"medComponents": {"1": null}}`, session.RemovedOnRequest},
+		{`{}`, `{"medComponents": null}`, session.RemovedOnRequest},
+		{`{}`, `{"medComponents": {"1": {"medSubComps": null}}}`, session.LastFlowRemoved},
+		{fork, `{"sipForkInd": null, "medComponents": {"2": {}}}`, session.NotInFinalAnswer},
+	} {
+		h := newHost(t, baseConfig())
+		got := whys(h.step(h.n5("a", call), h.n5("a", c.first), h.n5("a", c.then)))
+		for _, why := range all {
+			assert.Equal(t, why == c.want, slices.Contains(got, why), "%s: %s", c.then, why)
+		}
+	}
+}
+
+func TestOnlyTheLossOfTheLastSignallingRuleIsNoted(t *testing.T) {
+	h := newHost(t, baseConfig())
+	const signalling = `{"medSubComps": {"1": {"flowUsage": "AF_SIGNALLING"}}}`
+	h.step(h.n5("sip", `{"medComponents": {"1": `+signalling+`, "2": `+signalling+`}}`), session.Confirm{})
+	assert.NotContains(t, whys(h.step(inactive("sip/1"))), session.SignallingLost)
+	assert.Contains(t, whys(h.step(inactive("sip/2"))), session.SignallingLost)
 }

@@ -102,6 +102,12 @@ func TestTheLayoutOfTheBinaryForm(t *testing.T) {
 	assert.Equal(t, append([]byte("key="), oneCall(nil)...), appended)
 }
 
+func TestARuleCanBeBothInFlightAndUnsettled(t *testing.T) {
+	var s session.State
+	require.NoError(t, s.UnmarshalBinary(oneCall(map[string]string{"ledger": "\x03\x01" + "\x01\x41\x98\x00\x00"})))
+	assert.Equal(t, []bool{true, true}, []bool{s.Rules()[0].InFlight, s.Rules()[0].Unsettled})
+}
+
 func TestInconsistentBinaryIsRefusedDespiteItsChecksum(t *testing.T) {
 	media := func(status, sub, flows string) string {
 		packed := "\x00" + status + "\x01" + sub + flows

@@ -161,3 +161,27 @@ func FuzzSnapshot(f *testing.F) {
 		}
 	})
 }
+
+// Version 1 did not pass a new priority of an AF session to a component with its own.
+func TestAComponentOfVersion1GetsThePriorityOfItsAFSession(t *testing.T) {
+	const af = `{"id":"b","inherited":{`
+	good := testkit.Compact(t, snapshotV1(t))
+	require.Contains(t, good, af)
+	var s session.State
+	require.NoError(t, s.UnmarshalJSON(testkit.Reseal(t, []byte(strings.Replace(good, af, af+`"resPrio":"PRIO_9",`, 1)))))
+	service, _ := s.Service("b/1")
+	assert.Equal(t, []arp.ResPrio{arp.Prio2, arp.Prio9}, []arp.ResPrio{service.ResPrio, service.SessionResPrio})
+}
+
+func TestVersion1AlignsTheFlowsOfRequestsWithTheSameSum(t *testing.T) {
+	const qos = `{"5qi":9,"arp":"12"}`
+	request := func(subs string) string { return `{"id":"a/1","af":"a","medSubComps":[` + subs + `]}` }
+	document := `{"format":"pccprio.session","version":1,"data":{"setup":{"defaultQos":` + qos + `},"default":{"held":{"qos":` + qos + `,"version":1}},
+		"afSessions":[{"id":"a"}],"rules":[{"requests":[` +
+		request(`{"key":"1","rates":{"ul":"3 bps"}},{"key":"2","rates":{"ul":"4 bps"}}`) + `,` + request(`{"key":"1","rates":{"ul":"7 bps"}}`) +
+		`],"ledger":{"held":{"qos":` + qos + `,"version":1,"request":1}},"derived":` + qos + `,"own":` + qos + `,"rides":true,"confirmed":true}]}}`
+	h := newHost(t, baseConfig())
+	require.NoError(t, h.state.UnmarshalJSON(testkit.Reseal(t, []byte(document))))
+	assert.Empty(t, actions(h.step(session.Resync{})))
+	assert.Equal(t, `{"1" (unknown) []; "2" (unknown) []}`, h.flows("a/1"))
+}

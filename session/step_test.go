@@ -267,3 +267,15 @@ func TestAJoiningCallAllocatesLittle(t *testing.T) {
 		assert.LessOrEqual(t, allocs, float64(7+min(c.sent, 2)), "the rules that a call lifts take one more")
 	}
 }
+
+func TestOnlyTheRuleOfAnAFHasAService(t *testing.T) {
+	h := newHost(t, baseConfig())
+	h.step(ptt("a", arp.Prio8), session.SetRule{ID: "own", QoS: subscribed}, session.SetRoaming{Roaming: true})
+	service, ok := h.state.Service("a/1")
+	assert.True(t, ok)
+	assert.Equal(t, arp.Service{MCPTTID: "mcpttp", MediaType: arp.Audio, ResPrio: arp.Prio8, SessionResPrio: arp.Prio1, Roaming: true}, service)
+	for _, id := range []session.RuleID{"own", "none"} {
+		_, ok := h.state.Service(id)
+		assert.False(t, ok, id)
+	}
+}
