@@ -80,11 +80,16 @@ func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.
 
 // Policy is a compiled [Config]. It is immutable, and any number of sessions
 // and goroutines can share it.
-type Policy struct{ plan plan.Policy }
+type Policy struct {
+	plan plan.Policy
+	// messagePriorities is a pointer so that a Policy stays comparable.
+	messagePriorities *arp.MessagePriorities
+}
 
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
-	p := Policy{plan.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS, MessagePriorities: slices.Clone(cfg.MessagePriority)}}
+	priorities := slices.Clone(cfg.MessagePriority)
+	p := Policy{plan.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS}, &priorities}
 	var errs [5]error
 	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
 	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)
@@ -111,10 +116,10 @@ func (p *Policy) Warnings() []arp.Warning {
 }
 
 func (p *Policy) messagePriority(before, after *record.Session) arp.MessagePriority {
-	if len(p.plan.MessagePriorities) == 0 {
+	if len(*p.messagePriorities) == 0 {
 		return arp.MessagePriority{}
 	}
-	return p.plan.MessagePriorities.For(min(before.BestLevel(), after.BestLevel()))
+	return p.messagePriorities.For(min(before.BestLevel(), after.BestLevel()))
 }
 
 func (p *Policy) validate() error {

@@ -23,8 +23,7 @@ type Policy struct {
 	Preempt *preempt.Policy
 	MPS     *mps.Policy
 	// EmergencyDefault is zero if an emergency session keeps the subscribed QoS.
-	EmergencyDefault  arp.QoS
-	MessagePriorities arp.MessagePriorities
+	EmergencyDefault arp.QoS
 }
 
 // Setup is what is known of the session itself.
