@@ -1,0 +1,188 @@
+// Package journal keeps an arbitrator's decisions and snapshots in etcd. Its keys,
+// below a prefix, are:
+//
+//	live/head                           the last sequence number, and its writer
+//	live/line/REPLICA                   a replica that waits for its turn
+//	log/SEQUENCE                        a record, by its last decision
+//	parts/SEQUENCE/WRITER/N             the body of a large record
+//	snapshot                            the latest snapshot
+//	snapshot-parts/SEQUENCE/WRITER/N    the body of a large snapshot
+//
+// Safety rests on the comparison of live/head in [Journal.Append] alone. The line
+// is for fairness.
+package journal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/pccprio/pccprio/arbitration"
+)
+
+const (
+	liveKeys          = "live/"
+	headKey           = "live/head"
+	lineKeys          = "live/line/"
+	logKeys           = "log/"
+	partKeys          = "parts/"
+	snapshotKey       = "snapshot"
+	snapshotPartsKeys = "snapshot-parts/"
+)
+
+// ErrGap says that what was to be read is no longer there. Start again from the
+// snapshot.
+var ErrGap = errors.New("the log does not go on from here")
+
+// Journal is one replica's access to the log. It is safe for concurrent use.
+type Journal struct {
+	KV      clientv3.KV
+	Watcher clientv3.Watcher
+	// Prefix ends in a slash.
+	Prefix string
+	// Replica names this process in the line.
+	Replica string
+	// Timeout is how long one call to etcd is tried.
+	Timeout time.Duration
+}
+
+// View is the head of the log and the line, at one revision of etcd.
+type View struct {
+	Revision int64
+	// Line is in the order of turns.
+	Line []Ticket
+	head string
+}
+
+// IsAt reports whether h is the last record of the log.
+func (v View) IsAt(h Header) bool { return v.head == h.mark() }
+
+// page is how many records are read at once.
+const page = 64
+
+// Read calls apply for each record after a sequence number, and returns the view
+// that the last one belongs to. It needs a quorum, so it misses nothing that was
+// appended before the call.
+func (j *Journal) Read(ctx context.Context, after arbitration.Sequence, apply func(*Record) error) (View, error) {
+	for {
+		resp, err := j.do(ctx, nil, append(j.viewOps(), j.logAfter(after, page)), nil)
+		if err != nil {
+			return View{}, err
+		}
+		log := resp.Responses[viewOps].GetResponseRange()
+		for _, kv := range log.Kvs {
+			record, err := j.openRecord(ctx, kv.Value)
+			if err == nil {
+				err = apply(record)
+			}
+			if err != nil {
+				return View{}, fmt.Errorf("%s: %w", kv.Key, err)
+			}
+			after = record.Last
+		}
+		if !log.More {
+			return j.view(resp), nil
+		}
+	}
+}
+
+// Append adds a record if previous is still the last, and reports whether it did.
+// It fills in the record's header. On an error the record may yet be added.
+func (j *Journal) Append(ctx context.Context, previous Header, record *Record, turn Turn) (view View, added bool, err error) {
+	body, err := record.seal(previous)
+	if err != nil {
+		return View{}, false, err
+	}
+	value, err := j.store(ctx, partKeys, record.Header, record.Network != nil, body)
+	if err != nil {
+		return View{}, false, err
+	}
+	onSequence := clientv3.Compare(clientv3.Value(j.Prefix+headKey), "=", previous.mark())
+	if previous.Last == 0 {
+		onSequence = clientv3.Compare(clientv3.Version(j.Prefix+headKey), "=", 0)
+	}
+	conditions := append([]clientv3.Cmp{onSequence}, j.inTurn(turn)...)
+	write := append([]clientv3.Op{
+		clientv3.OpPut(j.Prefix+headKey, record.mark()), clientv3.OpPut(j.key(logKeys, record.Last), value), j.endTurn(turn),
+	}, j.viewOps()...)
+
+	again := false
+	resp, err := j.retry(ctx, func(ctx context.Context) (*clientv3.TxnResponse, error) {
+		if again {
+			// An earlier attempt may still arrive. Only a head that has moved rules that out.
+			conditions = conditions[:1]
+		}
+		again = true
+		return j.KV.Txn(ctx).If(conditions...).Then(write...).Else(j.logAfter(previous.Last, 1)).Commit()
+	})
+	switch {
+	case err != nil:
+		return View{}, false, err
+	case resp.Succeeded:
+		resp.Responses = resp.Responses[len(write)-viewOps:]
+		return j.view(resp), true, nil
+	}
+	added, err = isOwn(resp, record.Header)
+	return View{}, added, err
+}
+
+// isOwn reports whether the record in h's place is h, from an attempt whose answer
+// was lost.
+func isOwn(resp *clientv3.TxnResponse, h Header) (bool, error) {
+	found := resp.Responses[0].GetResponseRange().Kvs
+	if len(found) == 0 {
+		return false, nil
+	}
+	next, _, err := openEnvelope(found[0].Value)
+	if err != nil {
+		return false, err
+	}
+	if next.First != h.First {
+		return false, ErrGap
+	}
+	return next.Writer == h.Writer, nil
+}
+
+// Watch calls changed with the revision of each change to the head or the line,
+// until ctx ends. It may miss some, so read now and then as well.
+func (j *Journal) Watch(ctx context.Context, changed func(revision int64)) {
+	for ctx.Err() == nil {
+		// A member that is cut off would keep the watch open and silent.
+		watch, cancel := context.WithCancel(clientv3.WithRequireLeader(ctx))
+		for resp := range j.Watcher.Watch(watch, j.Prefix+liveKeys, clientv3.WithPrefix()) {
+			if n := len(resp.Events); n > 0 {
+				changed(resp.Events[n-1].Kv.ModRevision)
+			}
+		}
+		cancel()
+		pause(ctx)
+	}
+}
+
+// key sorts in the order of the sequence numbers.
+func (j *Journal) key(folder string, s arbitration.Sequence) string {
+	return fmt.Sprintf("%s%s%020d", j.Prefix, folder, s)
+}
+
+func (j *Journal) logAfter(s arbitration.Sequence, limit int64) clientv3.Op {
+	return clientv3.OpGet(j.key(logKeys, s+1), clientv3.WithRange(clientv3.GetPrefixRangeEnd(j.Prefix+logKeys)), clientv3.WithLimit(limit))
+}
+
+// viewOps is how many operations read a view.
+const viewOps = 2
+
+func (j *Journal) viewOps() []clientv3.Op {
+	return []clientv3.Op{clientv3.OpGet(j.Prefix + headKey), clientv3.OpGet(j.Prefix+lineKeys, clientv3.WithPrefix())}
+}
+
+// view reads the first responses of a transaction.
+func (j *Journal) view(resp *clientv3.TxnResponse) View {
+	v := View{Revision: resp.Header.Revision, Line: j.line(resp.Responses[1].GetResponseRange().Kvs)}
+	if head := resp.Responses[0].GetResponseRange().Kvs; len(head) > 0 {
+		v.head = string(head[0].Value)
+	}
+	return v
+}

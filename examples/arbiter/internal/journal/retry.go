@@ -1,0 +1,49 @@
+package journal
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+)
+
+const (
+	// firstAttempt is short because etcd drops what it forwarded to a leader that
+	// has failed, and says nothing. Each attempt that times out doubles it.
+	firstAttempt    = 400 * time.Millisecond
+	betweenAttempts = 25 * time.Millisecond
+)
+
+// do runs a transaction that does no harm if it runs twice.
+func (j *Journal) do(ctx context.Context, conditions []clientv3.Cmp, then, otherwise []clientv3.Op) (*clientv3.TxnResponse, error) {
+	return j.retry(ctx, func(ctx context.Context) (*clientv3.TxnResponse, error) {
+		return j.KV.Txn(ctx).If(conditions...).Then(then...).Else(otherwise...).Commit()
+	})
+}
+
+func (j *Journal) retry(ctx context.Context, call func(context.Context) (*clientv3.TxnResponse, error)) (*clientv3.TxnResponse, error) {
+	ctx, cancel := context.WithTimeout(clientv3.WithRequireLeader(ctx), j.Timeout)
+	defer cancel()
+	for limit := firstAttempt; ; {
+		attempt, cancel := context.WithTimeout(ctx, limit)
+		resp, err := call(attempt)
+		if attempt.Err() != nil {
+			limit *= 2
+		}
+		cancel()
+		if err == nil {
+			return resp, nil
+		}
+		if pause(ctx); ctx.Err() != nil {
+			return nil, fmt.Errorf("etcd cannot be reached, or has no quorum: %w", err)
+		}
+	}
+}
+
+func pause(ctx context.Context) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(betweenAttempts):
+	}
+}

@@ -1,0 +1,204 @@
+package replica
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
+)
+
+const (
+	// poll is the longest that a replica goes without reading the log.
+	poll = 250 * time.Millisecond
+	// recent is how lately a quorum must have answered before anything is proposed.
+	// What is proposed without one could come into force when it returns.
+	recent = 20 * time.Millisecond
+)
+
+// loop is what only the goroutine of Run touches.
+type loop struct {
+	*Replica
+	// state is as of view, if loaded is set.
+	state  journal.State
+	loaded bool
+	view   journal.View
+	clock  clock
+	line   place
+	// contact is when etcd last gave the view, or zero if that is known to be old.
+	contact time.Time
+	// heard is when etcd last answered, and quiet since when it has had no new record.
+	heard, quiet time.Time
+	// admitted is set once this replica's network has been the one in force.
+	admitted bool
+	counted  time.Time
+}
+
+func (l *loop) run(ctx context.Context) error {
+	defer l.fail(errors.New("it has stopped"))
+	for {
+		idle, err := l.step(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return nil
+		case errors.Is(err, ErrConfiguration):
+			return err
+		case err != nil:
+			l.fail(err)
+			idle = poll
+		}
+		if idle > 0 {
+			select {
+			case <-ctx.Done():
+			case <-l.wake:
+			case <-time.After(min(idle, poll)):
+			}
+		}
+	}
+}
+
+// step does the next thing, or returns how long there is nothing to do.
+func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
+	if l.isStale() {
+		if err := l.catchUp(ctx); err != nil {
+			return 0, err
+		}
+	}
+	if err := l.checkNetwork(); err != nil {
+		return 0, err
+	}
+	silent := l.cfg.Alone || time.Since(l.quiet) > listening
+	switch sure := l.clock.settle(silent); {
+	case !sure && !silent:
+		return 0, errors.New("its clock is not that of the last decision, and it listens for other replicas")
+	case !sure:
+		return l.takeTurn(ctx, arbitration.Rebase{})
+	case !l.admitted:
+		return l.takeTurn(ctx, arbitration.Tick{})
+	}
+	l.report(nil)
+	if l.untilTick() <= 0 {
+		return l.takeTurn(ctx, arbitration.Tick{})
+	}
+	return l.takeTurn(ctx, nil)
+}
+
+func (l *loop) isStale() bool {
+	age := time.Since(l.contact)
+	return l.changed.Swap(0) > l.view.Revision || !l.loaded || age >= poll || age > recent && (!l.queue.isEmpty() || l.untilTick() <= 0)
+}
+
+// untilTick returns how long it is until a deadline or a heartbeat is due.
+func (l *loop) untilTick() time.Duration {
+	wait := heartbeat - time.Since(l.quiet)
+	if deadline, ok := l.state.Arbitrator.NextDeadline(); ok {
+		now, _ := l.clock.read()
+		return min(wait, deadline.Sub(now))
+	}
+	return wait
+}
+
+// checkNetwork fails unless this replica's network is in force, or may be put in force.
+func (l *loop) checkNetwork() error {
+	own, inForce := l.cfg.Network.Fingerprint, l.state.Network
+	switch {
+	case inForce == nil:
+		l.admitted = false
+	case inForce.Fingerprint == own:
+		l.admitted = true
+	case l.admitted:
+		return fmt.Errorf("its configuration %s has been replaced by %s", own, inForce.Fingerprint)
+	case inForce.Fingerprint != l.cfg.Replaces:
+		return fmt.Errorf("%w: it is %s, but %s is in force; to replace that, add -reconfigure %[3]s", ErrConfiguration, own, inForce.Fingerprint)
+	}
+	return nil
+}
+
+// catchUp brings the state up to the end of the log.
+func (l *loop) catchUp(ctx context.Context) error {
+	before := l.state.Header
+	err := l.follow(ctx)
+	if errors.Is(err, journal.ErrGap) {
+		err = l.follow(ctx) // from the snapshot
+	}
+	if err != nil {
+		l.contact, l.quiet = time.Time{}, time.Time{}
+		return err
+	}
+	if l.state.Writer != before.Writer && l.state.Last > 0 {
+		l.clock.observe(l.state.Header, time.Since(l.heard) < heartbeat)
+		l.quiet = time.Time{}
+	}
+	l.contact, l.heard = time.Now(), time.Now()
+	if l.quiet.IsZero() {
+		l.quiet = l.contact
+	}
+	return nil
+}
+
+func (l *loop) follow(ctx context.Context) (err error) {
+	after := l.state.Last
+	if !l.loaded {
+		l.metrics.loads.Inc()
+		if l.state, err = l.cfg.Journal.Snapshot(ctx); err != nil {
+			return err
+		}
+		after, l.loaded = 0, true // streams resume from before the snapshot too
+	}
+	l.view, err = l.cfg.Journal.Read(ctx, after, func(r *journal.Record) error {
+		if r.Last > l.state.Last {
+			if err := l.state.Apply(r); err != nil {
+				l.loaded = false
+				return err
+			}
+		}
+		l.history.add(r)
+		return nil
+	})
+	switch {
+	case errors.Is(err, journal.ErrGap):
+		l.loaded = false
+	case errors.Is(err, arbitration.ErrStale), err == nil && !l.view.IsAt(l.state.Header):
+		l.loaded = false
+		l.history.clear()
+		return fmt.Errorf("the log no longer leads to decision %d: was etcd emptied, or restored from a backup?", l.state.Last)
+	}
+	return err
+}
+
+// fail turns all callers away until the next step that works.
+func (l *loop) fail(cause error) {
+	err := fmt.Errorf("%w: %v", ErrUnavailable, cause) //nolint:errorlint // the cause is no fault of a caller's input
+	l.report(err)
+	l.history.notify()
+	for j := l.queue.pop(); j != nil; j = l.queue.pop() {
+		j.done <- err
+	}
+}
+
+// report publishes the replica's health, and logs how it has changed.
+func (l *loop) report(err error) {
+	was, is := l.Health(), Health{Err: err, Sequence: l.state.Last}
+	_, is.ClockOffset = l.clock.read()
+	if l.state.Network != nil {
+		is.Fingerprint = l.state.Network.Fingerprint
+	}
+	l.health.Store(&is)
+	l.metrics.setHealth(is)
+	if err == nil && time.Since(l.counted) > countEvery {
+		l.metrics.count(l.state.Arbitrator)
+		l.counted = time.Now()
+	}
+	switch {
+	case err == nil && was.Err != nil:
+		l.cfg.Log.Info("deciding", "sequence", is.Sequence, "configuration", is.Fingerprint)
+	case err != nil && (was.Err == nil || was.Err.Error() != err.Error()):
+		l.cfg.Log.Warn("not deciding", "error", err)
+	}
+	if is.ClockOffset != 0 && l.clock.sure && (was.ClockOffset == 0 || was.Err != nil && err == nil) {
+		l.cfg.Log.Error("this machine's clock is not the log's time, which leases go by: set the clock or, if it is right, POST /v1/rebase here",
+			"offset", is.ClockOffset.Round(time.Second))
+	}
+}
