@@ -13,6 +13,7 @@ import (
 	"go.etcd.io/etcd/server/v3/embed"
 	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
 	"go.uber.org/zap"
+	"golang.org/x/time/rate"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
 )
@@ -25,7 +26,7 @@ func (s *service) openEtcd(ctx context.Context) (client *clientv3.Client, closeE
 		}
 		return client, func() { _ = client.Close() }, nil
 	}
-	dir, release, err := claim(s.data)
+	dir, release, err := claimDir(s.data)
 	if err != nil {
 		return nil, nil, fmt.Errorf("-data: %w", err)
 	}
@@ -49,7 +50,10 @@ func (s *service) dial() (*clientv3.Client, error) {
 	reconnect.BaseDelay, reconnect.MaxDelay = 100*time.Millisecond, time.Second
 	cfg := clientv3.Config{
 		TLS: s.etcdTLS, Logger: zap.NewNop(), DialKeepAliveTime: 10 * time.Second, DialKeepAliveTimeout: etcdTimeout,
-		DialOptions: []grpc.DialOption{grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnect, MinConnectTimeout: etcdTimeout})},
+		DialOptions: []grpc.DialOption{
+			grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnect, MinConnectTimeout: etcdTimeout}),
+			grpc.WithChainUnaryInterceptor(s.logFailures()),
+		},
 	}
 	for _, u := range s.endpoints {
 		cfg.Endpoints = append(cfg.Endpoints, u.String())
@@ -57,8 +61,21 @@ func (s *service) dial() (*clientv3.Client, error) {
 	return clientv3.New(cfg)
 }
 
-// claim returns a directory that no other arbiter uses, a temporary one if none is given.
-func claim(given string) (dir string, release func(), err error) {
+// logFailures shows causes such as a bad certificate, which etcd's client reports as
+// a timeout.
+func (s *service) logFailures() grpc.UnaryClientInterceptor {
+	sometimes := &rate.Sometimes{First: 3, Interval: 10 * time.Second}
+	return func(ctx context.Context, method string, request, reply any, conn *grpc.ClientConn, call grpc.UnaryInvoker, options ...grpc.CallOption) error {
+		err := call(ctx, method, request, reply, conn, options...)
+		if err != nil && !errors.Is(ctx.Err(), context.Canceled) {
+			sometimes.Do(func() { s.log.Warn("a call to etcd failed", "error", err) })
+		}
+		return err
+	}
+}
+
+// claimDir returns a directory that no other arbiter uses, a temporary one if none is given.
+func claimDir(given string) (dir string, release func(), err error) {
 	if given == "" {
 		dir, err = os.MkdirTemp("", "arbiter-")
 		return dir, func() { _ = os.RemoveAll(dir) }, err

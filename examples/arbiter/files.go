@@ -14,9 +14,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
@@ -143,9 +140,10 @@ func (f *files) readTokens(data []byte) error {
 }
 
 func (f *files) readOperatorToken(data []byte) error {
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
-	f.operatorToken = strings.TrimSpace(string(text))
-	return cmp.Or(err, f.checkToken(f.operatorToken))
+	// A token is ASCII, so without these it reads the same in UTF-8 and UTF-16.
+	plain := strings.NewReplacer("\xef\xbb\xbf", "", "\xff\xfe", "", "\xfe\xff", "", "\x00", "")
+	f.operatorToken = strings.TrimSpace(plain.Replace(string(data)))
+	return f.checkToken(f.operatorToken)
 }
 
 func (f *files) checkToken(token string) error {

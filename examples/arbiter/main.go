@@ -104,8 +104,10 @@ func (s *service) serve(ctx context.Context, kv clientv3.KV, watcher clientv3.Wa
 	results := make(chan error, 2)
 	go func() { results <- r.Run(deciding); stop() }()
 	go func() { results <- s.accept(server, listener); stop() }()
-	if awaitStart(ctx, r) {
+	select {
+	case <-r.Started(): // so that the greeting's command works at once
 		s.greet(listener.Addr())
+	case <-ctx.Done():
 	}
 	<-ctx.Done()
 	draining, cancel := context.WithTimeout(deciding, drainTimeout)
@@ -127,13 +129,4 @@ func (s *service) accept(server *http.Server, listener net.Listener) (err error)
 		return nil
 	}
 	return err
-}
-
-// awaitStart waits until the replica decides, so that the greeting's command works
-// at once. It gives up on an etcd that is down, and reports false if ctx ends.
-func awaitStart(ctx context.Context, r *replica.Replica) bool {
-	for start := time.Now(); ctx.Err() == nil && r.Health().Err != nil && time.Since(start) < 2*etcdTimeout; {
-		time.Sleep(10 * time.Millisecond)
-	}
-	return ctx.Err() == nil
 }

@@ -59,9 +59,9 @@ type envelope struct {
 
 var envelopeFormat = stored.Format[envelope]{Name: "pccprio.arbiter.record", Version: 1}
 
-// PartSize is the most bytes of a body in one request, a sixth of what etcd takes
+// partSize is the most bytes of a body in one request, a sixth of what etcd takes
 // by default.
-const PartSize = 256 << 10
+const partSize = 256 << 10
 
 var newline = []byte("\n")
 
@@ -106,8 +106,8 @@ func (j *Journal) openRecord(ctx context.Context, value []byte) (*Record, error)
 // mean nothing until that value is stored.
 func (j *Journal) store(ctx context.Context, folder string, h Header, hasNetwork bool, body []byte) (string, error) {
 	e := envelope{Header: h, HasNetwork: hasNetwork, CRC: crc32.ChecksumIEEE(body)}
-	if len(body) > PartSize {
-		for part := range slices.Chunk(body, PartSize) {
+	if len(body) > partSize {
+		for part := range slices.Chunk(body, partSize) {
 			if _, err := j.do(ctx, nil, []clientv3.Op{clientv3.OpPut(j.partKey(folder, h, e.Parts), string(part))}, nil); err != nil {
 				return "", err
 			}

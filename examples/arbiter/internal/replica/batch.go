@@ -131,7 +131,7 @@ func (b *batch) doubt(cause error) {
 		if j.look != nil || j.refusal != nil {
 			kind = ErrUnavailable
 		}
-		j.done <- fmt.Errorf("%w: %v", kind, cause) //nolint:errorlint // the cause is no fault of a caller's input
+		j.done <- because(kind, cause)
 	}
 	b.jobs = nil
 }

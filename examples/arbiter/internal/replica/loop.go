@@ -37,7 +37,7 @@ type loop struct {
 }
 
 func (l *loop) run(ctx context.Context) error {
-	defer l.fail(errors.New("it has stopped"))
+	defer l.fail(errStopped)
 	for {
 		idle, err := l.step(ctx)
 		switch {
@@ -46,7 +46,7 @@ func (l *loop) run(ctx context.Context) error {
 		case errors.Is(err, ErrConfiguration):
 			return err
 		case err != nil:
-			l.fail(err)
+			l.fail(because(ErrUnavailable, err))
 			idle = poll
 		}
 		if idle > 0 {
@@ -166,39 +166,4 @@ func (l *loop) follow(ctx context.Context) (err error) {
 		return fmt.Errorf("the log no longer leads to decision %d: was etcd emptied, or restored from a backup?", l.state.Last)
 	}
 	return err
-}
-
-// fail turns all callers away until the next step that works.
-func (l *loop) fail(cause error) {
-	err := fmt.Errorf("%w: %v", ErrUnavailable, cause) //nolint:errorlint // the cause is no fault of a caller's input
-	l.report(err)
-	l.history.notify()
-	for j := l.queue.pop(); j != nil; j = l.queue.pop() {
-		j.done <- err
-	}
-}
-
-// report publishes the replica's health, and logs how it has changed.
-func (l *loop) report(err error) {
-	was, is := l.Health(), Health{Err: err, Sequence: l.state.Last}
-	_, is.ClockOffset = l.clock.read()
-	if l.state.Network != nil {
-		is.Fingerprint = l.state.Network.Fingerprint
-	}
-	l.health.Store(&is)
-	l.metrics.setHealth(is)
-	if err == nil && time.Since(l.counted) > countEvery {
-		l.metrics.count(l.state.Arbitrator)
-		l.counted = time.Now()
-	}
-	switch {
-	case err == nil && was.Err != nil:
-		l.cfg.Log.Info("deciding", "sequence", is.Sequence, "configuration", is.Fingerprint)
-	case err != nil && (was.Err == nil || was.Err.Error() != err.Error()):
-		l.cfg.Log.Warn("not deciding", "error", err)
-	}
-	if is.ClockOffset != 0 && l.clock.sure && (was.ClockOffset == 0 || was.Err != nil && err == nil) {
-		l.cfg.Log.Error("this machine's clock is not the log's time, which leases go by: set the clock or, if it is right, POST /v1/rebase here",
-			"offset", is.ClockOffset.Round(time.Second))
-	}
 }

@@ -28,6 +28,14 @@ var (
 	ErrConfiguration = errors.New("the configuration cannot be used")
 )
 
+var (
+	errStarting = fmt.Errorf("%w: it is starting", ErrUnavailable)
+	errStopped  = fmt.Errorf("%w: it has stopped", ErrUnavailable)
+)
+
+// because keeps only the text of the cause, which is no fault of a caller's input.
+func because(kind, cause error) error { return fmt.Errorf("%w: %s", kind, cause.Error()) }
+
 // Config is what a replica needs.
 type Config struct {
 	Journal *journal.Journal
@@ -51,6 +59,7 @@ type Replica struct {
 	history history
 	metrics *metrics
 	health  atomic.Pointer[Health]
+	started chan struct{}
 	// wake tells the loop of a job, or of a change in etcd at the revision changed.
 	wake    chan struct{}
 	changed atomic.Int64
@@ -58,23 +67,14 @@ type Replica struct {
 	snapshots chan arbitration.Sequence
 }
 
-// Health is how a replica stands.
-type Health struct {
-	// Err is nil if it can decide.
-	Err      error
-	Sequence arbitration.Sequence
-	// Fingerprint is that of the network in force.
-	Fingerprint string
-	// ClockOffset is how far the machine's clock is ahead of the log's time, if that
-	// is more than is tolerated.
-	ClockOffset time.Duration
-}
-
 // New returns a replica that has not started.
 func New(cfg Config) *Replica {
-	r := &Replica{cfg: cfg, metrics: newMetrics(cfg.Metrics), wake: make(chan struct{}, 1), snapshots: make(chan arbitration.Sequence, 1)}
+	r := &Replica{
+		cfg: cfg, metrics: newMetrics(cfg.Metrics), started: make(chan struct{}),
+		wake: make(chan struct{}, 1), snapshots: make(chan arbitration.Sequence, 1),
+	}
 	r.history.limit = historySnapshots * cfg.SnapshotEvery
-	r.health.Store(&Health{Err: fmt.Errorf("%w: it is starting", ErrUnavailable)})
+	r.health.Store(&Health{Err: errStarting})
 	return r
 }
 
@@ -98,6 +98,9 @@ func (r *Replica) Run(ctx context.Context) error {
 	l := loop{Replica: r, clock: clock{wall: r.cfg.Wall}}
 	return l.run(ctx)
 }
+
+// Started is closed once the replica decides, or knows why it cannot yet.
+func (r *Replica) Started() <-chan struct{} { return r.started }
 
 // Health does not wait for etcd.
 func (r *Replica) Health() Health { return *r.health.Load() }
