@@ -68,7 +68,7 @@ const page = 64
 // appended before the call.
 func (j *Journal) Read(ctx context.Context, after arbitration.Sequence, apply func(*Record) error) (View, error) {
 	for {
-		resp, err := j.do(ctx, nil, append(j.viewOps(), j.logAfter(after, page)), nil)
+		resp, err := j.do(ctx, nil, append(j.viewOps(), j.logAfter(after, page))...)
 		if err != nil {
 			return View{}, err
 		}

@@ -30,14 +30,14 @@ type Turn struct {
 
 // Join takes a ticket at the end of the line.
 func (j *Journal) Join(ctx context.Context, patience time.Duration) error {
-	_, err := j.do(ctx, nil, []clientv3.Op{j.endTurn(Turn{Again: patience})}, nil)
+	_, err := j.do(ctx, nil, j.endTurn(Turn{Again: patience}))
 	return err
 }
 
 // Remove takes a ticket out of the line, whether it is this replica's or not.
 func (j *Journal) Remove(ctx context.Context, t Ticket) error {
 	key := j.Prefix + lineKeys + t.Replica
-	_, err := j.do(ctx, []clientv3.Cmp{clientv3.Compare(clientv3.ModRevision(key), "=", t.revision)}, []clientv3.Op{clientv3.OpDelete(key)}, nil)
+	_, err := j.do(ctx, []clientv3.Cmp{clientv3.Compare(clientv3.ModRevision(key), "=", t.revision)}, clientv3.OpDelete(key))
 	return err
 }
 

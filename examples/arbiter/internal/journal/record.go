@@ -108,7 +108,7 @@ func (j *Journal) store(ctx context.Context, folder string, h Header, hasNetwork
 	e := envelope{Header: h, HasNetwork: hasNetwork, CRC: crc32.ChecksumIEEE(body)}
 	if len(body) > partSize {
 		for part := range slices.Chunk(body, partSize) {
-			if _, err := j.do(ctx, nil, []clientv3.Op{clientv3.OpPut(j.partKey(folder, h, e.Parts), string(part))}, nil); err != nil {
+			if _, err := j.do(ctx, nil, clientv3.OpPut(j.partKey(folder, h, e.Parts), string(part))); err != nil {
 				return "", err
 			}
 			e.Parts++
@@ -158,7 +158,7 @@ func (j *Journal) partKey(folder string, h Header, n int) string {
 
 // get returns nil and 0 for a key that is not there.
 func (j *Journal) get(ctx context.Context, key string) (value []byte, revision int64, err error) {
-	resp, err := j.do(ctx, nil, []clientv3.Op{clientv3.OpGet(key)}, nil)
+	resp, err := j.do(ctx, nil, clientv3.OpGet(key))
 	if err != nil {
 		return nil, 0, err
 	}

@@ -16,9 +16,9 @@ const (
 )
 
 // do runs a transaction that does no harm if it runs twice.
-func (j *Journal) do(ctx context.Context, conditions []clientv3.Cmp, then, otherwise []clientv3.Op) (*clientv3.TxnResponse, error) {
+func (j *Journal) do(ctx context.Context, conditions []clientv3.Cmp, then ...clientv3.Op) (*clientv3.TxnResponse, error) {
 	return j.retry(ctx, func(ctx context.Context) (*clientv3.TxnResponse, error) {
-		return j.KV.Txn(ctx).If(conditions...).Then(then...).Else(otherwise...).Commit()
+		return j.KV.Txn(ctx).If(conditions...).Then(then...).Commit()
 	})
 }
 

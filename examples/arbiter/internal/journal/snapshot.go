@@ -121,12 +121,12 @@ func (j *Journal) publish(ctx context.Context, last arbitration.Sequence, value 
 	if err != nil || replaced.Last >= last {
 		return err
 	}
-	resp, err := j.do(ctx, []clientv3.Cmp{clientv3.Compare(clientv3.ModRevision(key), "=", revision)}, []clientv3.Op{
+	resp, err := j.do(ctx, []clientv3.Cmp{clientv3.Compare(clientv3.ModRevision(key), "=", revision)},
 		clientv3.OpPut(key, value),
 		j.deleteBefore(snapshotPartsKeys, last),
 		j.deleteBefore(logKeys, replaced.Last+1),
 		j.deleteBefore(partKeys, replaced.Last+1), // with those of records that lost
-	}, nil)
+	)
 	if err != nil {
 		return err
 	}
