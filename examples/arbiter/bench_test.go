@@ -83,9 +83,11 @@ func grantAndRelease(nodes []*node) func(client, n int) error {
 }
 
 // BenchmarkDecisions goes back and forth between bare transactions and decisions, on
-// one etcd of three members that write to disk.
+// one etcd of three members that write to disk. "bare" is transactions on one key, each
+// conditional on the one before, as a log needs. "unrelated" is as many clients as
+// decide, each on a key of its own.
 func BenchmarkDecisions(b *testing.B) {
-	for _, c := range []struct{ replicas, clients int }{{1, 1}, {1, 16}, {1, 64}, {3, 16}, {3, 64}} {
+	for _, c := range []struct{ replicas, clients int }{{1, 1}, {1, 64}, {3, 4}, {3, 16}, {3, 64}} {
 		b.Run(fmt.Sprintf("replicas=%d/clients=%d", c.replicas, c.clients), func(b *testing.B) {
 			var urls []string
 			for _, m := range newCluster(b, 3, direct) {
@@ -100,14 +102,17 @@ func BenchmarkDecisions(b *testing.B) {
 				n.awaitHealth(b, http.StatusOK)
 				nodes = append(nodes, n)
 			}
-			var transactions, decisions tally
-			for transact := bare(store, c.clients); b.Loop(); {
-				transactions.add(b, c.clients, transact)
+			var chained, unrelated, decisions tally
+			for b.Loop() {
+				chained.add(b, 1, bare(store, 1))
+				unrelated.add(b, c.clients, bare(store, c.clients))
 				decisions.add(b, c.clients, grantAndRelease(nodes))
 			}
-			transactions.report(b, "bare")
+			chained.report(b, "bare")
+			unrelated.report(b, "unrelated")
 			decisions.report(b, "decisions")
-			b.ReportMetric(transactions.elapsed.Seconds()/decisions.elapsed.Seconds(), "of-bare")
+			b.ReportMetric(chained.elapsed.Seconds()/decisions.elapsed.Seconds(), "of-bare")
+			b.ReportMetric(unrelated.elapsed.Seconds()/decisions.elapsed.Seconds(), "of-unrelated")
 			b.ReportMetric(0, "ns/op")
 		})
 	}

@@ -18,6 +18,7 @@ import (
 	"fmt"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/mvccpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/pccprio/pccprio/arbitration"
@@ -51,10 +52,10 @@ type Journal struct {
 
 // View is the head of the log and the line, at one revision of etcd.
 type View struct {
-	Revision int64
 	// Line is in the order of turns.
-	Line []Ticket
-	head string
+	Line     []Ticket
+	head     string
+	revision int64
 }
 
 // IsAt reports whether h is the last record of the log.
@@ -74,19 +75,26 @@ func (j *Journal) Read(ctx context.Context, after arbitration.Sequence, apply fu
 		}
 		log := resp.Responses[viewOps].GetResponseRange()
 		for _, kv := range log.Kvs {
-			record, err := j.openRecord(ctx, kv.Value)
-			if err == nil {
-				err = apply(record)
+			if after, err = j.pass(ctx, kv, apply); err != nil {
+				return View{}, err
 			}
-			if err != nil {
-				return View{}, fmt.Errorf("%s: %w", kv.Key, err)
-			}
-			after = record.Last
 		}
 		if !log.More {
 			return j.view(resp), nil
 		}
 	}
+}
+
+// pass hands a stored record to apply, and returns its last sequence number.
+func (j *Journal) pass(ctx context.Context, kv *mvccpb.KeyValue, apply func(*Record) error) (arbitration.Sequence, error) {
+	record, err := j.openRecord(ctx, kv.Value)
+	if err == nil {
+		err = apply(record)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%s: %w", kv.Key, err)
+	}
+	return record.Last, nil
 }
 
 // Append adds a record if previous is still the last, and reports whether it did.
@@ -146,22 +154,6 @@ func isOwn(resp *clientv3.TxnResponse, h Header) (bool, error) {
 	return next.Writer == h.Writer, nil
 }
 
-// Watch calls changed with the revision of each change to the head or the line,
-// until ctx ends. It may miss some, so read now and then as well.
-func (j *Journal) Watch(ctx context.Context, changed func(revision int64)) {
-	for ctx.Err() == nil {
-		// A member that is cut off would keep the watch open and silent.
-		watch, cancel := context.WithCancel(clientv3.WithRequireLeader(ctx))
-		for resp := range j.Watcher.Watch(watch, j.Prefix+liveKeys, clientv3.WithPrefix()) {
-			if n := len(resp.Events); n > 0 {
-				changed(resp.Events[n-1].Kv.ModRevision)
-			}
-		}
-		cancel()
-		pause(ctx)
-	}
-}
-
 // key sorts in the order of the sequence numbers.
 func (j *Journal) key(folder string, s arbitration.Sequence) string {
 	return fmt.Sprintf("%s%s%020d", j.Prefix, folder, s)
@@ -180,7 +172,7 @@ func (j *Journal) viewOps() []clientv3.Op {
 
 // view reads the first responses of a transaction.
 func (j *Journal) view(resp *clientv3.TxnResponse) View {
-	v := View{Revision: resp.Header.Revision, Line: j.line(resp.Responses[1].GetResponseRange().Kvs)}
+	v := View{revision: resp.Header.Revision, Line: j.line(resp.Responses[1].GetResponseRange().Kvs)}
 	if head := resp.Responses[0].GetResponseRange().Kvs; len(head) > 0 {
 		v.head = string(head[0].Value)
 	}

@@ -58,9 +58,13 @@ func (j *Journal) endTurn(turn Turn) clientv3.Op {
 
 func (j *Journal) line(kvs []*mvccpb.KeyValue) (line []Ticket) {
 	for _, kv := range kvs {
-		patience, _ := time.ParseDuration(string(kv.Value)) // a damaged ticket gets none
-		line = append(line, Ticket{strings.TrimPrefix(string(kv.Key), j.Prefix+lineKeys), patience, kv.ModRevision})
+		line = append(line, j.ticket(kv))
 	}
 	slices.SortFunc(line, func(a, b Ticket) int { return cmp.Compare(a.revision, b.revision) })
 	return line
+}
+
+func (j *Journal) ticket(kv *mvccpb.KeyValue) Ticket {
+	patience, _ := time.ParseDuration(string(kv.Value)) // a damaged ticket gets none
+	return Ticket{strings.TrimPrefix(string(kv.Key), j.Prefix+lineKeys), patience, kv.ModRevision}
 }

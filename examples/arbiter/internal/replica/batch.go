@@ -43,7 +43,7 @@ func (l *loop) decide(ctx context.Context, chore arbitration.Input, first bool) 
 		return l.confirm(ctx, b, first)
 	}
 	turn := journal.Turn{First: first}
-	if len(b.jobs) > 1 || !l.queue.isEmpty() {
+	if len(b.jobs) > 1 || len(l.view.Line) > 1 || !l.queue.isEmpty() { // in busy times, joining would cost a write
 		turn.Again = patience
 	}
 	view, added, err := l.cfg.Journal.Append(ctx, state.Header, &b.Record, turn)

@@ -29,7 +29,7 @@ type loop struct {
 	line   place
 	// contact is when etcd last gave the view, or zero if that is known to be old.
 	contact time.Time
-	// heard is when etcd last answered, and quiet since when it has had no new record.
+	// heard is when etcd last answered, and quiet since when it has shown no new record.
 	heard, quiet time.Time
 	// admitted is set once this replica's network has been the one in force.
 	admitted bool
@@ -61,10 +61,8 @@ func (l *loop) run(ctx context.Context) error {
 
 // step does the next thing, or returns how long there is nothing to do.
 func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
-	if l.isStale() {
-		if err := l.catchUp(ctx); err != nil {
-			return 0, err
-		}
+	if err := l.refresh(ctx); err != nil {
+		return 0, err
 	}
 	if err := l.checkNetwork(); err != nil {
 		return 0, err
@@ -83,11 +81,6 @@ func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
 		return l.takeTurn(ctx, arbitration.Tick{})
 	}
 	return l.takeTurn(ctx, nil)
-}
-
-func (l *loop) isStale() bool {
-	age := time.Since(l.contact)
-	return l.changed.Swap(0) > l.view.Revision || !l.loaded || age >= poll || age > recent && (!l.queue.isEmpty() || l.untilTick() <= 0)
 }
 
 // untilTick returns how long it is until a deadline or a heartbeat is due.
@@ -114,56 +107,4 @@ func (l *loop) checkNetwork() error {
 		return fmt.Errorf("%w: it is %s, but %s is in force; to replace that, add -reconfigure %[3]s", ErrConfiguration, own, inForce.Fingerprint)
 	}
 	return nil
-}
-
-// catchUp brings the state up to the end of the log.
-func (l *loop) catchUp(ctx context.Context) error {
-	before := l.state.Header
-	err := l.follow(ctx)
-	if errors.Is(err, journal.ErrGap) {
-		err = l.follow(ctx) // from the snapshot
-	}
-	if err != nil {
-		l.contact, l.quiet = time.Time{}, time.Time{}
-		return err
-	}
-	if l.state.Writer != before.Writer && l.state.Last > 0 {
-		l.clock.observe(l.state.Header, time.Since(l.heard) < heartbeat)
-		l.quiet = time.Time{}
-	}
-	l.contact, l.heard = time.Now(), time.Now()
-	if l.quiet.IsZero() {
-		l.quiet = l.contact
-	}
-	return nil
-}
-
-func (l *loop) follow(ctx context.Context) (err error) {
-	after := l.state.Last
-	if !l.loaded {
-		l.metrics.loads.Inc()
-		if l.state, err = l.cfg.Journal.Snapshot(ctx); err != nil {
-			return err
-		}
-		after, l.loaded = 0, true // streams resume from before the snapshot too
-	}
-	l.view, err = l.cfg.Journal.Read(ctx, after, func(r *journal.Record) error {
-		if r.Last > l.state.Last {
-			if err := l.state.Apply(r); err != nil {
-				l.loaded = false
-				return err
-			}
-		}
-		l.history.add(r)
-		return nil
-	})
-	switch {
-	case errors.Is(err, journal.ErrGap):
-		l.loaded = false
-	case errors.Is(err, arbitration.ErrStale), err == nil && !l.view.IsAt(l.state.Header):
-		l.loaded = false
-		l.history.clear()
-		return fmt.Errorf("the log no longer leads to decision %d: was etcd emptied, or restored from a backup?", l.state.Last)
-	}
-	return err
 }

@@ -60,9 +60,9 @@ type Replica struct {
 	metrics *metrics
 	health  atomic.Pointer[Health]
 	started chan struct{}
-	// wake tells the loop of a job, or of a change in etcd at the revision changed.
+	// wake tells the loop of a job, or of one of the changes.
 	wake    chan struct{}
-	changed atomic.Int64
+	changes chan journal.Change
 	// snapshots holds the record up to which the log is to be shortened.
 	snapshots chan arbitration.Sequence
 }
@@ -71,7 +71,7 @@ type Replica struct {
 func New(cfg Config) *Replica {
 	r := &Replica{
 		cfg: cfg, metrics: newMetrics(cfg.Metrics), started: make(chan struct{}),
-		wake: make(chan struct{}, 1), snapshots: make(chan arbitration.Sequence, 1),
+		wake: make(chan struct{}, 1), changes: make(chan journal.Change, 64), snapshots: make(chan arbitration.Sequence, 1),
 	}
 	r.history.limit = historySnapshots * cfg.SnapshotEvery
 	r.health.Store(&Health{Err: errStarting})
@@ -90,9 +90,12 @@ func (r *Replica) Run(ctx context.Context) error {
 	defer cancel()
 	background.Go(func() { r.keepShort(ctx) })
 	background.Go(func() {
-		r.cfg.Journal.Watch(ctx, func(revision int64) {
-			r.changed.Store(revision)
-			r.nudge()
+		r.cfg.Journal.Watch(ctx, func(c journal.Change) {
+			select {
+			case r.changes <- c:
+				r.nudge()
+			default: // the loop is busy, and will have to read
+			}
 		})
 	})
 	l := loop{Replica: r, clock: clock{wall: r.cfg.Wall}}
