@@ -79,13 +79,12 @@ func (d *draft) mayHaveWaiters(c cellIndex) bool {
 	return len(d.cells[c].waiters) > 0 || d.changes[c] != nil && len(d.changes[c].waiters.added) > 0
 }
 
-// change returns the change to e's i-th cell, and the list there that e belongs in.
-func (d *draft) change(e *entry, i int) (*cellChange, *listChange) {
-	c := e.cells[i]
+// change returns the change to one of e's cells, and the list there that e belongs in.
+func (d *draft) change(e *entry, c cellIndex) (*cellChange, *listChange) {
 	change := d.changes[c]
 	if change == nil {
 		if len(d.spare) == 0 {
-			d.spare = make([]cellChange, len(e.cells)-i)
+			d.spare = make([]cellChange, len(e.cells))
 		}
 		change, d.spare = &d.spare[0], d.spare[1:]
 		change.granted, d.changes[c] = d.cells[c].granted, change
@@ -109,8 +108,8 @@ func (d *draft) put(e *entry) {
 	if e.waiting {
 		d.waiters++
 	}
-	for i := range e.cells {
-		change, list := d.change(e, i)
+	for _, c := range e.cells {
+		change, list := d.change(e, c)
 		list.added = append(list.added, e)
 		if !e.waiting {
 			change.granted += e.Capacity
@@ -126,8 +125,8 @@ func (d *draft) remove(e *entry) {
 	if e.waiting {
 		d.waiters--
 	}
-	for i := range e.cells {
-		change, list := d.change(e, i)
+	for _, c := range e.cells {
+		change, list := d.change(e, c)
 		list.shrunk = true
 		if !e.waiting {
 			change.granted -= e.Capacity
