@@ -12,6 +12,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
@@ -90,6 +91,24 @@ func TestADecisionInDoubtIsSaidToBe(t *testing.T) {
 	requireProblem(t, n.call(t, "ptt", "PUT /v1/requests/a", inNorth), http.StatusServiceUnavailable, "IN_DOUBT", "etcd")
 	kv.set("", nil)
 	assert.Equal(t, "GRANTED ptt/a REPEATED", n.put(t, "ptt", "a", inNorth).String())
+}
+
+func TestAnEtcdThatCanOnlyBeReadIsNotHealthy(t *testing.T) {
+	t.Parallel()
+	store := newStore(t)
+	kv := &meddler{KV: store}
+	n := setUp{store: store, kv: kv}.start(t, flags(t, town))
+	var attempts atomic.Int32
+	kv.set("", func(commit) (*clientv3.TxnResponse, error) {
+		attempts.Add(1)
+		return nil, rpctypes.ErrNoSpace
+	})
+	n.awaitHealth(t, http.StatusServiceUnavailable)
+	before := attempts.Load()
+	eventually(t, "it has read, and tries again", func() bool { return attempts.Load() > before })
+	requireProblem(t, n.once(t, "", "GET /healthz", ""), http.StatusServiceUnavailable, "UNAVAILABLE", "space exceeded")
+	kv.set("", nil)
+	n.awaitHealth(t, http.StatusOK)
 }
 
 func TestTheTicketOfADeadReplicaIsRemoved(t *testing.T) {

@@ -36,7 +36,7 @@ func (j *Journal) retry(ctx context.Context, call func(context.Context) (*client
 			return resp, nil
 		}
 		if pause(ctx); ctx.Err() != nil {
-			return nil, fmt.Errorf("etcd cannot be reached, or has no quorum: %w", err)
+			return nil, fmt.Errorf("etcd is out of reach, without a quorum or failing: %w", err)
 		}
 	}
 }

@@ -153,7 +153,7 @@ func (l *loop) confirm(ctx context.Context, b *batch, first bool) error {
 }
 
 func (l *loop) lose(b *batch) {
-	if len(b.jobs) > 0 || b.Network != nil {
+	if len(b.jobs) > 0 || l.mustAppend() {
 		l.line.losses++
 	}
 	l.queue.putBack(b.jobs)
@@ -175,7 +175,7 @@ func (l *loop) win(b *batch, state journal.State, view journal.View) error {
 		l.snapshots <- b.Last
 	}
 	state.Header = b.Header
-	l.state, l.view, l.line.losses = state, view, 0
+	l.state, l.view, l.line.losses, l.failed = state, view, 0, false
 	l.contact, l.heard, l.quiet = time.Now(), time.Now(), time.Now()
 	if !view.IsAt(b.Header) {
 		l.contact = time.Time{}

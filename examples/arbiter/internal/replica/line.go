@@ -37,7 +37,7 @@ func (l *loop) takeTurn(ctx context.Context, chore arbitration.Input) (idle time
 	if len(line) > 0 && line[0] != l.line.first {
 		l.line.first, l.line.since = line[0], time.Now()
 	}
-	wanted := !l.queue.isEmpty() || !l.admitted // any replica can do the other chores
+	wanted := !l.queue.isEmpty() || l.mustAppend() // any replica can do the other chores
 	held := time.Since(l.line.since)
 	switch {
 	case wanted && at < 0 && (len(line) > 0 || l.line.losses > 0):

@@ -33,7 +33,10 @@ type loop struct {
 	heard, quiet time.Time
 	// admitted is set once this replica's network has been the one in force.
 	admitted bool
-	counted  time.Time
+	// failed is set from a failure until the next append. An etcd that is full can
+	// still be read.
+	failed  bool
+	counted time.Time
 }
 
 func (l *loop) run(ctx context.Context) error {
@@ -47,7 +50,7 @@ func (l *loop) run(ctx context.Context) error {
 			return err
 		case err != nil:
 			l.fail(because(ErrUnavailable, err))
-			idle = poll
+			idle, l.failed = poll, true
 		}
 		if idle > 0 {
 			select {
@@ -73,7 +76,7 @@ func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
 		return 0, errors.New("its clock is not that of the last decision, and it listens for other replicas")
 	case !sure:
 		return l.takeTurn(ctx, arbitration.Rebase{})
-	case !l.admitted:
+	case l.mustAppend():
 		return l.takeTurn(ctx, arbitration.Tick{})
 	}
 	l.report(nil)
@@ -82,6 +85,9 @@ func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
 	}
 	return l.takeTurn(ctx, nil)
 }
+
+// mustAppend reports whether the replica has to append before it takes calls.
+func (l *loop) mustAppend() bool { return !l.admitted || l.failed }
 
 // untilTick returns how long it is until a deadline or a heartbeat is due.
 func (l *loop) untilTick() time.Duration {
