@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// firstAttempt is short because etcd drops what it forwarded to a leader that
-	// has failed, and says nothing. Each attempt that times out doubles it.
-	firstAttempt    = 400 * time.Millisecond
+	// Attempts are short at first, because etcd drops what it forwarded to a leader
+	// that has failed, and says nothing. In the second half of the time they are not,
+	// in case etcd is only slow.
+	shortAttempt    = 400 * time.Millisecond
 	betweenAttempts = 25 * time.Millisecond
 )
 
@@ -25,12 +26,12 @@ func (j *Journal) do(ctx context.Context, conditions []clientv3.Cmp, then ...cli
 func (j *Journal) retry(ctx context.Context, call func(context.Context) (*clientv3.TxnResponse, error)) (*clientv3.TxnResponse, error) {
 	ctx, cancel := context.WithTimeout(clientv3.WithRequireLeader(ctx), j.Timeout)
 	defer cancel()
-	for limit := firstAttempt; ; {
+	for start, limit := time.Now(), shortAttempt; ; {
+		if time.Since(start) > j.Timeout/2 {
+			limit = j.Timeout
+		}
 		attempt, cancel := context.WithTimeout(ctx, limit)
 		resp, err := call(attempt)
-		if attempt.Err() != nil {
-			limit *= 2
-		}
 		cancel()
 		if err == nil {
 			return resp, nil
