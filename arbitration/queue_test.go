@@ -2,6 +2,7 @@ package arbitration_test
 
 import (
 	"fmt"
+	"runtime"
 	"testing"
 	"time"
 
@@ -182,6 +183,7 @@ func BenchmarkQueue(b *testing.B) {
 					if !c.restored {
 						step(b, a, start, arb.Tick{})
 					}
+					runtime.GC() // the garbage of making the state is not the step's
 					b.StartTimer()
 					if got := len(step(b, a, c.now, c.input).Events); got != c.events {
 						b.Fatalf("%d events, not %d", got, c.events)
