@@ -29,19 +29,13 @@ func (s *shortage) add(c cellIndex, lacking Capacity, lowest []*entry) {
 // victims returns the grants to revoke, the lowest first and then the newest.
 func (s *shortage) victims() []*entry {
 	slices.SortFunc(s.candidates, func(a, b *entry) int { return compareQueue(b, a) })
-	s.candidates = slices.Compact(s.candidates)
-	return s.handBack(s.take())
-}
-
-// take keeps each candidate that is in a cell still short.
-func (s *shortage) take() (taken []*entry) {
-	for _, g := range s.candidates {
-		if s.anyGap(g, func(at *gap) bool { return at.freed < at.lacking }) {
-			taken = append(taken, g)
-			s.eachGap(g, func(at *gap) { at.freed += g.Capacity })
-		}
+	// Each candidate's turn comes while the cell that listed it is still short, so all
+	// are taken.
+	taken := slices.Compact(s.candidates)
+	for _, g := range taken {
+		s.eachGap(g, func(at *gap) { at.freed += g.Capacity })
 	}
-	return taken
+	return s.handBack(taken)
 }
 
 // handBack spares, the last taken first, each victim that no cell needs.
