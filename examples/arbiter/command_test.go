@@ -103,7 +103,7 @@ func TestBadFiles(t *testing.T) {
 		{"-config", "", "empty"},
 		{"-config", `{"cells": {"n": 1}}`, "servers"},
 		{"-config", `{"treshold": 7}`, "treshold"},
-		{"-areas", `{"cells": [{"id": "x", "position": {"lat": 58, "lon": 12}, "radius": 800}]}`, `cells[0].id: "x" is not a cell`},
+		{"-areas", `{"cells": [{"id": "x", "position": {"lat": 58, "lon": 12}, "radius": 800}]}`, `cells[0].id: "x" is not in`},
 		{"-tokens", `"SECRET"`, "want an object"},
 		{"-tokens", `{}`, "want an object"},
 		{"-tokens", `{"pt": "SECRET"}`, "pt: is not a server"},

@@ -100,12 +100,7 @@ func (f *files) readAreas(data []byte) (err error) {
 	if f.table, err = area.Compile(f.areas); err != nil {
 		return err
 	}
-	for i, cell := range f.areas.Cells {
-		if _, known := f.config.Cells[cell.ID]; !known {
-			return fault.At(fault.Invalid("%s is not a cell of the configuration", fault.Quote(string(cell.ID))), "cells", fault.Index(i), "id")
-		}
-	}
-	return nil
+	return f.areas.CheckAgainst(f.config)
 }
 
 // readTokens shows no token in its errors.
