@@ -22,7 +22,7 @@ func block(t *testing.T, page, language string) string {
 
 func TestTheREADMEIsCurrent(t *testing.T) {
 	_, diagram, _ := replay("", "-mermaid", emergencyCall)
-	assert.Equal(t, diagram, block(t, "README.md", "mermaid"))
+	assert.Equal(t, diagram, block(t, "docs/scenarios.md", "mermaid"))
 	_, text, _ := replay("", emergencyCall)
 	assert.Contains(t, text, block(t, "README.md", "text"))
 
