@@ -183,5 +183,5 @@ func TestVersion1AlignsTheFlowsOfRequestsWithTheSameSum(t *testing.T) {
 	h := newHost(t, baseConfig())
 	require.NoError(t, h.state.UnmarshalJSON(testkit.Reseal(t, []byte(document))))
 	assert.Empty(t, actions(h.step(session.Resync{})))
-	assert.Equal(t, `{"1" (unknown) []; "2" (unknown) []}`, h.flows("a/1"))
+	assert.Equal(t, `{"1" (unknown) []; "2" (unknown) []}`, h.rule("a/1").Flows.String())
 }
