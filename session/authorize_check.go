@@ -1,7 +1,6 @@
 package session
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -19,11 +18,17 @@ func (a *Authorize) validate() error {
 		_, err := c.MarshalText()
 		return fault.At(err, "preemptControlInfo")
 	}
-	in := a.inherited(&description.Inherited{})
-	return cmp.Or(
-		in.Service().Validate(), fault.At(fault.OptionalID(a.ServiceURN.patch.Value()), "servUrn"),
-		fault.At(a.validateComponents(), "medComponents"),
-	)
+	service := arp.Service{
+		MPSID: a.MPSID.patch.Value(), MCSID: a.MCSID.patch.Value(), MCPTTID: a.MCPTTID.patch.Value(), MCVideoID: a.MCVideoID.patch.Value(),
+		GCSID: a.GCSID.patch.Value(), AFAppID: a.AFAppID.patch.Value(), ResPrio: a.ResPrio.patch.Value(),
+	}
+	if err := service.Validate(); err != nil {
+		return err
+	}
+	if err := fault.OptionalID(a.ServiceURN.patch.Value()); err != nil {
+		return fault.At(err, "servUrn")
+	}
+	return fault.At(a.validateComponents(), "medComponents")
 }
 
 func (a *Authorize) validateComponents() error {
@@ -39,14 +44,18 @@ func (c *Component) validate() error {
 		AFAppID: c.AFAppID.patch.Value(), QoSReference: c.QoSReference.patch.Value(), MediaType: c.MediaType.patch.Value(),
 		ResPrio: c.ResPrio.patch.Value(), PreemptCap: c.PreemptCap.patch.Value(), PreemptVuln: c.PreemptVuln.patch.Value(),
 	}
+	if err := service.Validate(); err != nil {
+		return err
+	}
+	if err := fault.OptionalID(string(c.PrioSharingClass.patch.Value())); err != nil {
+		return fault.At(err, "prioSharingClass")
+	}
+	if err := validateStatus(c.Status); err != nil {
+		return err
+	}
 	subs := validateKeyed(len(c.SubComponents), func(i int) string { return c.SubComponents[i].key() },
 		func(i int) error { return validateStatus(c.SubComponents[i].Status) })
-	return cmp.Or(
-		service.Validate(),
-		fault.At(fault.OptionalID(string(c.PrioSharingClass.patch.Value())), "prioSharingClass"),
-		validateStatus(c.Status),
-		fault.At(subs, "medSubComps"),
-	)
+	return fault.At(subs, "medSubComps")
 }
 
 func validateStatus(status Field[FlowStatus]) error {
@@ -59,7 +68,7 @@ func validateKeyed(n int, key func(int) string, validate func(int) error) error 
 	if err := fault.Count(n, description.MaxComponents, "components"); err != nil {
 		return err
 	}
-	var room [few]string
+	var room [4]string
 	seen := room[:0]
 	for i := range n {
 		k := key(i)
@@ -67,7 +76,11 @@ func validateKeyed(n int, key func(int) string, validate func(int) error) error 
 			return fault.At(decode.Repeated(), k)
 		}
 		seen = append(seen, k)
-		if err := cmp.Or(fault.ID(k), validate(i)); err != nil {
+		err := fault.ID(k)
+		if err == nil {
+			err = validate(i)
+		}
+		if err != nil {
 			return fault.At(err, k)
 		}
 	}

@@ -30,7 +30,10 @@ func (b *reasonBuffer) list() []Reason {
 	if b.n == 0 {
 		return nil
 	}
-	return append(append(make([]Reason, 0, b.n+len(b.rest)), b.first[:b.n]...), b.rest...)
+	all := make([]Reason, b.n+len(b.rest))
+	copy(all, b.first[:b.n])
+	copy(all[b.n:], b.rest)
+	return all
 }
 
 // note gives a reason about a rule, or about the default flow if id is empty.

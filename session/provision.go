@@ -17,7 +17,7 @@ func (st *step) provision() error {
 		return err
 	}
 	st.Base = p.Base(&st.Setup)
-	wanted, err := p.Want(wantedRoom[:0], &st.Setup, holds, st.Planned(ruleRoom[:0]))
+	wanted, err := p.Want(wantedRoom[:], &st.Setup, holds, st.Planned(ruleRoom[:0]))
 	if err != nil {
 		return err
 	}

@@ -71,7 +71,8 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 	st.Default.Hear(st.Default.Latest.Version, ledger.Accepted)
 	st.out.SendDefault = false
 	st.out.MessagePriority = policy.messagePriority(&st.Session, &st.Session)
-	return st.result()
+	st.finish()
+	return State{st.Session, st.policy}, st.out, nil
 }
 
 // Ended reports whether the session has had its [End].

@@ -31,7 +31,8 @@ func (s State) Step(policy *Policy, event Event) (State, Decision, error) {
 		return s, Decision{Default: s.Default(), Unsettled: unsettled(&s.record), Reasons: st.refusal}, err
 	}
 	st.out.MessagePriority = policy.messagePriority(&s.record, &st.Session)
-	return st.result()
+	st.finish()
+	return State{st.Session, st.policy}, st.out, nil
 }
 
 func (s *State) takes(policy *Policy) error {
@@ -55,10 +56,10 @@ type step struct {
 	lookup  lookup
 }
 
-func (st *step) result() (State, Decision, error) {
+// finish completes the decision.
+func (st *step) finish() {
 	st.Commit()
 	st.out.Default, st.out.Unsettled, st.out.Reasons = viewDefault(&st.Session), unsettled(&st.Session), st.reasons.list()
-	return State{st.Session, st.policy}, st.out, nil
 }
 
 // run is the order of a step: the event changes what is asked for or what the

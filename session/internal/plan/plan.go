@@ -60,12 +60,12 @@ type Wanted struct {
 	Limited bool
 }
 
-// Want appends what each rule should have, and then the default flow. A rider is
-// to have whatever the default flow gets.
-func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
+// Want returns what each rule should have, and then the default flow, in the unused
+// room if that is enough. A rider is to have whatever the default flow gets.
+func (p *Policy) Want(room []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
 	var flowRoom [Few + 1]mps.Flow
 	var sharedRoom [Few]sharing.Result
-	flows, err := p.raise(flowRoom[:0], setup, holds, rules)
+	flows, err := p.raise(flowRoom[:], setup, holds, rules)
 	if err != nil {
 		return nil, err
 	}
@@ -76,21 +76,22 @@ func (p *Policy) Want(dst []Wanted, setup *Setup, holds mps.Holds, rules []*Rule
 	if err != nil {
 		return nil, err
 	}
+	wanted := sized(room, len(flows))
 	for i := range shared {
-		dst = append(dst, Wanted{})
-		w, f := &dst[len(dst)-1], &flows[i]
+		w, f := &wanted[i], &flows[i]
 		w.Own, w.QoS, w.Rides, w.Raised, w.Sharing = f.Own, f.QoS, f.Reasons.Has(mps.RidesDefault), f.Reasons, shared[i].Reason
 	}
 	def := &flows[len(rules)]
 	limited := setup.VPLMNQoS.Limit(def.QoS)
-	return append(dst, Wanted{QoS: limited, Raised: def.Reasons, Limited: limited != def.QoS}), nil
+	wanted[len(rules)] = Wanted{QoS: limited, Raised: def.Reasons, Limited: limited != def.QoS}
+	return wanted, nil
 }
 
 // Raise brings Own up to date, and so the groups. That of a rule in a group does not
 // depend on the other rules, which only ever raise signalling and the default flow.
 func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules ...*Rule) error {
 	var room [Few + 1]mps.Flow
-	flows, err := p.raise(room[:0], setup, holds, rules)
+	flows, err := p.raise(room[:], setup, holds, rules)
 	if err != nil {
 		return err
 	}
@@ -101,12 +102,12 @@ func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules ...*Rule) error {
 }
 
 // raise returns a flow for each rule, then the default flow.
-func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []*Rule) ([]mps.Flow, error) {
+func (p *Policy) raise(room []mps.Flow, setup *Setup, holds mps.Holds, rules []*Rule) ([]mps.Flow, error) {
+	flows := sized(room, len(rules)+1)
 	for i, r := range rules {
-		flows = append(flows, mps.Flow{})
 		r.forMPS(&flows[i])
 	}
-	flows = append(flows, mps.Flow{Default: true, Base: p.Base(setup)})
+	flows[len(rules)].Default, flows[len(rules)].Base = true, p.Base(setup)
 	flows, err := p.MPS.Upgrade(flows[:0], setup.MPS(), holds, flows)
 	if err != nil {
 		return nil, err
@@ -117,6 +118,14 @@ func (p *Policy) raise(flows []mps.Flow, setup *Setup, holds mps.Holds, rules []
 		}
 	}
 	return flows, nil
+}
+
+// sized returns n zero values. It takes them from room, which is unused, if they fit.
+func sized[T mps.Flow | sharing.Rule | Wanted](room []T, n int) []T {
+	if n > len(room) {
+		return make([]T, n)
+	}
+	return room[:n]
 }
 
 // forMPS fills in a zero value where it stands. Copying one in from a result

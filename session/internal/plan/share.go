@@ -65,9 +65,8 @@ func (p *Policy) inGroup(c *description.Component) bool {
 // share gives the flows in groups their shared QoS.
 func (p *Policy) share(dst []sharing.Result, flows []mps.Flow, rules []*Rule) ([]sharing.Result, error) {
 	var room [Few]sharing.Rule
-	all := room[:0]
+	all := sized(room[:], len(rules))
 	for i, r := range rules {
-		all = append(all, sharing.Rule{})
 		r.forSharing(&all[i], flows[i].Own)
 	}
 	dst, err := p.Sharing.Apply(dst, all)
