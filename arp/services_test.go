@@ -128,3 +128,15 @@ func TestMessagePriorities(t *testing.T) {
 		testkit.Refused(t, err, arp.ErrInvalid, want)
 	}
 }
+
+func TestIsGBR(t *testing.T) {
+	for q, want := range map[arp.QCI]bool{1: true, 65: true, 82: true, 5: false, 69: false, 200: false} {
+		assert.Equal(t, want, q.IsGBR(), q)
+	}
+}
+
+func TestQCISetHasItsMembers(t *testing.T) {
+	for q, want := range map[arp.QCI]bool{6: true, 8: true, 7: false} {
+		assert.Equal(t, want, arp.NewQCISet(8, 6).Has(q), q)
+	}
+}

@@ -56,7 +56,7 @@ func TestIdentifiersIgnoreSpacesAroundThemButNotCase(t *testing.T) {
 		arp.Row{Match: arp.Match{MPSID: []string{" * "}}, QCI: 1},
 	))
 	for want, services := range map[arp.QCI][]arp.Service{
-		65: {{MCPTTID: "mcpttp"}, {MCPTTID: "mcpttp\n"}, {MCPTTID: "\u00a0mcpttp"}, {MCPTTID: "mcpttp\u2000"}},
+		65: {{MCPTTID: "mcpttp"}, {MCPTTID: "mcpttp\n"}, {MCPTTID: "\u00a0mcpttp\u00a0"}, {MCPTTID: "mcpttp\u2000"}},
 		1:  {{MPSID: "x"}},
 		9:  {{MCPTTID: "MCPTTP"}, {MCPTTID: "mcpttp.1"}, {MCPTTID: "*"}, {MPSID: " "}},
 	} {
