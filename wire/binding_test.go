@@ -143,3 +143,13 @@ func TestAnAFOfTheOtherDialectDoesNotBind(t *testing.T) {
 	n.Dialect = &peer.Diameter{}
 	assert.Empty(t, n.bind(peer.Address, "", ""))
 }
+
+func TestOfSessionsOfOneMillisecondTheLaterCandidateWins(t *testing.T) {
+	var candidates []wire.Conversation
+	for _, id := range []string{"first", "second"} {
+		l := closedLab(t, peer.SBI{}, wire.Config{})
+		l.ok(l.Open(peer.Open{Session: id, Addresses: peer.Prefixes(peer.Address)}))
+		candidates = append(candidates, l.Conversation)
+	}
+	assert.Equal(t, "second", wire.Bind(peer.SBI{}.Request(peer.Request{Authorize: voice("a"), First: true}), candidates).ID())
+}

@@ -61,7 +61,7 @@ func TestDescriptionsAreWrittenAnew(t *testing.T) {
 			"permit out tcp from 192.0.2.7 8 to 198.51.100.9/24":  "DOWNLINK permit out 6 from 198.51.100.0/24 to 192.0.2.7 8",
 			"permit in 017 from 198.51.100.1 to 192.0.2.7/32 8":   "UPLINK permit out 17 from 198.51.100.1 to 192.0.2.7 8",
 			"permit out ip from 192.0.2.0/24 to any":              "DOWNLINK permit out ip from 192.0.2.0/24 to assigned",
-			"permit out icmp from 192.0.2.7 1 to 192.0.2.7 2":     "DOWNLINK permit out 1 from 192.0.2.7 1 to 192.0.2.7 2",
+			"permit out icmp from 192.0.2.7 1 to 192.0.2.7 9":     "DOWNLINK permit out 1 from 192.0.2.7 1 to 192.0.2.7 9",
 			"permit out 50 from [2001:DB8::1] to 2001:db8:1::/64": "DOWNLINK permit out 50 from 2001:db8::1 to 2001:db8:1::/64",
 		} {
 			sent := newLab(t, d, wire.Config{}).ask(voice("a", flow(1, given)))
