@@ -32,6 +32,7 @@ linters:
             - errors$
             - fmt$
             - hash$
+            - hash/crc32$
             - hash/crc64$
             - iter$
             - maps$

@@ -90,7 +90,7 @@ func oneCall(changes map[string]string) []byte {
 		}
 		document += part[1]
 	}
-	return testkit.ResealBinary([]byte(document + "checksum"))
+	return testkit.ResealBinary([]byte(document + "_CRC"))
 }
 
 func TestTheLayoutOfTheBinaryForm(t *testing.T) {

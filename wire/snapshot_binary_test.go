@@ -36,7 +36,7 @@ func TestBinaryVersion1OpensForGood(t *testing.T) {
 func TestTheZeroConversationInBinary(t *testing.T) {
 	data, err := wire.Conversation{}.AppendBinary([]byte("key="))
 	require.NoError(t, err)
-	require.Equal(t, "key="+string(testkit.ResealBinary([]byte("pccc\x01\x00checksum"))), string(data))
+	require.Equal(t, "key="+string(testkit.ResealBinary([]byte("pccc\x01\x00_CRC"))), string(data))
 	c := busyLab(t, peer.SBI{}).Conversation
 	require.NoError(t, c.UnmarshalBinary(data[len("key="):]))
 	assert.Zero(t, c)

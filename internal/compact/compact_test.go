@@ -19,7 +19,7 @@ import (
 var format = compact.Format{Name: "test", Letter: 't', Version: 2}
 
 func document(values string) []byte {
-	return testkit.ResealBinary([]byte("pcct\x02" + values + "checksum"))
+	return testkit.ResealBinary([]byte("pcct\x02" + values + "_CRC"))
 }
 
 type sample struct {
@@ -38,10 +38,6 @@ func (s *sample) code(c *compact.Codec) {
 	compact.List(c, "texts", &s.texts, 50, compact.Text)
 	compact.Pointers(c, "numbers", &s.numbers, compact.NoLimit, compact.Number)
 	compact.Optional(c, &s.arp, (*compact.Codec).ARP)
-}
-
-func TestTheChecksumIsCRC64XZ(t *testing.T) {
-	assert.Equal(t, uint64(0x995dc9bbdf1939fa), compact.Checksum([]byte("123456789")), "its published check value")
 }
 
 func TestLayout(t *testing.T) {

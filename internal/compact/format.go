@@ -1,7 +1,7 @@
 // Package compact is the binary form of what hosts keep in their own stores.
 //
 // A document is "pcc", a letter for its format, a byte for its version, its values,
-// and the CRC-64 (ECMA, low byte first) of all that. The values have no names or
+// and the CRC-32 (IEEE, low byte first) of all that. The values have no names or
 // types: one function lists them in order, and a [Codec] either writes or reads
 // each, so the two directions cannot differ.
 package compact
@@ -9,7 +9,7 @@ package compact
 import (
 	"bytes"
 	"encoding/binary"
-	"hash/crc64"
+	"hash/crc32"
 
 	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/internal/stored"
@@ -33,7 +33,7 @@ func (f Format) Append(dst []byte, code func(*Codec)) ([]byte, error) {
 	if code(c); c.err != nil {
 		return dst, c.err
 	}
-	return binary.LittleEndian.AppendUint64(c.data, Checksum(c.data[len(dst):])), nil
+	return binary.LittleEndian.AppendUint32(c.data, crc32.ChecksumIEEE(c.data[len(dst):])), nil
 }
 
 // Open reads the values that code lists. It refuses another format, a newer version
@@ -54,7 +54,7 @@ func (f Format) Open(document []byte, code func(*Codec)) error {
 }
 
 func (f Format) values(document []byte) ([]byte, error) {
-	end := len(document) - crc64.Size
+	end := len(document) - crc32.Size
 	switch {
 	case bytes.HasPrefix(bytes.TrimSpace(document), []byte("{")):
 		return nil, fault.At(fault.Invalid("is JSON, which UnmarshalJSON opens"), "format")
@@ -62,11 +62,8 @@ func (f Format) values(document []byte) ([]byte, error) {
 		return nil, stored.Damaged(fault.Invalid("%d bytes are too few", len(document)))
 	case string(document[:len(magic)]) != magic || document[len(magic)] != f.Letter:
 		return nil, fault.At(fault.Invalid("is not the binary form of %q", f.Name), "format")
-	case binary.LittleEndian.Uint64(document[end:]) != Checksum(document[:end]):
+	case binary.LittleEndian.Uint32(document[end:]) != crc32.ChecksumIEEE(document[:end]):
 		return nil, stored.Damaged(fault.At(fault.Invalid("does not match the data"), "checksum"))
 	}
 	return document[headerSize:end], stored.CheckVersion(int(document[headerSize-1]), int(f.Version))
 }
-
-// Checksum is that of a document's bytes before it. It can never change.
-func Checksum(data []byte) uint64 { return crc64.Checksum(data, crc64.MakeTable(crc64.ECMA)) }

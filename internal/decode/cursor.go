@@ -38,6 +38,21 @@ func (c *Cursor) Take() Value {
 	return rest[:end]
 }
 
+// text passes a string, and returns its content.
+func (c *Cursor) text() []byte {
+	c.peek()
+	rest := c.doc[c.at+1:]
+	for i, b := range rest {
+		if b == '"' {
+			c.at += i + len(`""`)
+			return rest[:i]
+		} else if b == '\\' {
+			break
+		}
+	}
+	return c.Take().unescape()
+}
+
 // Null passes the next value if it is null, and reports whether it was.
 func (c *Cursor) Null() bool {
 	if c.peek() != 'n' {
@@ -83,7 +98,7 @@ func (c *Cursor) Entries(limit Limit, read func(key string) error) error {
 	var err error
 	n := 0
 	for ; err == nil && n <= limit.Most && c.more(); n++ {
-		key := string(c.Take().Text())
+		key := string(c.text())
 		err = fault.At(read(key), key)
 	}
 	return c.tooMany(start, n, limit, err)
@@ -130,7 +145,7 @@ func (o Object[T]) Read(c *Cursor, dst *T) error {
 		return err
 	}
 	for seen := uint64(0); c.more(); {
-		name := c.Take().Text()
+		name := c.text()
 		i := o.find(name)
 		switch {
 		case i < 0:
@@ -154,32 +169,35 @@ func (o Object[T]) find(name []byte) int {
 			return i
 		}
 	}
-	name = bytes.TrimSpace(name)
-	ascii := isASCII(name) // then only a name of its length can fold to it
+	plain := isPlain(name) // then only a name of its length and initial can fold to it
+	if !plain {
+		name = bytes.TrimSpace(name)
+	}
 	for i := range o {
-		if (!ascii || len(o[i].Name) == len(name)) && bytes.EqualFold([]byte(o[i].Name), name) {
+		known := o[i].Name
+		if (!plain || len(known) == len(name) && known[0]|' ' == name[0]|' ') && bytes.EqualFold([]byte(known), name) {
 			return i
 		}
 	}
 	return -1
 }
 
-func isASCII(text []byte) bool {
-	var all byte
-	for _, c := range text {
-		all |= c
+// isPlain reports whether a name is ASCII without white space.
+func isPlain(name []byte) bool {
+	for _, c := range name {
+		if c <= ' ' || c > '~' {
+			return false
+		}
 	}
-	return all < 0x80
+	return true
 }
 
 // String reads text in quotes. Null leaves dst as it is.
 func String[T ~string](c *Cursor, dst *T) error {
-	switch v := c.Take(); v[0] {
-	case 'n':
-	case '"':
-		*dst = T(v.Text())
-	default:
-		return Want("text in quotes", v)
+	if c.peek() == '"' {
+		*dst = T(c.text())
+	} else if !c.Null() {
+		return Want("text in quotes", c.Take())
 	}
 	return nil
 }

@@ -21,7 +21,12 @@ func (v Value) IsNull() bool { return v.first() == 'n' }
 func (v Value) IsObject() bool { return v.first() == '{' }
 
 // IsBlank reports whether v is a string of white space only.
-func (v Value) IsBlank() bool { return v.IsString() && len(bytes.TrimSpace(v.Text())) == 0 }
+func (v Value) IsBlank() bool {
+	if len(v) > 1 && v[0] == '"' && v[1] >= '0' && v[1] <= 'Z' { // the usual case
+		return false
+	}
+	return v.IsString() && len(bytes.TrimSpace(v.Text())) == 0
+}
 
 // IsString reports whether v is a string.
 func (v Value) IsString() bool { return v.first() == '"' }

@@ -3,7 +3,7 @@ package testkit
 import (
 	"encoding"
 	"encoding/binary"
-	"hash/crc64"
+	"hash/crc32"
 	"iter"
 	"math"
 	"runtime"
@@ -14,11 +14,11 @@ import (
 
 // ResealBinary is Reseal for the binary form, whose last eight bytes it replaces.
 func ResealBinary(document []byte) []byte {
-	end := len(document) - crc64.Size
+	end := len(document) - crc32.Size
 	if end < 0 {
 		return document
 	}
-	return binary.LittleEndian.AppendUint64(slices.Clone(document[:end]), crc64.Checksum(document[:end], crc64.MakeTable(crc64.ECMA)))
+	return binary.LittleEndian.AppendUint32(slices.Clone(document[:end]), crc32.ChecksumIEEE(document[:end]))
 }
 
 // Damage yields a document cut at each byte, without it, with one more before it,

@@ -64,11 +64,13 @@ func negotiate(ours message.Features, suppFeat string) (message.Features, error)
 }
 
 func (w *writer) features(set message.Features) {
-	digits := make([]byte, 0, len(set)*digitsPerWord)
-	for i := cap(digits) - 1; i >= 0; i-- {
-		if digit := set[i/digitsPerWord] >> (4 * (i % digitsPerWord)) & 0xf; digit != 0 || len(digits) > 0 || i == 0 {
-			digits = append(digits, hexDigits[digit])
-		}
+	top := len(set) - 1
+	for top > 0 && set[top] == 0 {
+		top--
 	}
-	w.key("suppFeat").name(string(digits))
+	w.b = strconv.AppendUint(w.key("suppFeat").raw(`"`).b, uint64(set[top]), 16)
+	for i := top*digitsPerWord - 1; i >= 0; i-- {
+		w.b = append(w.b, hexDigits[set[i/digitsPerWord]>>(4*(i%digitsPerWord))&0xf])
+	}
+	w.raw(`"`)
 }

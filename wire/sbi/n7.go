@@ -3,7 +3,7 @@ package sbi
 import (
 	"bytes"
 	"cmp"
-	"hash/crc64"
+	"hash/crc32"
 	"net/netip"
 	"slices"
 
@@ -46,7 +46,7 @@ func readUpdate(id string, body []byte) (wire.Input, error) {
 		return nil, err
 	}
 	u := &message.Update{
-		Session: message.Text(id), Repeat: message.Repeat(crc64.Checksum(body, crc64.MakeTable(crc64.ECMA))),
+		Session: message.Text(id), Repeat: message.Repeat(crc32.ChecksumIEEE(body)),
 		Network: networkOf(c), DefaultQoS: arp.QoS(c.DefaultQoS), AMBR: message.Rate(c.AMBR),
 	}
 	var report, added, removed error

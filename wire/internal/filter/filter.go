@@ -112,7 +112,7 @@ func (w *words) next() string {
 }
 
 func (w *words) take(keyword string) bool {
-	found := strings.EqualFold(w.word, keyword)
+	found := w.word == keyword || len(w.word) == len(keyword) && strings.EqualFold(w.word, keyword)
 	if found {
 		w.next()
 	}
