@@ -23,7 +23,7 @@ func TestAChangeCrossesOnlyTheReportsOfAGatewayThatConfirmsNothing(t *testing.T)
 			l := plainLab(t, d, wire.Config{AssumeSuccessAfter: map[bool]wire.Duration{true: wire.Duration(time.Second)}[c.silent]})
 			l.establish(voice("a"))
 			if c.changed {
-				l.reply(l.ask(uplink("a", arp.Mbps)), peer.OK)
+				l.reply(l.ask(uplink(arp.Mbps)), peer.OK)
 				l.report(active("a/1"), active("other"))
 			}
 			assert.Equal(t, c.want, l.report(lost("a/1")).Answer.Remove, c)
@@ -37,7 +37,7 @@ func TestAGuessAtAStatusIsMadeTrue(t *testing.T) {
 			l := newLab(t, d, wire.Config{})
 			l.reply(l.ask(voice("a")), peer.OK)
 			if overlapped {
-				l.reply(l.ask(uplink("a", arp.Mbps)), peer.OK)
+				l.reply(l.ask(uplink(arp.Mbps)), peer.OK)
 			}
 			assert.Equal(t, want, l.report(failed("a/1", 0)).Answer.Remove)
 		}
@@ -102,7 +102,7 @@ func TestAReportOnSeveralRulesWithOneVersionOrTheReverse(t *testing.T) {
 		l.reply(l.ask(voice("a")), peer.OK)
 		l.reply(l.ask(voice("b")), peer.OK)
 		assert.Len(t, l.report(session.RuleReport{IDs: ruleIDs{"a/1", "b/1"}, Versions: []session.Version{1}}).Notices, 2)
-		l.reply(l.ask(uplink("a", arp.Mbps)), peer.OK)
+		l.reply(l.ask(uplink(arp.Mbps)), peer.OK)
 		assert.Len(t, l.report(session.RuleReport{IDs: ruleIDs{"a/1"}, Versions: []session.Version{1, 2}}).Notices, 1)
 	})
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/pccprio/pccprio/wire"
 )
 
-func uplink(af session.AFID, rate arp.BitRate) session.Authorize {
-	return with(voice(af), func(c *session.Component) { c.Uplink = session.Set(rate) })
+func uplink(rate arp.BitRate) session.Authorize {
+	return with(voice("a"), func(c *session.Component) { c.Uplink = session.Set(rate) })
 }
 
 func removal(af session.AFID) session.Authorize {
@@ -26,8 +26,8 @@ func TestAVersionThatWasFoldedAwayNeverStands(t *testing.T) {
 		l := newLab(t, d, wire.Config{})
 		l.establish(voice("a"))
 		blocker := l.ask(voice("b"))
-		l.ask(uplink("a", arp.Mbps))
-		l.ask(uplink("a", 2*arp.Mbps))
+		l.ask(uplink(arp.Mbps))
+		l.ask(uplink(2*arp.Mbps))
 		sent := l.reply(blocker, peer.OK)
 		assert.Equal(t, 2*arp.Mbps, sent.Change.Install[0].Max[0])
 		refused := l.reply(sent, peer.OK, failed("a/1", session.Active))
