@@ -27,7 +27,7 @@ func TestAVersionThatWasFoldedAwayNeverStands(t *testing.T) {
 		l.establish(voice("a"))
 		blocker := l.ask(voice("b"))
 		l.ask(uplink(arp.Mbps))
-		l.ask(uplink(2*arp.Mbps))
+		l.ask(uplink(2 * arp.Mbps))
 		sent := l.reply(blocker, peer.OK)
 		assert.Equal(t, 2*arp.Mbps, sent.Change.Install[0].Max[0])
 		refused := l.reply(sent, peer.OK, failed("a/1", session.Active))
