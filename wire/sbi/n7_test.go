@@ -133,7 +133,9 @@ func TestTheVisitedNetworksLimit(t *testing.T) {
 
 func TestAllMembersThatChangeAddresses(t *testing.T) {
 	p := opened(t, none)
-	p.update(`{"relIpv4Address": "192.0.2.7", "ipv6AddressPrefix": "2001:db8:1::/64", "addIpv6AddrPrefixes": "2001:db8:2::/64",
+	p.update(`{"relIpv4Address": "192.0.2.7", "ipv4Address": "192.0.2.8"}`)
+	assert.Equal(t, []wire.Key{"session sm", "ip 192.0.2.8/32"}, p.conversation.Keys())
+	p.update(`{"relIpv4Address": "192.0.2.8", "ipv6AddressPrefix": "2001:db8:1::/64", "addIpv6AddrPrefixes": "2001:db8:2::/64",
 		"multiIpv6Prefixes": ["2001:db8:3::/64", "2001:db8:4::/64"]}`)
 	assert.Len(t, p.conversation.Keys(), 1+4)
 	p.update(`{"relIpv6AddressPrefix": "2001:db8:1::/64", "addRelIpv6AddrPrefixes": "2001:db8:2::/64", "multiRelIpv6Prefixes": ["2001:db8:3::/64"]}`)

@@ -42,7 +42,9 @@ func (h *Host) Handle(input wire.Input) (t Turn) {
 	if h.Restart {
 		h.Restore()
 	}
-	h.Conversation, t.Output, t.Err = h.Conversation.Handle(h.Policy, h.Now, input)
+	earlier, stored := h.Conversation, must(h.Conversation.MarshalBinary())
+	h.Conversation, t.Output, t.Err = earlier.Handle(h.Policy, h.Now, input)
+	require.Equal(h.T, stored, must(earlier.MarshalBinary()), "the turn has changed the conversation that it started from")
 	require.Equal(h.T, h.Conversation.Deadline(), t.Deadline)
 	if t.Output.Answer != (wire.Output{}).Answer {
 		t.Answer = h.Answer(t.Output)
