@@ -31,7 +31,7 @@ func (t *turn) dispatch() {
 // response takes what came of a message.
 func (t *turn) response(r *message.Response) error {
 	switch {
-	case t.Facts == nil || t.Facts.ID != r.Session:
+	case !t.isNamed(r.Session):
 		return nil
 	case r.AF != "":
 		return t.noticeResponse(r)
@@ -131,9 +131,8 @@ func (t *turn) refuse(f *record.Flight) error {
 	t.Flight, t.Forget = nil, with(t.Forget, f.Forget...)
 	err := t.report(&r)
 	if len(f.Remove) > 0 || f.AMBR {
-		t.Flight = &record.Flight{ID: f.ID, Priority: f.Priority, Remove: f.Remove, AMBR: f.AMBR}
+		t.Flight = &record.Flight{Priority: f.Priority, Remove: f.Remove, AMBR: f.AMBR} // without an ID, as it has had its answer
 		t.pause()
-		t.Flight.ID = 0 // it has had its answer
 	}
 	return err
 }

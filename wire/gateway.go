@@ -46,7 +46,7 @@ func (t *turn) open(in *Open, r *message.Open) error {
 
 // reopen answers a first request that came before, with all that the session has.
 func (t *turn) reopen(r *message.Open) error {
-	if t.Facts.ID == r.Session && t.repeat(r.Repeat) {
+	if t.repeat(r.Session, r.Repeat) {
 		return nil
 	}
 	if err := t.owns(r.Session); err != nil {
@@ -56,15 +56,18 @@ func (t *turn) reopen(r *message.Open) error {
 	return nil
 }
 
+// isNamed also holds for a conversation that has ended.
+func (t *turn) isNamed(id message.Text) bool { return t.Facts != nil && t.Facts.ID == id }
+
 func (t *turn) owns(id message.Text) error {
-	if !t.live() || t.Facts.ID != id {
+	if !t.live() || !t.isNamed(id) {
 		return fault.At(fault.New(session.ErrUnknown, "%s is no session, or has ended", fault.Quote(string(id))), "session")
 	}
 	return nil
 }
 
 func (t *turn) update(u *message.Update) error {
-	if t.Facts != nil && t.Facts.ID == u.Session && t.repeat(u.Repeat) {
+	if t.repeat(u.Session, u.Repeat) {
 		return nil
 	}
 	if err := t.owns(u.Session); err != nil {
@@ -140,10 +143,10 @@ func (t *turn) updateRoaming(n *message.Network) (err error) {
 }
 
 func (t *turn) close(c *message.Close) error {
-	if t.Facts != nil && t.Facts.ID == c.Session && t.repeat(c.Repeat) {
+	if t.repeat(c.Session, c.Repeat) {
 		return nil
 	}
-	if t.Facts == nil || t.Facts.ID != c.Session || t.live() { // the host may have ended it first
+	if !t.isNamed(c.Session) || t.live() { // the host may have ended it first
 		if err := cmp.Or(t.owns(c.Session), t.end(session.End{Cause: c.Cause}, c.Causes)); err != nil {
 			return err
 		}

@@ -35,10 +35,4 @@ type Message struct {
 
 // Failed returns the input which says that m could not be sent, or that its
 // connection was lost. A peer that is merely silent needs none.
-func (m Message) Failed() Input {
-	r := &message.Response{AF: m.AF, Outcome: message.Passing}
-	if out := message.Unseal(m.Content); out != nil {
-		r.Session, r.ID = out.Session, out.ID
-	}
-	return r
-}
+func (m Message) Failed() Input { return message.NewResponse(m.AF, m.Content, message.Passing) }

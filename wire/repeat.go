@@ -35,8 +35,8 @@ func (t *turn) answerWith(a *record.Answer) {
 
 // repeat gives a Gx request that came before the same answer. One that is older than
 // all that are remembered gets a plain success.
-func (t *turn) repeat(number message.Repeat) bool {
-	if t.Facts.Gateway.Dialect != message.Diameter {
+func (t *turn) repeat(id message.Text, number message.Repeat) bool {
+	if !t.isNamed(id) || t.Facts.Gateway.Dialect != message.Diameter {
 		return false
 	}
 	for i := range t.Answers {

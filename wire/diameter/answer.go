@@ -20,10 +20,7 @@ type Answer struct {
 // reports name, or all in the message if there are none. After any other failure, or
 // an answer that makes no sense, the message is sent again.
 func (a Answer) Input(to wire.Message) wire.Input {
-	r := &message.Response{AF: to.AF, Outcome: a.outcome()}
-	if out := message.Unseal(to.Content); out != nil {
-		r.Session, r.ID = out.Session, out.ID
-	}
+	r := message.NewResponse(to.AF, to.Content, a.outcome())
 	if to.AF != "" {
 		return r
 	}

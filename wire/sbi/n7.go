@@ -114,10 +114,7 @@ func lost(c *npcf.Context) ([]netip.Prefix, error) {
 // again. So does a success whose body makes no sense, as it may hide a refusal. A 404
 // says that the peer does not know the session.
 func ReadAnswer(m wire.Message, status Status, body []byte) wire.Input {
-	r := &message.Response{AF: m.AF, Outcome: outcomeOf(status)}
-	if out := message.Unseal(m.Content); out != nil {
-		r.Session, r.ID = out.Session, out.ID
-	}
+	r := message.NewResponse(m.AF, m.Content, outcomeOf(status))
 	if m.AF != "" || r.Outcome == message.Unknown || len(bytes.TrimSpace(body)) == 0 {
 		return r
 	}

@@ -159,6 +159,15 @@ type Response struct {
 	Report  Report
 }
 
+// NewResponse returns one to the message that has this AF and content.
+func NewResponse(af session.AFID, content Sealed[Out], outcome Outcome) *Response {
+	r := &Response{AF: af, Outcome: outcome}
+	if out := Unseal(content); out != nil {
+		r.Session, r.ID = out.Session, out.ID
+	}
+	return r
+}
+
 // Unreadable is a request that could not be read.
 type Unreadable struct {
 	Is
