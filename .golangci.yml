@@ -22,7 +22,7 @@ linters:
       rules:
         # The library does no I/O and has no clock, randomness, lock or logger.
         library:
-          files: ["!$test", "!**/examples/**", "!**/cmd/pccprio/**", "!**/internal/scenario/**", "!**/internal/testkit/**"]
+          files: ["!$test", "!**/examples/**", "!**/cmd/pccprio/**", "!**/internal/test/**", "!**/internal/text/source/**", "!**/internal/analysis/schema/**", "!**/internal/analysis/check/**"]
           list-mode: strict
           allow:
             - bytes$
@@ -48,17 +48,17 @@ linters:
             - github.com/golang/geo
             - github.com/pccprio/pccprio
           deny:
-            - pkg: github.com/pccprio/pccprio/internal/scenario
-              desc: the runner does I/O
-            - pkg: github.com/pccprio/pccprio/internal/testkit
-              desc: it is for tests
-        # The command and the scenario runner read and write files. Only the command links YAML.
+            - pkg: github.com/pccprio/pccprio/internal/test/
+              desc: it does I/O
+            - pkg: github.com/pccprio/pccprio/internal/text/source
+              desc: it does I/O
+        # The programs' own packages read and write files. The scenario runner links no YAML.
         runner:
-          files: ["**/internal/scenario/**", "!$test"]
+          files: ["**/internal/test/scenario/**", "**/internal/test/junit/**", "!$test"]
           list-mode: strict
           allow: [$gostd, github.com/pccprio/pccprio]
         command:
-          files: ["**/cmd/pccprio/**", "!$test"]
+          files: ["**/cmd/pccprio/**", "**/internal/text/source/**", "**/internal/analysis/schema/**", "**/internal/analysis/check/**", "!$test"]
           list-mode: strict
           allow: [$gostd, go.yaml.in/yaml/v3, github.com/pccprio/pccprio]
     errcheck:

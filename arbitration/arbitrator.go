@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Arbitrator holds the grants and the queue of one network. Get one from [New].

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	arb "github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 var start = time.Date(2026, time.March, 1, 12, 0, 0, 0, time.UTC)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Commit puts a decision in force: its own, or one from another arbitrator's

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Decide works out one step and changes nothing. The step ends every lease and

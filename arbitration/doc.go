@@ -47,7 +47,7 @@ package arbitration
 import (
 	"errors"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Every error of this package and of package area wraps one of these. Its text

@@ -3,7 +3,7 @@ package arbitration
 import (
 	"time"
 
-	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/text/enum"
 )
 
 // Event is something that happens to a request. Send it to Request.Server.

@@ -9,7 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	arb "github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 func TestConfigLoads(t *testing.T) {

@@ -1,6 +1,6 @@
 package arbitration
 
-import "github.com/pccprio/pccprio/internal/enum"
+import "github.com/pccprio/pccprio/internal/text/enum"
 
 // Reason says why an event happens.
 type Reason uint8

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	arb "github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 func deadlinesOf(a *arb.Arbitrator) (all []time.Time) {

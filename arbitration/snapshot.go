@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/pccprio/pccprio/internal/fault"
 	"github.com/pccprio/pccprio/internal/stored"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // savedState is version 1 of the format, with the json tags of Standing and

@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	arb "github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 // history is what the files of testdata hold: an event of every kind.

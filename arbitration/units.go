@@ -5,8 +5,8 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Priority runs from 0 to 255, and the higher wins. It is not an ARP level.

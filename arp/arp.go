@@ -3,8 +3,8 @@ package arp
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Level is an ARP priority level, from 1 (the best) to 15. Levels 1 to 8 are

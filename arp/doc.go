@@ -16,7 +16,7 @@
 // flow, and [MessagePriorities] gives the priority of a session's messages.
 package arp
 
-import "github.com/pccprio/pccprio/internal/fault"
+import "github.com/pccprio/pccprio/internal/text/fault"
 
 // Errors of this package and of those built on it wrap one of these. Their
 // text names the field and the value.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Match selects the services that pass all of its tests. A field that is zero

@@ -3,7 +3,7 @@ package arp
 import (
 	"math"
 
-	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/text/enum"
 )
 
 // MediaType is the kind of a media component (TS 29.514 MediaType,

@@ -3,9 +3,9 @@ package arp
 import (
 	"fmt"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // QCI is a QoS Class Identifier of 4G or a 5QI of 5G, from 1 to 254. Values

@@ -1,8 +1,8 @@
 package arp
 
 import (
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/match"
+	"github.com/pccprio/pccprio/internal/analysis/match"
+	"github.com/pccprio/pccprio/internal/text/enum"
 )
 
 // Reason says why a row gave a QCI or an ARP: it is the strongest thing that

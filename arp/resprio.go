@@ -3,8 +3,8 @@ package arp
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // ResPrio is the reservation priority that an AF asks for (TS 29.514 5.6.3.4),

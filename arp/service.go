@@ -3,7 +3,7 @@ package arp
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Service is what the table reads of one media component. Every field is

@@ -3,8 +3,8 @@ package arp
 import (
 	"math/bits"
 
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/match"
+	"github.com/pccprio/pccprio/internal/analysis/match"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Table is a compiled [Config]. It is immutable and safe for concurrent use.

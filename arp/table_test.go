@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 func config(rows ...arp.Row) arp.Config { return arp.Config{Default: testkit.QoS(9, "12"), Rows: rows} }

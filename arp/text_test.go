@@ -9,7 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 func TestJSONAsPeopleWriteIt(t *testing.T) {

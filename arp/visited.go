@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // VPLMNQoS is the most that a visited network takes for the default flow of a

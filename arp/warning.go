@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/match"
+	"github.com/pccprio/pccprio/internal/analysis/match"
 )
 
 // Warning is something in a table that is allowed but is probably a mistake.

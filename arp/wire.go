@@ -3,7 +3,7 @@ package arp
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Diameter holds the members of the Allocation-Retention-Priority AVP (1034,

@@ -1,8 +1,8 @@
 package mps
 
 import (
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Action is an AF's mpsAction or MPS-Action (TS 29.514, TS 29.214). Zero is

@@ -3,7 +3,7 @@ package mps
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Outcome is the answer to an [Action].

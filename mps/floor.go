@@ -2,7 +2,7 @@ package mps
 
 import (
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Floor is the least priority that the default flow and the signalling rules

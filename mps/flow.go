@@ -2,7 +2,7 @@ package mps
 
 import (
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Flow is the default flow or one rule of a session. The caller sets the fields

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/text/enum"
 )
 
 // Reason says why a flow has its QoS, or why an action was answered as it was.

@@ -1,8 +1,8 @@
 package preempt
 
 import (
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Control is the AF's pre-emption control information, which picks among

@@ -4,8 +4,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // FailureCode is why the gateway refused or lost a rule, by its N7 name

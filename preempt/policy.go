@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Mode is the procedure that picks victims. Zero is "not given", which means

@@ -1,6 +1,6 @@
 package preempt
 
-import "github.com/pccprio/pccprio/internal/enum"
+import "github.com/pccprio/pccprio/internal/text/enum"
 
 // Reason is a branch of the procedure. "Lower" means a worse level than the
 // failed rule's.

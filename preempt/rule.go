@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Rule is one sharing-enabled PCC or QoS rule of a session.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Decision is the rules to remove, or why there are none.

@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pccprio/pccprio/internal/enum"
+import "github.com/pccprio/pccprio/internal/text/enum"
 
 // Basis is a reason that belongs to the session itself, and not to one of the
 // packages that it joins.

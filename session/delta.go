@@ -4,8 +4,8 @@ import (
 	"strconv"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/patch"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 

@@ -38,7 +38,7 @@ import (
 	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Every error wraps one of these. Its text names the field and the value.

@@ -3,8 +3,8 @@ package session
 import (
 	"encoding/json"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 // Field is one member of a request, which is a delta. The zero Field is a

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 )

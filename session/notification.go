@@ -3,7 +3,7 @@ package session
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/enum"
+	"github.com/pccprio/pccprio/internal/text/enum"
 )
 
 // Notification is something to tell an AF.

@@ -2,8 +2,8 @@ package session
 
 import (
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/npcf"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/npcf"
+	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 // ParseN5 reads the body of a create or update of Npcf_PolicyAuthorization

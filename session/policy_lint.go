@@ -3,9 +3,9 @@ package session
 import (
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/lint"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/lint"
+	"github.com/pccprio/pccprio/internal/analysis/table"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Advice is something in a policy that is allowed but is probably a mistake.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Why is a typed reason: an [arp.Reason], a Reason of package sharing, preempt

@@ -5,8 +5,8 @@ import (
 	"encoding/json"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/sharing"

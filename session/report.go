@@ -3,9 +3,9 @@ package session
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/npcf"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/npcf"
 	"github.com/pccprio/pccprio/preempt"
 )
 

@@ -3,7 +3,7 @@ package session
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 

@@ -1,7 +1,7 @@
 package session
 
 import (
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/record"

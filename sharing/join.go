@@ -1,6 +1,6 @@
 package sharing
 
-import "github.com/pccprio/pccprio/internal/fault"
+import "github.com/pccprio/pccprio/internal/text/fault"
 
 // Join is the step of [OnFailure] for rules[failed], which the gateway has
 // refused for lack of resources. If the rule has not joined yet and its group

@@ -3,9 +3,9 @@ package sharing
 import (
 	"cmp"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/enum"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/enum"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // When says at what point the members of a group take the shared ARP. Zero is

@@ -1,6 +1,6 @@
 package sharing
 
-import "github.com/pccprio/pccprio/internal/enum"
+import "github.com/pccprio/pccprio/internal/text/enum"
 
 // Reason says why a rule shares its ARP or does not.
 type Reason uint8

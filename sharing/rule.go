@@ -2,7 +2,7 @@ package sharing
 
 import (
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Class splits the rules of one QCI into groups that do not share with each

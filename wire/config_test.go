@@ -10,8 +10,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/testkit"
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 )

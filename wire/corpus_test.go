@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 )
 
 func TestTheCorpusGivesTheDecisionsOfSession(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 )

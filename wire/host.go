@@ -1,7 +1,7 @@
 package wire
 
 import (
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/testkit"
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 )

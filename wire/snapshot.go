@@ -3,8 +3,8 @@ package wire
 import (
 	"bytes"
 
-	"github.com/pccprio/pccprio/internal/compact"
 	"github.com/pccprio/pccprio/internal/stored"
+	"github.com/pccprio/pccprio/internal/stored/compact"
 	"github.com/pccprio/pccprio/wire/internal/record"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/golang/geo/s1"
 	"github.com/golang/geo/s2"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // arc is a sector of a ring, from bearing 0 of its compass.

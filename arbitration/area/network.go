@@ -2,7 +2,7 @@ package area
 
 import (
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // CheckAgainst returns an error if the table names a cell that the arbitrator lacks.

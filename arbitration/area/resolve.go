@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Area is the union of its parts, which have their 3GPP names in JSON. It has at

@@ -6,8 +6,8 @@ import (
 	"github.com/golang/geo/s2"
 
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Config is the table of cells, from 1 to 1,000,000.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
+	"github.com/pccprio/pccprio/internal/analysis/check"
+	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/text/source"
 )
 
 var checkCommand = command{

@@ -11,7 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
+	"github.com/pccprio/pccprio/internal/analysis/check"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/escape"
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // console is a command's input and output. All that it prints is escaped, so a name in

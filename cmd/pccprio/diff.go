@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/match"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/match"
+	"github.com/pccprio/pccprio/internal/analysis/table"
 )
 
 var diffCommand = command{

@@ -7,11 +7,11 @@ import (
 	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/match"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/match"
+	"github.com/pccprio/pccprio/internal/analysis/table"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/source"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/table"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/analysis/table"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 func explain(t *testing.T, stdin string, args ...string) []explanation {

@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/scenario"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/check"
+	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/analysis/table"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/source"
 	"github.com/pccprio/pccprio/session"
 )
 

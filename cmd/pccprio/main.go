@@ -22,8 +22,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/analysis/check"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // status is an exit status.

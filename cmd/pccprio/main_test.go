@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 )
 
 const (
@@ -162,13 +162,13 @@ func TestEveryOutputEscapesWhatCouldPassForOutput(t *testing.T) {
 	assert.NotRegexp(t, "[\u009b\u202e\x1b]", read(t, report))
 }
 
-func TestOnlyTheCommandLinksYAML(t *testing.T) {
+func TestOnlyTheProgramsLinkYAML(t *testing.T) {
 	const format = `{{range .Imports}}{{if eq . "go.yaml.in/yaml/v3"}}{{$.ImportPath}} {{end}}{{end}}`
 	out, err := exec.Command("go", "list", "-f", format, "../../...").Output()
 	require.NoError(t, err)
 	require.NotEmpty(t, strings.Fields(string(out)))
 	for _, importer := range strings.Fields(string(out)) {
-		assert.Contains(t, importer, "/cmd/pccprio/")
+		assert.Regexp(t, "/internal/(text/source|analysis/schema)$", importer)
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/table"
 )
 
 // This file writes a request with one component, as an N5 body and as flags.

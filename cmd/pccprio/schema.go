@@ -5,8 +5,8 @@ import (
 	"flag"
 	"fmt"
 
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 const kindChoice = "policy|arbitrator|scenario|wire|areas"

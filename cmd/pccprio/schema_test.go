@@ -18,9 +18,9 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 )

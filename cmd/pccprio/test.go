@@ -9,12 +9,12 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/check"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/schema"
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/analysis/check"
+	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/source"
 )
 
 var testCommand = command{

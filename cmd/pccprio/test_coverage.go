@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/scenario"
-	"github.com/pccprio/pccprio/internal/table"
+	"github.com/pccprio/pccprio/internal/analysis/table"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -9,9 +9,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/pccprio/pccprio/cmd/pccprio/internal/source"
-	"github.com/pccprio/pccprio/internal/escape"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/escape"
+	"github.com/pccprio/pccprio/internal/text/source"
 )
 
 // junitReport has a suite for each scenario, and in it a case for each step.

@@ -6,7 +6,7 @@ import (
 	"net"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // greet says where the service is. It shows tokens only if it made them.

@@ -17,8 +17,8 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/scenario"
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"

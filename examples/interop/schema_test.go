@@ -10,8 +10,8 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit"
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/wire/sbi"
 )
 

@@ -8,7 +8,7 @@ import (
 	goccy "github.com/goccy/go-json"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/sbi"

@@ -3,7 +3,7 @@ package main
 import (
 	"io"
 
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
 )
 
 // jsonPrinter writes one result a line. The writer keeps its own error.

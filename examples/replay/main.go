@@ -19,8 +19,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/pccprio/pccprio/internal/escape"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // status is an exit status. The worst of all files counts.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/escape"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/escape"
 	"github.com/pccprio/pccprio/session"
 )
 

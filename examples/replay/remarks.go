@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/escape"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // remarks puts warnings and mismatches on standard error, for the formats that

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
 )
 
 func (p *textPrinter) arbitrationStep(step *scenario.ArbitrationStep) {

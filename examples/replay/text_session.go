@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/scenario"
+	"github.com/pccprio/pccprio/internal/test/scenario"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -11,8 +11,8 @@ import (
 	"hash/crc64"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Format is one kind of stored document, whose content is a T.

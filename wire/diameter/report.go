@@ -3,7 +3,7 @@ package diameter
 import (
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 )

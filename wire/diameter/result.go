@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )

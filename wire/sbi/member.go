@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/npcf"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/npcf"
 	"github.com/pccprio/pccprio/wire/internal/filter"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )

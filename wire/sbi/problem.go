@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit"
+	"github.com/pccprio/pccprio/internal/test/testkit"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/sbi"
 )

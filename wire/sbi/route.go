@@ -3,7 +3,7 @@ package sbi
 import (
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/internal/message"

@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pccprio/pccprio/internal/testkit/peer"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/wire/sbi"
 )
 

@@ -20,7 +20,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	kit "github.com/pccprio/pccprio/internal/testkit/peer"
+	kit "github.com/pccprio/pccprio/internal/test/testkit/peer"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/diameter"

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // What the SMF reads, from TS 29.512 5.6.2. A nil entry of a map removes it.

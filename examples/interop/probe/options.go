@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 const usage = `Probe tests the priority decisions of a PCF or a PCRF from outside. It makes

@@ -222,6 +222,6 @@ func TestCasesAreWellFormed(t *testing.T) {
 func TestIndependentOfTheLibrary(t *testing.T) {
 	out, err := exec.Command("go", "list", "-deps", ".").Output()
 	require.NoError(t, err)
-	assert.Contains(t, string(out), "pccprio/internal/decode")
+	assert.Contains(t, string(out), "pccprio/internal/text/decode")
 	assert.Empty(t, regexp.MustCompile(`pccprio/(session|wire|sharing|preempt|mps)\b`).FindAllString(string(out), -1))
 }

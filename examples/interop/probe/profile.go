@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/decode"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/decode"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // profile is what the probe must be told of its target. docs/probe.md describes

@@ -8,8 +8,8 @@ import (
 	"cmp"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/npcf"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/npcf"
 	"github.com/pccprio/pccprio/sharing"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/patch"
 	"github.com/pccprio/pccprio/sharing"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pccprio/pccprio/internal/fault"
-	"github.com/pccprio/pccprio/internal/npcf"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/npcf"
 )
 
 // The limits of a component's flow descriptions.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 // Dialogue says where a request stands in SIP forking (TS 29.214 A.3,

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 // Packed is a Media as one string: its values, and then its Flows, which have the

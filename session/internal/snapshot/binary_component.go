@@ -3,8 +3,8 @@ package snapshot
 import (
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/compact"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/stored/compact"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/record"
 )

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/patch"
 	"github.com/pccprio/pccprio/internal/stored"
+	"github.com/pccprio/pccprio/internal/text/patch"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/patch"
+	"github.com/pccprio/pccprio/internal/text/patch"
 	"github.com/pccprio/pccprio/session"
 )
 

@@ -1,6 +1,6 @@
 package record
 
-import "github.com/pccprio/pccprio/internal/compact"
+import "github.com/pccprio/pccprio/internal/stored/compact"
 
 // The order of the values in this file and in binary_message.go is the binary form of a
 // conversation, which hosts have stored. A change needs a new version.

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/pccprio/pccprio/internal/compact"
+	"github.com/pccprio/pccprio/internal/stored/compact"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )

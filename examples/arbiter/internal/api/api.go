@@ -17,7 +17,7 @@ import (
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // Config is what the routes need.

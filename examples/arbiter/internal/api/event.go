@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/internal/fault"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // position is an event's id, the same on every replica. "12.3" is the third event
