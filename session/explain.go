@@ -3,8 +3,8 @@ package session
 import (
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session/internal/description"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // This file gives a step its reasons.
@@ -68,13 +68,13 @@ func (st *step) explainDerivation(c *description.Component, d *arp.Derivation) {
 	}
 }
 
-func (st *step) explainMPS(id description.RuleID, want *plan.Wanted) {
+func (st *step) explainMPS(id description.RuleID, want *target.Wanted) {
 	for why := range want.Raised.All() {
 		st.note(id, why)
 	}
 }
 
-func (st *step) explainDefault(want *plan.Wanted) {
+func (st *step) explainDefault(want *target.Wanted) {
 	if st.Base != st.Setup.DefaultQoS {
 		st.note("", EmergencyDefault)
 	}
@@ -88,7 +88,7 @@ func (st *step) explainDefault(want *plan.Wanted) {
 
 // explainRule leaves out the sharing reason of a rule that has nothing to do
 // with sharing, now or before.
-func (st *step) explainRule(r *record.Rule, before *description.Component, want *plan.Wanted) {
+func (st *step) explainRule(r *record.Rule, before *description.Component, want *target.Wanted) {
 	id := r.Asked.ID
 	st.explainMPS(id, want)
 	switch {

@@ -10,8 +10,8 @@ import (
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -81,7 +81,7 @@ func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.
 // Policy is a compiled [Config]. It is immutable, and any number of sessions
 // and goroutines can share it.
 type Policy struct {
-	plan plan.Policy
+	plan target.Policy
 	// messagePriorities is a pointer so that a Policy stays comparable.
 	messagePriorities *arp.MessagePriorities
 }
@@ -89,7 +89,7 @@ type Policy struct {
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
 	priorities := slices.Clone(cfg.MessagePriority)
-	p := Policy{plan.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS}, &priorities}
+	p := Policy{target.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS}, &priorities}
 	var errs [5]error
 	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
 	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)

@@ -2,22 +2,22 @@ package session
 
 import (
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // provision works out afresh what every flow should have, and sends what
 // differs from what the gateway has.
 func (st *step) provision() error {
-	var ruleRoom [few]*plan.Rule
-	var wantedRoom [few + 1]plan.Wanted
+	var ruleRoom [few]*target.Rule
+	var wantedRoom [few + 1]target.Wanted
 	p := &st.policy.plan
 	holds, err := st.Holds(p)
 	if err != nil {
 		return err
 	}
 	st.Base = p.Base(&st.Setup)
-	wanted, err := p.Want(wantedRoom[:], &st.Setup, holds, st.Planned(ruleRoom[:0]))
+	wanted, err := p.Want(wantedRoom[:], &st.Setup, holds, st.Targets(ruleRoom[:0]))
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (st *step) provision() error {
 }
 
 // provisionRules leaves alone the rules for which nothing changes.
-func (st *step) provisionRules(wanted []plan.Wanted) {
+func (st *step) provisionRules(wanted []target.Wanted) {
 	var room [few]int
 	changing, copies := room[:0], 0
 	for i, r := range st.Rules {
@@ -52,7 +52,7 @@ func (st *step) provisionRules(wanted []plan.Wanted) {
 	}
 }
 
-func (st *step) provisionDefault(want *plan.Wanted) {
+func (st *step) provisionDefault(want *target.Wanted) {
 	switch st.Default.Want(want.QoS, nil, false) {
 	case ledger.HoldBack:
 		st.note("", HeldBack)
@@ -69,7 +69,7 @@ func (st *step) provisionDefault(want *plan.Wanted) {
 	}
 }
 
-func (st *step) provisionRule(r *record.Rule, want *plan.Wanted) (send bool) {
+func (st *step) provisionRule(r *record.Rule, want *target.Wanted) (send bool) {
 	r.Own, r.Rides = want.Own, want.Rides
 	id, before := r.Asked.ID, r.Present().Content
 	switch r.Want(want.QoS, r.Using, r.Requested) {

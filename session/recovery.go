@@ -9,7 +9,7 @@ import (
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/target"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -17,7 +17,7 @@ import (
 type failure struct {
 	*finding
 	level arp.Level
-	place plan.Place
+	place target.Place
 }
 
 func (st *step) newFailure(f *finding) failure {
@@ -30,7 +30,7 @@ func (st *step) newFailure(f *finding) failure {
 type recovery struct {
 	holds   mps.Holds
 	control preempt.Control
-	groups  plan.Groups
+	groups  target.Groups
 	// candidates holds the rules that may be victims, the oldest first.
 	candidates []preempt.Rule
 }
@@ -61,7 +61,7 @@ func (st *step) recoverAll(failures []failure) error {
 }
 
 func (st *step) newRecovery() (rc recovery, err error) {
-	var grouped []*plan.Rule
+	var grouped []*target.Rule
 	for i, r := range st.Rules {
 		if r.InGroup() {
 			grouped = append(grouped, &st.ChangeRule(i).Rule)
@@ -72,7 +72,7 @@ func (st *step) newRecovery() (rc recovery, err error) {
 	if err = cmp.Or(err, st.policy.plan.Raise(&st.Setup, rc.holds, grouped...)); err != nil {
 		return rc, err
 	}
-	rc.control, rc.groups, rc.candidates = st.Control(), plan.Groups{}, make([]preempt.Rule, 0, len(grouped))
+	rc.control, rc.groups, rc.candidates = st.Control(), target.Groups{}, make([]preempt.Rule, 0, len(grouped))
 	for i, r := range st.Rules {
 		if rc.groups.Add(&r.Rule); r.InGroup() && r.Confirmed && r.Phase != ledger.Recovering {
 			rc.candidates = append(rc.candidates, r.ForPreemption(preempt.Order(i)))
@@ -98,7 +98,7 @@ func (st *step) join(f failure, rc *recovery) (retry bool, err error) {
 	}
 	// Another failure of this report may have joined the rule since it was sent.
 	why, err := st.policy.plan.Join(rc.groups, &r.Rule, f.place)
-	if why != sharing.AlreadySharing || f.place == plan.Joined { // under Always there was nothing to try
+	if why != sharing.AlreadySharing || f.place == target.Joined { // under Always there was nothing to try
 		st.noteCode(f.finding, why)
 	}
 	if why == sharing.Joined {

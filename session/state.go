@@ -10,8 +10,8 @@ import (
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // Setup is what is known of a session when it starts.
@@ -64,7 +64,7 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 		return State{}, Decision{}, err
 	}
 	st := step{policy: policy}
-	st.Setup, st.Default = plan.Setup(setup), ledger.New[*description.Component](0)
+	st.Setup, st.Default = target.Setup(setup), ledger.New[*description.Component](0)
 	if err := st.provision(); err != nil {
 		return State{}, Decision{}, err
 	}

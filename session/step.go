@@ -6,12 +6,12 @@ import (
 
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // few sizes the buffers that keep a usual session's work off the heap.
-const few = plan.Few
+const few = target.Few
 
 // Step returns the state after an event, and what the host must do. It changes
 // neither s nor the event, and keeps no reference to the event's slices.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/session/internal/description"
-	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // Draft is a session during a step. A step changes few records, so the states before and
@@ -23,7 +23,7 @@ func (d *Draft) Begin(more int) { d.Rules = append(make([]*Rule, 0, len(d.Rules)
 // One that outlives the others keeps their memory, hence the limit.
 func (d *Draft) Reserve(n int) {
 	if n > 1 && len(d.room) == 0 {
-		d.room = make([]Rule, min(n, plan.Few))
+		d.room = make([]Rule, min(n, target.Few))
 	}
 }
 
@@ -49,7 +49,7 @@ func (d *Draft) AddRule(r *Rule) { r.own, d.Rules = true, append(d.Rules, r) }
 // Retire marks a rule as gone. It keeps its index until Sweep.
 func (d *Draft) Retire(i int) {
 	r := d.ChangeRule(i)
-	r.gone, r.Place, d.Retired = true, plan.Outside, max(d.Retired, r.Latest.Version)
+	r.gone, r.Place, d.Retired = true, target.Outside, max(d.Retired, r.Latest.Version)
 }
 
 // Sweep takes away the rules that are gone.

@@ -1,5 +1,5 @@
 // Package record is the plain data of a session between steps: the parts of
-// packages description, plan and ledger, side by side. Package session changes
+// packages description, target and ledger, side by side. Package session changes
 // it, and package snapshot stores it.
 package record
 
@@ -11,7 +11,7 @@ import (
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // The limits of a session.
@@ -29,7 +29,7 @@ type (
 
 // Session is one session. States share its lists and records: see Draft.
 type Session struct {
-	Setup plan.Setup
+	Setup target.Setup
 	// Base is the default flow's base QoS under the last step's policy.
 	Base  arp.QoS
 	Ended bool
@@ -48,7 +48,7 @@ type Rule struct {
 	// Asked is what was last asked for. Using is the same, except after a failed
 	// modification, when it is what was last accepted.
 	Asked *description.Component
-	plan.Rule
+	target.Rule
 	Ledger
 	// Victims counts the rules removed for the outstanding request.
 	Victims int32
@@ -128,7 +128,7 @@ func (s *Session) Control() preempt.Control {
 }
 
 // Holds returns the union of what the AF sessions hold, as calls without a rule too.
-func (s *Session) Holds(p *plan.Policy) (all mps.Holds, err error) {
+func (s *Session) Holds(p *target.Policy) (all mps.Holds, err error) {
 	for _, af := range s.AFs {
 		all = all.Union(af.Holds)
 		if !s.Setup.IMS || af.Service || af.Terminated || af.Rules > 0 { // a call holds nothing off IMS
@@ -152,8 +152,8 @@ func (s *Session) BestLevel() arp.Level {
 	return best
 }
 
-// Planned appends the plan's part of each rule.
-func (s *Session) Planned(dst []*plan.Rule) []*plan.Rule {
+// Targets appends the target.Rule of each rule.
+func (s *Session) Targets(dst []*target.Rule) []*target.Rule {
 	for i := range s.Rules {
 		dst = append(dst, &s.Rules[i].Rule)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // The order of the values in this file, in binary_component.go and in a description.Packed
@@ -63,7 +63,7 @@ func (s *coder) session(c *compact.Codec) {
 	compact.Pointers(c, "rules", &s.Rules, record.MaxRules, s.rule)
 }
 
-func codeSetup(c *compact.Codec, s *plan.Setup) {
+func codeSetup(c *compact.Codec, s *target.Setup) {
 	sub, visited := &s.Subscription, &s.VPLMNQoS
 	c.QoS(&s.DefaultQoS)
 	c.Flags(&s.IMS, &s.Roaming, &s.Emergency, &sub.MPSPriority, &sub.IMSSignallingPrio, &sub.MPSOnDemand, &sub.MCSPriority)
@@ -135,7 +135,7 @@ func (s *coder) rule(c *compact.Codec, r *record.Rule) {
 	c.QoS(&r.Derived)
 	c.QoS(&r.Own)
 	victims := c.UpTo(int(r.Victims), math.MaxInt32)
-	inGroup, joined := r.InGroup(), r.Place == plan.Joined
+	inGroup, joined := r.InGroup(), r.Place == target.Joined
 	c.Flags(&r.MPS, &r.MC, &r.Rides, &inGroup, &joined, &r.Left, &r.Confirmed)
 	if c.Reading() {
 		r.Asked, r.Place, r.Victims = s.requests[0], place(inGroup, joined), int32(victims)

@@ -12,8 +12,8 @@ import (
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 	"github.com/pccprio/pccprio/sharing"
 )
 
@@ -33,7 +33,7 @@ func Restore(document []byte) (record.Session, error) {
 type restorer struct{ record.Session }
 
 func (s *restorer) restore(saved *savedState) (err error) {
-	s.Setup, s.Ended, s.Retired = plan.Setup(saved.Setup), saved.Ended, saved.Retired
+	s.Setup, s.Ended, s.Retired = target.Setup(saved.Setup), saved.Ended, saved.Retired
 	s.Base = cmp.Or(saved.Base, s.Setup.DefaultQoS)
 	s.Default, err = saved.Default.restore(requestList{nil}, 0, saved.DefaultUnsettled)
 	err = cmp.Or(checkSetup(&s.Session), fault.At(err, "default"), fault.At(each(saved.AFs, record.MaxAFSessions, s.addAF), "afSessions"))
@@ -88,21 +88,21 @@ func (s *restorer) addRule(saved *savedRule) error {
 	return cmp.Or(fault.At(err, "ledger"), admitRule(&s.Session, s.AF(r.Asked.AF())))
 }
 
-func (saved *savedRule) planned() plan.Rule {
-	return plan.Rule{
+func (saved *savedRule) planned() target.Rule {
+	return target.Rule{
 		Derived: saved.Derived, Own: saved.Own, MPS: saved.MPS, MC: saved.MC, Rides: saved.Rides,
-		Membership: plan.Membership{Place: place(saved.InGroup, saved.Joined), Left: saved.Left},
+		Membership: target.Membership{Place: place(saved.InGroup, saved.Joined), Left: saved.Left},
 	}
 }
 
-func place(inGroup, joined bool) plan.Place {
+func place(inGroup, joined bool) target.Place {
 	switch {
 	case joined:
-		return plan.Joined
+		return target.Joined
 	case inGroup:
-		return plan.Member
+		return target.Member
 	}
-	return plan.Outside
+	return target.Outside
 }
 
 func (s *restorer) requests(saved []savedRequest) (all requestList, err error) {

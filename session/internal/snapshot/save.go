@@ -7,8 +7,8 @@ import (
 	"github.com/pccprio/pccprio/internal/stored"
 	"github.com/pccprio/pccprio/internal/text/patch"
 	"github.com/pccprio/pccprio/session/internal/description"
-	"github.com/pccprio/pccprio/session/internal/plan"
 	"github.com/pccprio/pccprio/session/internal/record"
+	"github.com/pccprio/pccprio/session/internal/target"
 )
 
 // Save returns the document for a session.
@@ -71,7 +71,7 @@ func saveRule(r *record.Rule) savedRule {
 	saved := savedRule{
 		Using: requests.index(r.Using), Ledger: saveLedger(&r.Ledger, requests),
 		Derived: r.Derived, Own: r.Own, MPS: r.MPS, MC: r.MC, Rides: r.Rides,
-		InGroup: r.InGroup(), Joined: r.Place == plan.Joined, Left: r.Left,
+		InGroup: r.InGroup(), Joined: r.Place == target.Joined, Left: r.Left,
 		Since: r.Since, Victims: r.Victims, Confirmed: r.Confirmed, Unsettled: r.Phase.Unsettled(),
 	}
 	for _, c := range requests {

@@ -1,4 +1,4 @@
-package plan
+package target
 
 import (
 	"github.com/pccprio/pccprio/arp"
@@ -7,7 +7,7 @@ import (
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 
-// Rule is what the plan knows of one rule.
+// Rule is what this package knows of one rule.
 type Rule struct {
 	// Using is the description that the rule is made from.
 	Using *description.Component

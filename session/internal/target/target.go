@@ -1,8 +1,8 @@
-// Package plan goes from descriptions and holds to the QoS that each flow should
+// Package target goes from descriptions and holds to the QoS that each flow should
 // have: it derives, raises, shares, applies the floor and the visited network's
 // limit. It does not know what
 // was sent.
-package plan
+package target
 
 import (
 	"cmp"
