@@ -36,7 +36,7 @@ type Config struct {
 	Rows []Row `json:"rows,omitempty" max:"10000" yaml:"rows,omitempty"`
 }
 
-// Row gives a QCI, an ARP or both to the services that it matches.
+// Row gives a QCI, an ARP or both to the services that it matches, or refuses them.
 type Row struct {
 	// Name is for people. It is optional and need not be unique.
 	Name string `json:"name,omitempty" yaml:"name,omitempty"`
@@ -49,6 +49,10 @@ type Row struct {
 	ARP           ARP         `json:"arp,omitzero"       yaml:"arp,omitempty"`
 	// AcceptSuggestions lets the AF replace the two flags of this row's ARP.
 	AcceptSuggestions bool `json:"acceptSuggestions,omitempty" yaml:"acceptSuggestions,omitempty"`
+	// Refuse makes a row that sets nothing, and bars the services for which it is the
+	// best of the matching rows that set an ARP or refuse. It ranks like any other,
+	// so a ban on an AF needs Override. See [Derivation.Barred].
+	Refuse bool `json:"refuse,omitempty" yaml:"refuse,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path, because
@@ -101,6 +105,9 @@ func (c *Config) validate() error {
 func (r *Row) validate() error {
 	if r.QCI > lastQCI {
 		return fault.At(checkQCI(uint32(r.QCI)), "5qi")
+	}
+	if r.Refuse && (r.QCI != 0 || r.ARP.IsValid() || r.AcceptSuggestions) {
+		return fault.At(fault.Invalid("is for a row that sets nothing; take out its 5qi, arp and acceptSuggestions"), "refuse")
 	}
 	return cmp.Or(
 		fault.At(fault.OptionalID(r.Name), "name"), fault.At(r.checkPriorityLevel(), "priorityLevel"), fault.At(r.Match.validate(), "match"),

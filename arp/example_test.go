@@ -102,3 +102,25 @@ func ExampleMessagePriorities_For() {
 	// 3gpp-Sbi-Message-Priority: 10
 	// none
 }
+
+// Only the operator's own server may ask for MCPTT, and only for a subscriber of the right class.
+func ExampleDerivation_barred() {
+	anyID := []string{"*"}
+	table, _ := arp.Compile(arp.Config{
+		Default: arp.QoS{QCI: 9, ARP: arp.MustParse("12")},
+		Rows: []arp.Row{
+			{Match: arp.Match{MCPTTID: anyID, Peer: []string{"mcx"}, Category: []string{"police"}}, QCI: 65, ARP: arp.MustParse("4")},
+			{Name: "other MCPTT", Match: arp.Match{MCPTTID: anyID}, Refuse: true},
+		},
+	})
+	service := arp.Service{MCPTTID: "ptt", Peer: "mcx", Facts: arp.Facts{Category: "police"}}
+	d, _ := table.Derive(service)
+	fmt.Println(d.Barred, d.QoS)
+
+	service.Peer = "game"
+	d, _ = table.Derive(service)
+	fmt.Println(d.Barred, d.QoS, d.BarredBy)
+	// Output:
+	// false 65 4/NOT_PREEMPT/PREEMPTABLE
+	// true 9 12/NOT_PREEMPT/PREEMPTABLE row "other MCPTT"
+}

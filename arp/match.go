@@ -3,7 +3,10 @@ package arp
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/pccprio/pccprio/internal/analysis/match"
+	"github.com/pccprio/pccprio/internal/text/canon"
 	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
@@ -33,12 +36,25 @@ type Match struct {
 	Emergency         *bool   `json:"emergency,omitempty" blank:"refuse" yaml:"emergency,omitempty"`
 	Signalling        *bool   `json:"signalling,omitempty" blank:"refuse" yaml:"signalling,omitempty"`
 	Roaming           *bool   `json:"roaming,omitempty" blank:"refuse" yaml:"roaming,omitempty"`
+
+	// The rest test who asks, and where: a service's [Facts], in any of the forms that
+	// those may have, and its Peer. They narrow a row and do not change its rank.
+
+	DNN         []string `json:"dnn,omitempty" blank:"refuse" yaml:"dnn,omitempty"`
+	Slice       []string `json:"slice,omitempty" blank:"refuse" yaml:"slice,omitempty"`
+	PLMN        []string `json:"plmn,omitempty" blank:"refuse" yaml:"plmn,omitempty"`
+	RATType     []string `json:"ratType,omitempty" blank:"refuse" yaml:"ratType,omitempty"`
+	Category    []string `json:"category,omitempty" blank:"refuse" yaml:"category,omitempty"`
+	Peer        []string `json:"peer,omitempty" blank:"refuse" yaml:"peer,omitempty"`
+	MPSPriority *bool    `json:"mpsPriority,omitempty" blank:"refuse" yaml:"mpsPriority,omitempty"`
+	MCSPriority *bool    `json:"mcsPriority,omitempty" blank:"refuse" yaml:"mcsPriority,omitempty"`
 }
 
 func (m *Match) validate() error {
-	for key, list := range m.identifiers() {
-		if err := checkList(list, fault.ID); err != nil {
-			return fault.At(err, identifierNames[key])
+	lists := (*match.Match[MediaType, ResPrio])(m).Lists()
+	for key := range match.Keys {
+		if err := checkList(lists[key], func(value string) error { return checkListed(key, value) }); err != nil {
+			return fault.At(err, key.String())
 		}
 	}
 	return cmp.Or(
@@ -46,6 +62,22 @@ func (m *Match) validate() error {
 		m.resPrio().validate("minResPrio", "maxResPrio"),
 		m.sessionResPrio().validate("minSessionResPrio", "maxSessionResPrio"),
 	)
+}
+
+func checkListed(key match.Key, value string) error {
+	if err := fault.ID(value); err != nil || strings.TrimSpace(value) == wildcard {
+		return err
+	}
+	switch key {
+	case match.DNN:
+		return fault.DNN(strings.TrimSpace(value))
+	case match.Slice:
+		return canon.CheckSlice(value)
+	case match.PLMN:
+		return canon.CheckPLMN(value)
+	default:
+		return nil
+	}
 }
 
 func checkListedMedia(t MediaType) error {
@@ -66,22 +98,6 @@ func checkList[T string | MediaType](list []T, check func(T) error) error {
 	}
 	return nil
 }
-
-func (m *Match) identifiers() [identifierCount][]string {
-	return [...][]string{m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference}
-}
-
-// tested has a bit for each identifier that m tests.
-func (m *Match) tested() (set uint8) {
-	for key, list := range m.identifiers() {
-		set |= uint8(bit(list != nil)) << key
-	}
-	return set
-}
-
-func (m *Match) testsMPS() bool { return m.MPSID != nil }
-
-func (m *Match) testsMC() bool { return m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil }
 
 func (m *Match) resPrio() prioRange { return prioRange{m.MinResPrio, m.MaxResPrio} }
 
@@ -104,7 +120,7 @@ func (r prioRange) validate(least, most string) error {
 	return err
 }
 
-// passesFlag is the test of Signalling, Roaming and Emergency.
+// passesFlag is the test of each boolean.
 func passesFlag(test *bool, value bool) bool { return test == nil || *test == value }
 
 func (m *Match) passesMedia(t MediaType) bool {

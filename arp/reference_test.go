@@ -13,6 +13,9 @@ import (
 
 // This file checks the indexed table against a scan of the rows.
 
+// plain has each spelling that drawService uses, as the rows have it.
+var plain = map[string]string{"a": "a", "A": "a", "b": "b", "B.mnc001.mcc001.GPRS": "b", "c": "c", "1": "1", "01-FFFFFF": "1", "1-00000A": "1-00000a", "2": "2"}
+
 func slowMatches(m arp.Match, s arp.Service) bool {
 	has := func(list []string, id string) bool {
 		return list == nil || id != "" && (slices.Contains(list, id) || slices.Contains(list, "*"))
@@ -21,7 +24,10 @@ func slowMatches(m arp.Match, s arp.Service) bool {
 	prio, own := max(s.ResPrio, arp.Prio1), max(s.SessionResPrio, arp.Prio1)
 	media := m.MediaType == nil ||
 		s.MediaType != 0 && (slices.Contains(m.MediaType, s.MediaType) || slices.Contains(m.MediaType, arp.AnyMedia))
-	return media && has(m.MPSID, s.MPSID) && has(m.MCSID, s.MCSID) && has(m.MCPTTID, s.MCPTTID) &&
+	f := s.Facts
+	who := has(m.DNN, plain[f.DNN]) && has(m.Slice, plain[f.Slice]) && has(m.PLMN, f.PLMN) && has(m.RATType, plain[f.RATType]) &&
+		has(m.Category, f.Category) && has(m.Peer, s.Peer) && is(m.MPSPriority, f.MPSPriority) && is(m.MCSPriority, f.MCSPriority)
+	return who && media && has(m.MPSID, s.MPSID) && has(m.MCSID, s.MCSID) && has(m.MCPTTID, s.MCPTTID) &&
 		has(m.MCVideoID, s.MCVideoID) && has(m.GCSID, s.GCSID) && has(m.AFAppID, s.AFAppID) &&
 		has(m.QoSReference, s.QoSReference) && is(m.Signalling, s.Signalling) && is(m.Roaming, s.Roaming) &&
 		is(m.Emergency, s.Emergency) && own >= m.MinSessionResPrio && (m.MaxSessionResPrio == 0 || own <= m.MaxSessionResPrio) &&
@@ -48,6 +54,10 @@ func slowBest(rows []arp.Row, selected func(arp.Row) bool) int {
 }
 
 func slowDerive(cfg arp.Config, s arp.Service) (d arp.Derivation) {
+	if by := slowBest(cfg.Rows, func(r arp.Row) bool { return (r.Refuse || r.ARP.IsValid()) && slowMatches(r.Match, s) }); by >= 0 && cfg.Rows[by].Refuse {
+		d.Barred, d.BarredBy.Row = true, by
+		s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID = "", "", "", "", ""
+	}
 	d.QoS = cfg.Default
 	d.QCIFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.QCI != 0 && slowMatches(r.Match, s) })
 	d.ARPFrom.Row = slowBest(cfg.Rows, func(r arp.Row) bool { return r.ARP.IsValid() && slowMatches(r.Match, s) })
@@ -67,7 +77,7 @@ func slowDerive(cfg arp.Config, s arp.Service) (d arp.Derivation) {
 		d.Suggested = d.QoS.ARP != row.ARP
 	}
 	for _, r := range cfg.Rows {
-		if m := r.Match; slowMatches(m, s) {
+		if m := r.Match; !r.Refuse && slowMatches(m, s) {
 			d.MPS = d.MPS || m.MPSID != nil
 			d.MC = d.MC || m.MCSID != nil || m.MCPTTID != nil || m.MCVideoID != nil
 		}
@@ -88,7 +98,7 @@ func drawList(t *rapid.T) []string {
 func drawRow(t *rapid.T) arp.Row {
 	prio := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{1, 0}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{8, 8}, [2]arp.ResPrio{9, 16})
 	own := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{9, 0})
-	return arp.Row{
+	r := arp.Row{
 		Override: oneOf(t, false, false, false, true), AcceptSuggestions: oneOf(t, false, true),
 		QCI: oneOf[arp.QCI](t, 0, 1, 65), ARP: oneOf(t, arp.ARP{}, testkit.ARP().Draw(t, "")),
 		Match: arp.Match{
@@ -98,6 +108,10 @@ func drawRow(t *rapid.T) arp.Row {
 			Signalling: oneOf(t, nil, nil, ptr(true), ptr(false)), Roaming: oneOf(t, nil, nil, ptr(true), ptr(false)),
 		},
 	}
+	if rapid.Uint64().Draw(t, "")%8 == 7 {
+		return arp.Row{Override: r.Override, Match: r.Match, Refuse: true}
+	}
+	return r
 }
 
 // allServices holds one service of each kind that drawRow's rows can tell apart.
@@ -121,6 +135,12 @@ func drawConfig(t *rapid.T, least, most int) arp.Config {
 		}
 		m := &r.Match
 		m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.QoSReference = drawList(t), drawList(t), drawList(t), drawList(t), drawList(t)
+		for range oneOf(t, 0, 0, 1, 2) {
+			*oneOf(t, &m.DNN, &m.RATType, &m.Category, &m.Peer) = drawList(t)
+			m.Slice = oneOf(t, nil, nil, []string{"1"}, []string{"1-00000a"}, []string{"*"})
+			m.PLMN = oneOf(t, nil, nil, nil, []string{"00101"})
+			*oneOf(t, &m.MPSPriority, &m.MCSPriority) = oneOf(t, nil, ptr(true), ptr(false))
+		}
 		return r
 	}), least, most).Draw(t, "rows")...)
 }
@@ -133,6 +153,11 @@ func drawService(t *rapid.T) arp.Service {
 		Signalling: oneOf(t, false, true), Roaming: oneOf(t, false, true),
 		Emergency: oneOf(t, false, true), SessionResPrio: oneOf[arp.ResPrio](t, 0, 8, 9, 16),
 		PreemptCap: oneOf(t, 0, arp.MayPreempt, arp.NotPreempt), PreemptVuln: oneOf(t, 0, arp.Preemptable, arp.NotPreemptable),
+		Peer: id(), Facts: arp.Facts{
+			DNN: oneOf(t, "", "a", "A", "B.mnc001.mcc001.GPRS", "c"), Slice: oneOf(t, "", "1", "01-FFFFFF", "1-00000A", "2"),
+			PLMN: oneOf(t, "", "00101", "001001"), RATType: oneOf(t, "", "a", "A", "c"), Category: id(),
+			MPSPriority: oneOf(t, false, true), MCSPriority: oneOf(t, false, true),
+		},
 	}
 }
 
@@ -145,7 +170,7 @@ func TestDeriveAgreesWithAScan(t *testing.T) {
 			s := drawService(t)
 			got, err := table.Derive(s)
 			require.NoError(t, err)
-			got.QCIFrom.Reason, got.ARPFrom.Reason = 0, 0
+			got.QCIFrom.Reason, got.ARPFrom.Reason, got.BarredBy.Reason = 0, 0, 0
 			require.Equal(t, slowDerive(cfg, s), got)
 		}
 	})
@@ -156,10 +181,12 @@ func TestWarningsAgreeWithTryingEveryService(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := oneOf(t, 4, 4, 4, 66)
 		cfg := config(rapid.SliceOfN(rapid.Custom(drawRow), size, size+4).Draw(t, "rows")...)
+		refusals := slices.ContainsFunc(cfg.Rows, func(r arp.Row) bool { return r.Refuse })
 		winners := map[int]bool{}
 		for _, s := range services {
 			d := slowDerive(cfg, s)
 			winners[d.QCIFrom.Row], winners[d.ARPFrom.Row] = true, true
+			winners[d.BarredBy.Row] = winners[d.BarredBy.Row] || d.Barred
 		}
 		got := map[int]int{}
 		for _, w := range compile(t, cfg).Warnings() {
@@ -169,8 +196,12 @@ func TestWarningsAgreeWithTryingEveryService(t *testing.T) {
 		}
 		for i, row := range cfg.Rows {
 			by, warned := got[i]
-			require.Equal(t, !winners[i] && (row.QCI != 0 || row.ARP.IsValid()), warned, "row %d", i)
-			if !warned {
+			if refusals && row.QCI != 0 && row.Match.MPSID != nil { // a QCI that only barred requests would get is not found
+				require.False(t, warned && winners[i], "row %d", i)
+				continue
+			}
+			require.Equal(t, !winners[i] && (row.QCI != 0 || row.ARP.IsValid() || row.Refuse), warned, "row %d", i)
+			if !warned || refusals {
 				continue
 			}
 			matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })

@@ -3,6 +3,7 @@ package arp
 import (
 	"cmp"
 
+	"github.com/pccprio/pccprio/internal/analysis/match"
 	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
@@ -30,40 +31,38 @@ type Service struct {
 	// PreemptCap and PreemptVuln are the AF's suggestions.
 	PreemptCap  Capability
 	PreemptVuln Vulnerability
-
-	_ [8]byte // a size that is a multiple of 16 copies much faster
+	// Facts is of the session, and so the same for all of its services.
+	Facts Facts
+	// Peer is the name that the host gives the AF once it has authenticated it. It
+	// must never be a value from the request.
+	Peer string
 }
 
-const identifierCount = 7
-
-// identifierNames is in the order of both identifiers methods and of index.prepare.
-var identifierNames = [identifierCount]string{"mpsId", "mcsId", "mcpttId", "mcVideoId", "gcsId", "afAppId", "qosReference"}
-
-func (s *Service) identifiers() [identifierCount]string {
-	return [...]string{s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID, s.AFAppID, s.QoSReference}
-}
-
-// Validate returns an error if an identifier is too long or a value is no
-// declared constant. [Table.Derive] makes the same check.
+// Validate returns an error if a name is too long, a fact is malformed or a value
+// is no declared constant. [Table.Derive] makes the same check.
 func (s Service) Validate() error {
 	if s.plainlyValid() {
 		return nil
 	}
-	for key, id := range s.identifiers() {
+	for key, id := range [...]string{s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID, s.AFAppID, s.QoSReference, match.Peer: s.Peer} {
 		if err := fault.OptionalID(id); err != nil {
-			return fault.At(err, identifierNames[key])
+			return fault.At(err, match.Key(key).String())
 		}
 	}
 	return cmp.Or(
 		fault.At(mediaTypeNames[:AnyMedia].Check(s.MediaType), "medType"),
 		fault.At(resPrioNames.Check(s.ResPrio), "resPrio"),
 		fault.At(resPrioNames.Check(s.SessionResPrio), "sessionResPrio"),
-		checkFlags(s.PreemptCap, s.PreemptVuln),
+		checkFlags(s.PreemptCap, s.PreemptVuln), s.Facts.Validate(),
 	)
 }
 
-// plainlyValid is the quick way through Validate, for all but long identifiers.
+// plainlyValid is the quick way through Validate, for all but long names.
 func (s *Service) plainlyValid() bool {
-	return len(s.MPSID)|len(s.MCSID)|len(s.MCPTTID)|len(s.MCVideoID)|len(s.GCSID)|len(s.AFAppID)|len(s.QoSReference) < fault.MaxID &&
-		s.MediaType <= OtherMedia && max(s.ResPrio, s.SessionResPrio) <= Prio16 && s.PreemptCap <= MayPreempt && s.PreemptVuln <= Preemptable
+	f := &s.Facts
+	ids := len(s.MPSID) | len(s.MCSID) | len(s.MCPTTID) | len(s.MCVideoID) | len(s.GCSID) | len(s.AFAppID) | len(s.QoSReference)
+	forms := len(f.Slice) | len(f.PLMN)
+	return ids|forms|len(f.DNN)|len(f.RATType)|len(f.Category)|len(s.Peer) < fault.MaxID &&
+		s.MediaType <= OtherMedia && max(s.ResPrio, s.SessionResPrio) <= Prio16 && s.PreemptCap <= MayPreempt && s.PreemptVuln <= Preemptable &&
+		(forms == 0 || f.checkForms() == nil)
 }

@@ -17,11 +17,11 @@ type Table struct {
 
 // rankedRow is what is left of a Row once the index holds its Match.
 type rankedRow struct {
-	source            Source
-	qci               QCI
-	priorityLevel     QCIPriority
-	arp               ARP
-	acceptSuggestions bool
+	source                     Source
+	qci                        QCI
+	priorityLevel              QCIPriority
+	arp                        ARP
+	acceptSuggestions, refuses bool
 }
 
 // Compile checks cfg and builds its table. The table keeps no reference to cfg.
@@ -31,12 +31,11 @@ func Compile(cfg Config) (*Table, error) {
 	}
 	fallback := rankedRow{source: Source{Row: -1, Reason: ByDefault}, qci: cfg.Default.QCI, arp: cfg.Default.ARP}
 	t := &Table{fallback: fallback, rows: make([]rankedRow, len(cfg.Rows)), tests: rank(cfg.Rows)}
-	ranked := make([]*Row, len(t.rows))
 	for i, test := range t.tests {
 		r := &cfg.Rows[test.Index]
-		ranked[i], t.rows[i] = r, rankedRow{Source{test.Index, r.Name, r.reason(test.Rank)}, r.QCI, r.PriorityLevel, r.ARP, r.AcceptSuggestions}
+		t.rows[i] = rankedRow{Source{test.Index, r.Name, r.reason(test.Rank)}, r.QCI, r.PriorityLevel, r.ARP, r.AcceptSuggestions, r.Refuse}
 	}
-	t.index = newIndex(ranked)
+	t.index = newIndex(cfg.Rows, t.tests)
 	return t, nil
 }
 
@@ -44,7 +43,7 @@ func rank(rows []Row) []*match.Row {
 	tests := make([]match.Row, len(rows))
 	for i := range rows {
 		r := &rows[i]
-		tests[i] = match.Match[MediaType, ResPrio](r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid()})
+		tests[i] = match.Match[MediaType, ResPrio](r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid(), Refuses: r.Refuse})
 	}
 	return match.Ranked(tests)
 }
@@ -76,10 +75,14 @@ type Derivation struct {
 	// MCPTTID or MCVideoID. An identifier that no row knows earns neither.
 	MPS, MC bool
 	// Suggested is set if the AF's suggestions changed a flag of the ARP.
-	Suggested        bool
-	QCIFrom, ARPFrom Source
-
-	_ [8]byte // as in Service
+	Suggested bool
+	// Barred is set if the row BarredBy refuses the service. Refuse the request that
+	// creates such a service or changes what rows read of it, unless it is an
+	// emergency or the final answer to a fork. The other fields are for a barred
+	// service that stands all the same. They are derived without its MPS, MC and GCS
+	// identifiers, by the rows that do not refuse.
+	Barred                     bool
+	QCIFrom, ARPFrom, BarredBy Source
 }
 
 // Derive returns the QCI and ARP of a service (TS 29.513 7.3.3). It does not
@@ -94,6 +97,10 @@ func (t *Table) Derive(s Service) (d Derivation, err error) {
 		}
 	}
 	qciRow, arpRow := t.find(&s, &d)
+	if arpRow.refuses {
+		d = Derivation{Barred: true, BarredBy: arpRow.source}
+		qciRow, arpRow = t.find(&s, &d)
+	}
 	d.QoS, d.QCIFrom, d.ARPFrom = QoS{qciRow.qci, arpRow.arp, qciRow.priorityLevel}, qciRow.source, arpRow.source
 	if arpRow.acceptSuggestions {
 		d.QoS.ARP = arpRow.arp.WithFlags(s.PreemptCap, s.PreemptVuln)
@@ -102,10 +109,14 @@ func (t *Table) Derive(s Service) (d Derivation, err error) {
 	return d, nil
 }
 
-// find returns the rows that give the QCI and the ARP, and sets d.MPS and d.MC.
+// find returns the rows that give the QCI and the ARP, and sets d.MPS and d.MC. Unless
+// d is barred already, the second may be one that refuses.
 func (t *Table) find(s *Service, d *Derivation) (qciRow, arpRow *rankedRow) {
 	var q query
 	t.index.prepare(&q, s)
+	if d.Barred {
+		q.given &^= match.PriorityIDs
+	}
 	qciRow, arpRow = &t.fallback, &t.fallback
 	for i := range t.index.blocks {
 		b := &t.index.blocks[i]
@@ -119,7 +130,7 @@ func (t *Table) find(s *Service, d *Derivation) (qciRow, arpRow *rankedRow) {
 		if rows := matches & b.setsQCI; rows != 0 && qciRow == &t.fallback {
 			qciRow = t.best(i, rows)
 		}
-		if rows := matches & b.setsARP; rows != 0 && arpRow == &t.fallback {
+		if rows := matches & (b.setsARP | b.refuses.when(!d.Barred)); rows != 0 && arpRow == &t.fallback {
 			arpRow = t.best(i, rows)
 		}
 	}

@@ -2,6 +2,7 @@ package arp_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -73,6 +74,8 @@ func TestDeriveRefuses(t *testing.T) {
 	for want, s := range map[string]arp.Service{
 		"medType: 9": {MediaType: arp.AnyMedia}, "resPrio: 17": {ResPrio: 17},
 		"preemptCap: 3": {PreemptCap: 3}, "preemptVuln: 3": {PreemptVuln: 3},
+		`slice: "256"`: {Facts: arp.Facts{Slice: "256"}}, `slice: "1-a"`: {Facts: arp.Facts{Slice: "1-a"}}, `slice: "1-xxxxxx"`: {Facts: arp.Facts{Slice: "1-xxxxxx"}},
+		`plmn: "101"`: {Facts: arp.Facts{PLMN: "101"}},
 	} {
 		_, err := table.Derive(s)
 		testkit.Refused(t, err, arp.ErrInvalid, want)
@@ -81,6 +84,28 @@ func TestDeriveRefuses(t *testing.T) {
 		_, err := table.Derive(arp.Service{})
 		testkit.Refused(t, err, arp.ErrInvalid, "Compile")
 		assert.Empty(t, table.Warnings())
+	}
+}
+
+func TestCompileRefusesWhatNoFactCouldEqual(t *testing.T) {
+	for want, row := range map[string]arp.Row{
+		"match.dnn[0]":   {Match: arp.Match{DNN: []string{"ims*"}}},
+		"match.slice[1]": {Match: arp.Match{Slice: []string{"*", "1:a"}}},
+		"match.plmn[0]":  {Match: arp.Match{PLMN: []string{"001-01"}}},
+		"match.peer":     {Match: arp.Match{Peer: []string{}}},
+		"rows[0].refuse": {Refuse: true, QCI: 1},
+	} {
+		_, err := arp.Compile(config(row))
+		testkit.Refused(t, err, arp.ErrInvalid, want)
+	}
+}
+
+func TestLongFactsAreRefused(t *testing.T) {
+	long := strings.Repeat("a", 257)
+	for key, s := range map[string]arp.Service{
+		"dnn": {Facts: arp.Facts{DNN: long}}, "ratType": {Facts: arp.Facts{RATType: long}}, "category": {Facts: arp.Facts{Category: long}}, "peer": {Peer: long},
+	} {
+		testkit.Refused(t, s.Validate(), arp.ErrLimit, key)
 	}
 }
 
@@ -120,9 +145,12 @@ func TestTableIsIndependentOfItsConfig(t *testing.T) {
 }
 
 func TestDeriveDoesNotAllocate(t *testing.T) {
-	table := compile(t, manyRows(200))
+	cfg := manyRows(200)
+	cfg.Rows[150].Match.DNN, cfg.Rows[150].Match.Slice, cfg.Rows[150].Match.RATType = []string{"ims"}, []string{"1-00000a"}, []string{"NR"}
+	table := compile(t, config(append(cfg.Rows, arp.Row{Match: arp.Match{MCPTTID: []string{"*"}}, Refuse: true})...))
+	facts := arp.Facts{DNN: "IMS.mnc001.mcc001.gprs", Slice: "1-00000A", PLMN: "00101", RATType: "nr"}
 	assert.Zero(t, testing.AllocsPerRun(100, func() {
-		if d, err := table.Derive(arp.Service{AFAppID: "app-150", MCPTTID: "x"}); err != nil || d.ARPFrom.Row != 150 {
+		if d, err := table.Derive(arp.Service{AFAppID: "app-150", MCPTTID: "x", Facts: facts}); err != nil || !d.Barred || d.ARPFrom.Row != 150 {
 			t.Fatal(d, err)
 		}
 	}))

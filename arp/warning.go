@@ -31,8 +31,8 @@ const (
 	// RowNeverWins: for every service that this row matches, better rows give
 	// all that it sets. The row may still make a rule an MPS or MC rule.
 	RowNeverWins
-	// RowHasNoEffect: the row sets neither a QCI nor an ARP, and tests no MPS
-	// or MC identifier.
+	// RowHasNoEffect: the row sets neither a QCI nor an ARP, does not refuse,
+	// and tests no MPS or MC identifier.
 	RowHasNoEffect
 )
 

@@ -23,8 +23,15 @@ type Outcome struct {
 // Enabling is refused if the service has no profile, if it is DTS on the IMS
 // DNN or messaging on another, or if the PCF is to authorize it and the
 // subscription has neither MPSPriority nor MPSOnDemand. Disabling is never
-// refused. Authorize does not check that the AF may ask: the host must.
+// refused. The AF has no name here, so a profile with Peers refuses it. Under
+// any other, whether the AF may ask is for the host to check.
 func (p *Policy) Authorize(s Session, held Holds, action Action) (Outcome, error) {
+	return p.AuthorizePeer("", s, held, action)
+}
+
+// AuthorizePeer is [Policy.Authorize] for an AF that the host has authenticated and
+// named. It also refuses to enable a service whose profile has Peers without that name.
+func (p *Policy) AuthorizePeer(peer string, s Session, held Holds, action Action) (Outcome, error) {
 	next := held
 	var refusal, why Reason
 	switch action {
@@ -33,11 +40,11 @@ func (p *Policy) Authorize(s Session, held Holds, action Action) (Outcome, error
 	case DisableMessaging:
 		next.Messaging, why = false, Disabled
 	case EnableDTS:
-		next.DTS, why, refusal = true, AuthorizedByAF, p.unavailable(dts, s)
+		next.DTS, why, refusal = true, AuthorizedByAF, p.unavailable(dts, s, peer)
 	case EnableMessaging:
-		next.Messaging, why, refusal = true, AuthorizedByAF, p.unavailable(messaging, s)
+		next.Messaging, why, refusal = true, AuthorizedByAF, p.unavailable(messaging, s, peer)
 	case AuthorizeAndEnableDTS:
-		next.DTS, why, refusal = true, AuthorizedByPCF, cmp.Or(p.unavailable(dts, s), s.unsubscribed())
+		next.DTS, why, refusal = true, AuthorizedByPCF, cmp.Or(p.unavailable(dts, s, peer), s.unsubscribed())
 	case AuthorizeAndEnableAFSignalling:
 		why, refusal = AuthorizedByPCF, s.unsubscribed()
 	default:
@@ -49,7 +56,7 @@ func (p *Policy) Authorize(s Session, held Holds, action Action) (Outcome, error
 	return Outcome{Authorized: true, Holds: next, Reason: why}, nil
 }
 
-func (p *Policy) unavailable(wanted service, s Session) Reason {
+func (p *Policy) unavailable(wanted service, s Session, peer string) Reason {
 	switch {
 	case p.profile(wanted) == nil:
 		return NoProfile
@@ -57,6 +64,8 @@ func (p *Policy) unavailable(wanted service, s Session) Reason {
 		return DTSOnIMS
 	case wanted == messaging && !s.IMS:
 		return MessagingOffIMS
+	case !p.profile(wanted).admits(peer):
+		return PeerNotListed
 	}
 	return 0
 }

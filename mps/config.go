@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -44,6 +45,9 @@ type Profile struct {
 	// AFAppIDs is for DTS only. It lists the applications whose rules DTS
 	// raises beside the default flow. "*" stands for every rule.
 	AFAppIDs []string `json:"afAppIds,omitempty" yaml:"afAppIds,omitempty"`
+	// Peers is for DTS and messaging only. Unless it is nil, only these AFs may enable
+	// the service. "*" stands for any that has a name. See [Policy.AuthorizePeer].
+	Peers []string `json:"peers,omitempty" blank:"refuse" yaml:"peers,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path.
@@ -75,7 +79,7 @@ func (p *Profile) validate(s service) error {
 	if err := checkEntries(p.QCIMap, checkMapping); err != nil {
 		return fault.At(err, "5qiMap")
 	}
-	return fault.At(checkApplications(s, p.AFAppIDs), "afAppIds")
+	return cmp.Or(fault.At(checkApplications(s, p.AFAppIDs), "afAppIds"), fault.At(checkPeers(s, p.Peers), "peers"))
 }
 
 // checkEntries goes in key order, so that the same input gives the same error.
@@ -113,6 +117,22 @@ func checkApplications(s service, ids []string) error {
 	if s != dts && len(ids) > 0 {
 		return fault.Invalid("is for dts only")
 	}
+	return checkNames(ids)
+}
+
+func checkPeers(s service, peers []string) error {
+	switch {
+	case peers == nil:
+		return nil
+	case s != dts && s != messaging:
+		return fault.Invalid("is for dts and messaging only")
+	case len(peers) == 0:
+		return fault.Invalid("is empty; leave it out to let any AF ask, or leave out the profile to let none")
+	}
+	return checkNames(peers)
+}
+
+func checkNames(ids []string) error {
 	for i, id := range ids {
 		if err := fault.ID(id); err != nil {
 			return fault.At(err, fault.Index(i))

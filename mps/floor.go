@@ -57,9 +57,10 @@ func ApplyFloor(dst, flows []Flow) ([]Flow, error) {
 
 func applyFloor(flows []Flow, def int) {
 	base := flows[def].Base
-	mpsFloor, mcFloor := floors(flows, base)
+	mpsFloor, mcFloor, emergencyFloor := floors(flows, base)
 	flows[def].lift(mpsFloor, ByMPSFloor)
 	flows[def].lift(mcFloor, ByMCFloor)
+	flows[def].lift(emergencyFloor, ByEmergencyFloor)
 	for i := range flows {
 		switch f := &flows[i]; {
 		case f.rides(base):
@@ -68,16 +69,17 @@ func applyFloor(flows []Flow, def int) {
 		case f.Signalling:
 			f.lift(mpsFloor, ByMPSFloor)
 			f.lift(mcFloor, ByMCSignallingFloor)
+			f.lift(emergencyFloor, ByEmergencyFloor)
 		}
 	}
 }
 
-// floors keeps the two apart because they have different clauses. A rider
+// floors keeps the three apart because they have different clauses. A rider
 // counts with its base, or the default flow would hold itself up.
-func floors(flows []Flow, base arp.QoS) (mpsFloor, mcFloor Floor) {
+func floors(flows []Flow, base arp.QoS) (mpsFloor, mcFloor, emergencyFloor Floor) {
 	for i := range flows {
 		f := &flows[i]
-		if f.Default || !f.MPS && !f.MC {
+		if f.Default || !f.MPS && !f.MC && !f.Emergency {
 			continue
 		}
 		a := f.QoS.ARP
@@ -86,11 +88,14 @@ func floors(flows []Flow, base arp.QoS) (mpsFloor, mcFloor Floor) {
 		}
 		if f.MPS {
 			mpsFloor.include(a)
-		} else {
+		} else if f.MC {
 			mcFloor.include(a)
 		}
+		if f.Emergency {
+			emergencyFloor.arp = emergencyFloor.arp.Merge(a.WithFlags(0, arp.NotPreemptable))
+		}
 	}
-	return mpsFloor, mcFloor
+	return mpsFloor, mcFloor, emergencyFloor
 }
 
 func (f *Flow) lift(floor Floor, why Reason) {

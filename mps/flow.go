@@ -18,6 +18,10 @@ type Flow struct {
 	Signalling bool
 	// MPS and MC mark the rules of those services, as in [arp.Derivation].
 	MPS, MC bool
+	// Emergency marks a rule of an emergency call, if the operator wants it to set
+	// the floor as MPS rules do. While there is one, the default flow and signalling
+	// rules are also not pre-emptable, since the call is lost with either.
+	Emergency bool
 	// DefQoSFlowIndication binds the rule to the default flow.
 	DefQoSFlowIndication bool
 	// InGroup marks a rule in a sharing group. It stays with its group even if

@@ -36,19 +36,18 @@ type profile struct {
 	byUser        map[UserLevel]arp.ARP
 	qciMap        map[arp.QCI]arp.QCI
 	priorityLevel arp.QCIPriority
+	peers         map[string]bool // empty if any AF may ask
 }
 
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 // It refuses a value out of range, and a QCIMap that changes a resource type.
 func Compile(cfg Config) (*Policy, error) {
-	p := &Policy{applications: map[string]bool{}}
+	p := &Policy{}
 	if err := p.setProfiles(pduConnectivity, cfg.PDUConnectivity, cfg.IMS, cfg.DTS, cfg.Messaging); err != nil {
 		return nil, err
 	}
 	if cfg.DTS != nil {
-		for _, id := range cfg.DTS.AFAppIDs {
-			p.applications[strings.TrimSpace(id)] = true
-		}
+		p.applications = setOf(cfg.DTS.AFAppIDs)
 	}
 	return p, nil
 }
@@ -79,11 +78,24 @@ func (p *Policy) setProfiles(first service, profiles ...*Profile) error {
 }
 
 func (p *Profile) compile() *profile {
-	c := &profile{arp: p.ARP, byUser: map[UserLevel]arp.ARP{}, qciMap: maps.Clone(p.QCIMap), priorityLevel: p.PriorityLevel}
+	c := &profile{arp: p.ARP, byUser: map[UserLevel]arp.ARP{}, qciMap: maps.Clone(p.QCIMap), priorityLevel: p.PriorityLevel, peers: setOf(p.Peers)}
 	for user, level := range p.Levels {
 		c.byUser[user], _ = arp.New(level, p.ARP.Capability(), p.ARP.Vulnerability()) // the level is checked
 	}
 	return c
+}
+
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[strings.TrimSpace(name)] = true
+	}
+	return set
+}
+
+func (p *profile) admits(peer string) bool {
+	peer = strings.TrimSpace(peer)
+	return len(p.peers) == 0 || peer != "" && (p.peers["*"] || p.peers[peer])
 }
 
 func (p *Policy) profile(s service) *profile {

@@ -62,7 +62,7 @@ func TestCompileRefuses(t *testing.T) {
 func TestActions(t *testing.T) {
 	testkit.Names[mps.Action](t, "DISABLE_MPS_FOR_DTS", "ENABLE_MPS_FOR_DTS", "AUTHORIZE_AND_ENABLE_MPS_FOR_DTS",
 		"AUTHORIZE_AND_ENABLE_MPS_FOR_AF_SIGNALLING", "ENABLE_MPS_FOR_MESSAGING_FOR_AF_SIGNALLING", "DISABLE_MPS_FOR_MESSAGING_FOR_AF_SIGNALLING")
-	testkit.Reasons(t, mps.MCTakesPrecedence)
+	testkit.Reasons(t, mps.PeerNotListed)
 	for value, want := range []mps.Action{mps.DisableDTS, mps.EnableDTS, mps.AuthorizeAndEnableDTS, mps.AuthorizeAndEnableAFSignalling} {
 		got, err := mps.ActionFromRx(uint32(value))
 		require.NoError(t, err)
@@ -119,4 +119,28 @@ func TestAuthorize(t *testing.T) {
 	}
 	assert.Equal(t, both, dts.Union(messaging))
 	assert.Equal(t, both, messaging.Union(dts))
+}
+
+func TestOnlyListedPeersMayEnable(t *testing.T) {
+	dts, messaging := profile("5"), profile("6")
+	dts.Peers, messaging.Peers = []string{" portal "}, []string{"*"}
+	p := compile(t, mps.Config{DTS: dts, Messaging: messaging})
+	for _, c := range []struct {
+		peer   string
+		action mps.Action
+		want   mps.Reason
+	}{
+		{"portal", mps.EnableDTS, mps.AuthorizedByAF}, {"game", mps.EnableDTS, mps.PeerNotListed}, {"", mps.AuthorizeAndEnableDTS, mps.PeerNotListed},
+		{"game", mps.DisableDTS, mps.Disabled}, {"game", mps.EnableMessaging, mps.AuthorizedByAF}, {" ", mps.EnableMessaging, mps.PeerNotListed},
+	} {
+		got, err := p.AuthorizePeer(c.peer, mps.Session{IMS: c.action == mps.EnableMessaging}, mps.Holds{}, c.action)
+		require.NoError(t, err)
+		assert.Equal(t, c.want, got.Reason, c)
+		assert.Equal(t, c.want != mps.PeerNotListed, got.Authorized, c)
+	}
+	_, err := mps.Compile(mps.Config{IMS: dts})
+	testkit.Refused(t, err, arp.ErrInvalid, "ims.peers")
+	dts.Peers = []string{}
+	_, err = mps.Compile(mps.Config{DTS: dts})
+	testkit.Refused(t, err, arp.ErrInvalid, "dts.peers", "empty")
 }

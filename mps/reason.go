@@ -45,6 +45,9 @@ const (
 	ByMCSSignallingPrio  // IMS MCS raises it, for the subscription
 	ByMCCall             // IMS MCS raises it, for an MC call
 	MCTakesPrecedence    // as an MC rule, it is left out by PDU connectivity for MCS
+
+	ByEmergencyFloor // for a flow: a rule of an emergency call lifts it
+	PeerNotListed    // for an action that is refused: the profile has Peers, and not this AF
 )
 
 const (
@@ -77,6 +80,9 @@ var reasons = enum.Reasons[Reason]{
 	ByMCSSignallingPrio:  {Code: "BY_MCS_SIGNALLING_PRIO", Text: "raised for a mission-critical user's IMS Signalling Priority", Clause: mcClause},
 	ByMCCall:             {Code: "BY_MC_CALL", Text: "raised for a mission-critical IMS call", Clause: mcClause},
 	MCTakesPrecedence:    {Code: "MC_TAKES_PRECEDENCE", Text: "keeps the mission-critical priority that its AF asked for", Clause: "TS 23.503 6.1.3.19"},
+
+	ByEmergencyFloor: {Code: "BY_EMERGENCY_FLOOR", Text: "lifted to the priority of the emergency call, and not pre-emptable" + enum.Ours, Clause: "TS 29.514 4.2.2.18"},
+	PeerNotListed:    {Code: "PEER_NOT_LISTED", Text: "the policy does not let this AF enable the service" + enum.Ours, Clause: clause},
 }
 
 // String returns the reason in words.

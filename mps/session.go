@@ -29,6 +29,9 @@ type Subscription struct {
 	MCSPriority bool `json:"mcsPriority,omitempty" yaml:"mcsPriority,omitempty"`
 	// MCSPriorityLevel selects among the Levels of each MCS profile.
 	MCSPriorityLevel UserLevel `json:"mcsPriorityLevel,omitempty" yaml:"mcsPriorityLevel,omitempty"`
+	// Category is the subscriber's class: one name, which the host takes from subscCats
+	// or its own data. Only the rows of the derivation table read it.
+	Category string `json:"category,omitempty" yaml:"category,omitempty"`
 }
 
 // subscription returns the one that counts.

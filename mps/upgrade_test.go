@@ -124,6 +124,21 @@ func TestFloor(t *testing.T) {
 	assert.Equal(t, signalling.Base, got[1].Own)
 }
 
+func TestAnEmergencySetsTheFloorAndProtectsWhatItNeeds(t *testing.T) {
+	call := mps.Flow{Base: testkit.QoS(1, "7/MAY_PREEMPT/PREEMPTABLE"), Emergency: true}
+	other := mps.Flow{Base: testkit.QoS(2, "11")}
+	got := upgrade(t, nil, mps.Session{}, mps.Holds{}, defaultFlow, signalling, call, other)
+	for _, f := range got[:2] {
+		assert.Equal(t, "7/MAY_PREEMPT/NOT_PREEMPTABLE", f.QoS.ARP.String())
+		assert.Equal(t, []mps.Reason{mps.ByEmergencyFloor}, reasons(f))
+	}
+	assert.Equal(t, []arp.QoS{call.Base, other.Base}, []arp.QoS{got[2].QoS, got[3].QoS})
+
+	call.Base = testkit.QoS(1, "14")
+	got = upgrade(t, nil, mps.Session{}, mps.Holds{}, defaultFlow, call)
+	assert.Equal(t, "12/NOT_PREEMPT/NOT_PREEMPTABLE", got[0].QoS.ARP.String(), "also if the call is below it")
+}
+
 func TestApplyFloorFollowsASharedARP(t *testing.T) {
 	flows := upgrade(t, nil, mps.Session{}, mps.Holds{}, defaultFlow, mps.Flow{Base: base}, mps.Flow{Base: base, InGroup: true, MC: true})
 	flows[2].QoS = testkit.QoS(9, "3")

@@ -28,10 +28,14 @@ type Config struct {
 	blanks lint.Findings // the keys that were read without a value
 }
 
-// EmergencyConfig is for sessions on an emergency DNN.
+// EmergencyConfig is for emergency sessions and calls.
 type EmergencyConfig struct {
-	// DefaultQoS takes the place of the subscribed one, unless it is zero.
+	// DefaultQoS takes the place of the subscribed one on an emergency DNN, unless it
+	// is zero.
 	DefaultQoS arp.QoS `json:"defaultQos,omitzero" yaml:"defaultQos,omitempty"`
+	// Floor lets the rules of an emergency call, on any DNN, lift the default flow and
+	// the signalling rules as MPS rules do, and makes those not pre-emptable meanwhile.
+	Floor bool `json:"floor,omitempty" yaml:"floor,omitempty"`
 }
 
 func (c *EmergencyConfig) validate() error {
@@ -89,7 +93,7 @@ type Policy struct {
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
 	priorities := slices.Clone(cfg.MessagePriority)
-	p := Policy{target.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS}, &priorities}
+	p := Policy{target.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS, EmergencyFloor: cfg.Emergency.Floor}, &priorities}
 	var errs [5]error
 	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
 	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)

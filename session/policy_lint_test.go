@@ -132,7 +132,7 @@ func TestLintIsBounded(t *testing.T) {
 }
 
 func TestTheManualListsEveryCodeOfLint(t *testing.T) {
-	source, err := os.ReadFile("../internal/lint/lint.go")
+	source, err := os.ReadFile("../internal/analysis/lint/lint.go")
 	require.NoError(t, err)
 	page, err := os.ReadFile("../docs/policy.md")
 	require.NoError(t, err)

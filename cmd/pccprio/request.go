@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/analysis/match"
 	"github.com/pccprio/pccprio/internal/analysis/table"
 )
 
@@ -68,8 +69,8 @@ func newRequest(s *arp.Service) request {
 }
 
 func defineRequest(flags *flag.FlagSet, s *arp.Service) {
-	for key, id := range table.Identifiers(s) {
-		flags.StringVar(id, table.IdentifierKeys[key], "", "the request has this `identifier`")
+	for key, id := range table.Names(s) {
+		flags.StringVar(id, match.Key(key).String(), "", "the request has this `identifier`")
 	}
 	flags.TextVar(&s.MediaType, "medType", s.MediaType, "the `type` of media, such as AUDIO")
 	flags.TextVar(&s.ResPrio, "resPrio", s.ResPrio, "the reservation `priority`, from PRIO_1 to PRIO_16")
@@ -88,8 +89,8 @@ func defineRequest(flags *flag.FlagSet, s *arp.Service) {
 // asFlags returns what to give explain for a service, or "" for one that has nothing.
 func asFlags(s *arp.Service) string {
 	var words []string
-	for key, id := range table.Identifiers(s) {
-		words = append(words, when(*id != "", "-"+table.IdentifierKeys[key]+" "+shellWord(*id)))
+	for key, id := range table.Names(s) {
+		words = append(words, when(*id != "", "-"+match.Key(key).String()+" "+shellWord(*id)))
 	}
 	given := func(name string, value fmt.Stringer) string {
 		return when(value.String() != "", name+" "+value.String())

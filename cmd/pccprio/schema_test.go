@@ -139,7 +139,7 @@ func knownKeys(err error) []string {
 
 func TestTheSchemasOfConfigurationsAgreeWithTheLoaders(t *testing.T) {
 	// These keys are read only to be refused, or need more than their own value to pass.
-	refused := regexp.MustCompile(`\.default\.priorityLevel|\.(pduConnectivity|ims|messaging)\.afAppIds`)
+	refused := regexp.MustCompile(`\.default\.priorityLevel|\.(pduConnectivity|ims|messaging)\.afAppIds|\.(pduConnectivity|ims)\.peers`)
 	entangled := regexp.MustCompile(`5qiMap\.\*|Precedence`)
 	for _, kind := range []schema.Kind{schema.Policy, schema.Arbitrator, schema.Areas, schema.Wire} {
 		printedSchema(t, kind).walk(string(kind), func(v any) any { return v }, func(path string, s *printed, file func(any) any) {

@@ -44,7 +44,7 @@ var (
 func (f *Findings) row(r *arp.Row, path Path) {
 	for key, list := range (*table.Match)(&r.Match).Lists() {
 		if list != nil {
-			f.identifiers(list, path.To("match", table.IdentifierKeys[key]))
+			f.identifiers(list, path.To("match", match.Key(key).String()))
 		}
 	}
 	f.override(r.PriorityLevel, r.QCI, path)

@@ -17,11 +17,13 @@ const (
 	emergency      box = 3 << 41 // false, then true
 	signalling     box = 3 << 43
 	roaming        box = 3 << 45
+	mpsPriority    box = 3 << 47
+	mcsPriority    box = 3 << 49
 
-	everything = media | resPrio | sessionResPrio | emergency | signalling | roaming
+	everything = media | resPrio | sessionResPrio | emergency | signalling | roaming | mpsPriority | mcsPriority
 )
 
-var fields = [...]box{media, resPrio, sessionResPrio, emergency, signalling, roaming}
+var fields = [...]box{media, resPrio, sessionResPrio, emergency, signalling, roaming, mpsPriority, mcsPriority}
 
 const (
 	anyMedia = 9  // arp.AnyMedia
@@ -31,7 +33,8 @@ const (
 func (m *Match[M, P]) box() box {
 	return mediaBox(m.MediaType) |
 		prioBox(resPrio, m.MinResPrio, m.MaxResPrio) | prioBox(sessionResPrio, m.MinSessionResPrio, m.MaxSessionResPrio) |
-		flagBox(emergency, m.Emergency) | flagBox(signalling, m.Signalling) | flagBox(roaming, m.Roaming)
+		flagBox(emergency, m.Emergency) | flagBox(signalling, m.Signalling) | flagBox(roaming, m.Roaming) |
+		flagBox(mpsPriority, m.MPSPriority) | flagBox(mcsPriority, m.MCSPriority)
 }
 
 func mediaBox[M ~uint8](types []M) (b box) {
@@ -64,7 +67,8 @@ func flagBox(field box, test *bool) box {
 }
 
 func (b box) isEmpty() bool {
-	return b&media == 0 || b&resPrio == 0 || b&sessionResPrio == 0 || b&emergency == 0 || b&signalling == 0 || b&roaming == 0
+	const falses = (emergency | signalling | roaming | mpsPriority | mcsPriority) & 0xAAAA_AAAA_AAAA_AAAA
+	return b&media == 0 || b&resPrio == 0 || b&sessionResPrio == 0 || (b|b>>1)&falses != falses
 }
 
 // least returns the first value of a field that is in b, from 0.

@@ -11,7 +11,7 @@ import (
 // Hidden is a row that can never give some of what it sets.
 type Hidden struct {
 	Row *Row
-	// Never holds QCI, ARP or both.
+	// Never holds QCI, ARP or both, or Bar.
 	Never Aspect
 	// By holds better rows that together always win instead, the best first. If one row
 	// is enough for all that Row sets, it is the best such row alone.
@@ -19,7 +19,7 @@ type Hidden struct {
 }
 
 // Wholly reports whether the row never gives anything.
-func (h *Hidden) Wholly() bool { return h.Never == h.Row.Sets&(QCI|ARP) }
+func (h *Hidden) Wholly() bool { return h.Never == h.Row.Sets&(QCI|ARP|Bar) }
 
 // Names lists the first few rows of By in words.
 func (h *Hidden) Names(name func(index int) string) string {
@@ -45,12 +45,18 @@ const HiddenBudget Steps = 100_000_000
 // budget it finds only those that one row hides wholly, and is not complete.
 func FindHidden(ranked []*Row, budget Steps) (hidden []Hidden, complete bool) {
 	s := NewSpace(budget, ranked)
-	claims := map[Aspect]*Claim{QCI: {List: s.List(ranked, QCI)}, ARP: {List: s.List(ranked, ARP)}}
+	claims := map[Aspect]*Claim{QCI: {List: s.List(ranked, QCI)}, ARP: {List: s.List(ranked, ARP)}, ARP | Bar: {List: s.List(ranked, ARP|Bar)}}
 	for _, r := range ranked {
 		h, by := Hidden{Row: r}, map[*Row]bool{}
-		for _, aspect := range [...]Aspect{QCI, ARP} {
-			if c := claims[aspect]; r.Sets&aspect != 0 {
-				h.Never |= s.hides(*c, aspect, by)
+		// No refusal hides a row that a barred request can still pass.
+		rivals := ARP | Bar.when(r.Sets == Bar || r.Tested&PriorityIDs != 0)
+		for _, aspects := range [...]Aspect{QCI, rivals} {
+			if r.Sets&aspects != 0 {
+				h.Never |= s.hides(*claims[aspects], r.Sets&aspects, by)
+			}
+		}
+		for aspects, c := range claims {
+			if r.Sets&aspects != 0 {
 				c.At++
 			}
 		}

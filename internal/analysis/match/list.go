@@ -12,7 +12,7 @@ type List struct {
 	entries []*entry
 	// byClass files each row under its values of one identifier, so that a search
 	// meets few rows. general holds the rows that list none.
-	byClass [Identifiers]map[class][]*entry
+	byClass [Keys]map[class][]*entry
 	general []*entry
 }
 

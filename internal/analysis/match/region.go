@@ -2,7 +2,6 @@ package match
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"slices"
 )
 
@@ -56,16 +55,16 @@ func (s classes) intersection(other classes) classes {
 // tested and not listed.
 type region struct {
 	box box
-	// tested and listed have a bit for each identifier. sets is for those in listed.
-	tested, listed uint8
-	sets           [Identifiers]classes
+	// sets is for the keys in listed.
+	tested, listed KeySet
+	sets           [Keys]classes
 }
 
 // size is a measure of what a comparison with g can cost.
 func (g *region) size() Steps {
 	n := 1
-	for keys := g.listed; keys != 0; keys &= keys - 1 {
-		n += len(g.sets[bits.TrailingZeros8(keys)])
+	for key := range g.listed.All() {
+		n += len(g.sets[key])
 	}
 	return Steps(n)
 }
@@ -75,8 +74,7 @@ func (g *region) narrow(row *region) bool {
 	if g.box &= row.box; g.box.isEmpty() {
 		return false
 	}
-	for keys := row.listed; keys != 0; keys &= keys - 1 {
-		key := bits.TrailingZeros8(keys)
+	for key := range row.listed.All() {
 		if g.sets[key] == nil {
 			g.sets[key] = row.sets[key]
 		} else if g.sets[key] = g.sets[key].intersection(row.sets[key]); g.sets[key] == nil {
@@ -101,8 +99,8 @@ func (g *region) passesIdentifiers(row *region, passes func(classes, classes) bo
 	if row.tested&^g.tested|row.listed&^g.listed != 0 {
 		return false
 	}
-	for keys := row.listed; keys != 0; keys &= keys - 1 {
-		if key := bits.TrailingZeros8(keys); !passes(g.sets[key], row.sets[key]) {
+	for key := range row.listed.All() {
+		if !passes(g.sets[key], row.sets[key]) {
 			return false
 		}
 	}
@@ -127,9 +125,9 @@ func (g *region) cut(row *region) (piece region, ok bool) {
 }
 
 // divided returns an identifier of which a row that g touches lists only some values.
-func (g *region) divided(row *region) (key int, ok bool) {
-	for keys := row.listed; keys != 0; keys &= keys - 1 {
-		if key = bits.TrailingZeros8(keys); !g.sets[key].within(row.sets[key]) {
+func (g *region) divided(row *region) (Key, bool) {
+	for key := range row.listed.All() {
+		if !g.sets[key].within(row.sets[key]) {
 			return key, true
 		}
 	}
@@ -138,7 +136,7 @@ func (g *region) divided(row *region) (key int, ok bool) {
 
 // key is equal for rows that the same requests pass.
 func (g *region) key() string {
-	key := append(binary.AppendUvarint(nil, uint64(g.box)), g.tested)
+	key := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(g.box)), uint64(g.tested))
 	for _, set := range g.sets {
 		key = binary.AppendUvarint(key, uint64(len(set)))
 		for _, c := range set {

@@ -12,15 +12,7 @@ package match
 import (
 	"cmp"
 	"slices"
-	"strings"
 )
-
-// Identifiers counts the identifiers that a row can test. Arrays of this length are
-// in the order of the fields of Match.
-const Identifiers = 7
-
-// Wildcard in a list stands for every value that is present.
-const Wildcard = "*"
 
 // Match has the fields of arp.Match, which converts to it. So a test that is added
 // there and not here does not compile.
@@ -29,11 +21,15 @@ type Match[Media, Prio ~uint8] struct {
 	MediaType                                                      []Media
 	MinResPrio, MaxResPrio, MinSessionResPrio, MaxSessionResPrio   Prio
 	Emergency, Signalling, Roaming                                 *bool
+	DNN, Slice, PLMN, RATType, Category, Peer                      []string
+	MPSPriority, MCSPriority                                       *bool
 }
 
-// Lists returns the lists of identifiers.
-func (m *Match[M, P]) Lists() [Identifiers][]string {
-	return [...][]string{m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference}
+// Lists returns the lists of names, by Key.
+func (m *Match[M, P]) Lists() [Keys][]string {
+	return [...][]string{
+		m.MPSID, m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.AFAppID, m.QoSReference, m.DNN, m.Slice, m.PLMN, m.RATType, m.Category, m.Peer,
+	}
 }
 
 // Aspect is one of the things that a table decides, each from the best matching row
@@ -46,6 +42,7 @@ const (
 	ARP
 	MPS // whether the rule is an MPS rule
 	MC  // likewise
+	Bar // whether the request is barred; the rows that refuse compete with those for ARP
 )
 
 func (a Aspect) when(condition bool) Aspect {
@@ -100,40 +97,42 @@ type Row struct {
 	Rank  Rank
 	Sets  Aspect
 
+	// Tested holds the keys that it tests. Lists has their canonical values, and is nil
+	// for those that may have any.
+	Tested KeySet
+	Lists  [Keys][]string
+
 	box box
-	// tested has a bit for each identifier that it tests, and lists is nil for those
-	// that may have any value.
-	tested uint8
-	lists  [Identifiers][]string
 }
 
 // Effect is what a row says beside its Match.
-type Effect struct{ Override, SetsQCI, SetsARP bool }
+type Effect struct{ Override, SetsQCI, SetsARP, Refuses bool }
 
 // Row returns the row that has this valid Match. It keeps no reference to m.
 func (m Match[M, P]) Row(index int, e Effect) Row {
-	r := Row{
-		Index: index, Rank: m.rank(e.Override), box: m.box(),
-		Sets: QCI.when(e.SetsQCI) | ARP.when(e.SetsARP) | MPS.when(m.MPSID != nil) | MC.when(m.testsMC()),
+	r := Row{Index: index, Rank: m.rank(e.Override), Sets: Bar, box: m.box()}
+	if !e.Refuses {
+		r.Sets = QCI.when(e.SetsQCI) | ARP.when(e.SetsARP) | MPS.when(m.MPSID != nil) | MC.when(m.testsMC())
 	}
-	for key, list := range m.Lists() {
-		if list == nil {
+	lists := m.Lists()
+	for key := range Keys {
+		if lists[key] == nil {
 			continue
 		}
-		r.tested |= 1 << key
-		trimmed := make([]string, len(list))
-		for i, id := range list {
-			trimmed[i] = strings.TrimSpace(id)
+		r.Tested |= 1 << key
+		values := make([]string, len(lists[key]))
+		for i, value := range lists[key] {
+			values[i] = key.Canonical(value)
 		}
-		if !slices.Contains(trimmed, Wildcard) {
-			r.lists[key] = trimmed
+		if !slices.Contains(values, Wildcard) {
+			r.Lists[key] = values
 		}
 	}
 	return r
 }
 
 // TestsNothing reports whether every request passes the row.
-func (r *Row) TestsNothing() bool { return r.tested == 0 && r.box == everything }
+func (r *Row) TestsNothing() bool { return r.Tested == 0 && r.box == everything }
 
 // Ranked returns rows, which are in the order of the file, with the best first.
 func Ranked(rows []Row) []*Row {

@@ -126,7 +126,7 @@ func (s *Space) escape(g region, blockers []*entry, beaten map[*Row]bool) (regio
 	return g, false
 }
 
-func (s *Space) escapeByHalves(g region, key int, blockers []*entry, beaten map[*Row]bool) (region, bool) {
+func (s *Space) escapeByHalves(g region, key Key, blockers []*entry, beaten map[*Row]bool) (region, bool) {
 	set := g.sets[key]
 	g.sets[key] = set[:len(set)/2]
 	if left, ok := s.escape(g, blockers, beaten); ok {

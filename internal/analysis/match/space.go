@@ -1,9 +1,6 @@
 package match
 
-import (
-	"slices"
-	"strconv"
-)
+import "slices"
 
 // Steps measures work. One step compares a row, or one value of its lists, with a
 // class of requests. The same input always takes the same steps.
@@ -15,7 +12,7 @@ type Space struct {
 	// Budget is the steps that are left. Below zero, every search fails.
 	Budget Steps
 
-	values  [Identifiers]values
+	values  [Keys]values
 	regions map[*Row]*region
 	// blockers and stamp serve the search that is under way.
 	blockers []*entry
@@ -34,12 +31,12 @@ type values struct {
 func NewSpace(budget Steps, tables ...[]*Row) *Space {
 	rows := slices.Concat(tables...)
 	s := &Space{Budget: budget, regions: make(map[*Row]*region, len(rows))}
-	for key := range s.values {
+	for key := range Keys {
 		s.values[key] = classify(rows, key)
 	}
 	for _, r := range rows {
-		g := &region{box: r.box, tested: r.tested}
-		for key, list := range r.lists {
+		g := &region{box: r.box, tested: r.Tested}
+		for key, list := range r.Lists {
 			if list != nil {
 				g.listed |= 1 << key
 				g.sets[key] = s.values[key].use(list)
@@ -55,12 +52,12 @@ func (s *Space) Spent() bool { return s.Budget < 0 }
 
 // classify starts from one class of all values, and lets each list divide those that
 // it touches.
-func classify(rows []*Row, key int) values {
+func classify(rows []*Row, key Key) values {
 	v := values{class: map[string]class{}}
 	successor := []class{0} // where the list at hand sends the members of each class
 	for _, r := range rows {
 		first := class(len(successor))
-		for _, id := range r.lists[key] {
+		for _, id := range r.Lists[key] {
 			old := v.class[id]
 			if old >= first { // it is listed twice
 				continue
@@ -93,21 +90,22 @@ func (v *values) use(list []string) classes {
 }
 
 // unlisted returns a value that no row lists.
-func (v *values) unlisted() string {
-	name := "other"
-	for n := 2; v.class[name] != 0; n++ {
-		name = "other" + strconv.Itoa(n)
+func (v *values) unlisted(key Key) string {
+	n := 0
+	for v.class[key.sample(n)] != 0 {
+		n++
 	}
-	return name
+	return key.sample(n)
 }
 
 // Request is one request. Its numbers are those of package arp.
 type Request[Media, Prio ~uint8] struct {
 	// IDs is empty for an identifier that is absent.
-	IDs                            [Identifiers]string
+	IDs                            [Keys]string
 	MediaType                      Media
 	ResPrio, SessionResPrio        Prio
 	Emergency, Signalling, Roaming bool
+	MPSPriority, MCSPriority       bool
 }
 
 // Example returns the plainest request of what a search has found.
@@ -117,12 +115,13 @@ func Example[Media, Prio ~uint8](s *Space, found *Found) Request[Media, Prio] {
 	r := Request[Media, Prio]{
 		MediaType: Media(b.least(media)), ResPrio: Prio(b.least(resPrio) + 1), SessionResPrio: Prio(b.least(sessionResPrio) + 1),
 		Emergency: b.least(emergency) == 1, Signalling: b.least(signalling) == 1, Roaming: b.least(roaming) == 1,
+		MPSPriority: b.least(mpsPriority) == 1, MCSPriority: b.least(mcsPriority) == 1,
 	}
-	for key, set := range g.sets {
-		if set != nil {
+	for key := range g.tested.All() {
+		if set := g.sets[key]; set != nil {
 			r.IDs[key] = s.values[key].names[set[0]]
-		} else if g.tested&(1<<key) != 0 {
-			r.IDs[key] = s.values[key].unlisted()
+		} else {
+			r.IDs[key] = s.values[key].unlisted(key)
 		}
 	}
 	return r

@@ -62,6 +62,21 @@ parts:
       emergency: {<<: *flag, about: "Whether the service URN is sos or one of its kinds."}
       signalling: {<<: *flag, about: "Whether the flow is the AF's own signalling."}
       roaming: {<<: *flag, about: "Whether the user is in a visited network."}
+      dnn: {<<: *ids, about: 'DNNs or APNs, in any case and with or without the operator identifier, or "*" for any.'}
+      slice:
+        <<: *ids
+        about: Slices, as "1" or "1-00000a", or "*" for any.
+        items: {type: string, pattern: '^(\*|[0-9]{1,3}(-[0-9A-Fa-f]{6})?)$', example: '"1-00000a"'}
+      plmn:
+        <<: *ids
+        about: Serving networks, each as its MCC and MNC, or "*" for any.
+        items: {type: string, pattern: '^(\*|[0-9]{5,6})$', example: '"00101"'}
+      ratType: {<<: *ids, about: 'Kinds of access by their N7 names, such as NR, EUTRA and WLAN, or "*" for any.'}
+      category: {<<: *ids, about: 'Classes of subscriber, or "*" for any. An emergency session has none.'}
+      peer: {<<: *ids, about: 'The names that the host gives to AFs that it has authenticated, or "*" for any.'}
+      mpsPriority: {<<: *flag, about: "The subscription's flag for MPS."}
+      mcsPriority: {<<: *flag, about: "The subscription's flag for MCS."}
+  - &peers {<<: *ids, about: 'Only these AFs may enable it, by the names that the host gives them. "*" is any that has a name.'}
   - &profileMembers
     arp: {<<: *arp, about: "Merged with the flow's ARP, which therefore never gets worse."}
     levels: {type: object, keys: *numbered, values: *level, about: "Replaces the level of arp, by the priority level of the subscription."}
@@ -113,6 +128,7 @@ parts:
       mcsPriorityLevel: {<<: *octet, about: "Selects among the levels of each MCS profile."}
       imsSignallingPrio: {<<: *flag, about: "Holds IMS priority, on the IMS DNN."}
       mpsOnDemand: {<<: *flag, about: "The user may ask for MPS, but does not have it all the time."}
+      category: {<<: *id, about: "The subscriber's class, which rows can test."}
   - &vplmnQos
     type: object
     open: true
@@ -198,6 +214,7 @@ files:
               needs: {priorityLevel: [5qi]}
               members:
                 name: {type: string, maxLength: 256, about: "Shown in reasons and warnings."}
+                refuse: {<<: *flag, about: "Refuses the requests for which no better row sets an ARP. Such a row sets nothing."}
                 override: {<<: *flag, about: "The row outranks all others."}
                 match: *match
                 5qi: *qci
@@ -235,7 +252,11 @@ files:
             members:
               <<: *profileMembers
               afAppIds: {type: array, items: *id, about: 'The applications whose rules it raises. "*" is every rule.'}
-          messaging: {<<: *profile, about: "MPS for Messaging, which an AF enables. It raises signalling and MESSAGE media."}
+              peers: *peers
+          messaging:
+            <<: *profile
+            about: MPS for Messaging, which an AF enables. It raises signalling and MESSAGE media.
+            members: {<<: *profileMembers, peers: *peers}
       mcs:
         about: The same for mission-critical services.
         type: object
@@ -243,10 +264,11 @@ files:
           pduConnectivity: {<<: *profile, about: "Held by mcsPriority. It raises the default flow and every rule but MC rules."}
           ims: {<<: *profile, about: "Held on the IMS DNN by imsSignallingPrio or an MC call. It raises the default flow and signalling."}
       emergency:
-        about: For sessions on an emergency DNN.
+        about: For emergency sessions and calls.
         type: object
         members:
-          defaultQos: {<<: *qos, about: "Takes the place of the subscribed default QoS."}
+          defaultQos: {<<: *qos, about: "Takes the place of the subscribed default QoS on an emergency DNN."}
+          floor: {<<: *flag, about: "An emergency call lifts the default flow and signalling to its level, and makes them not pre-emptable."}
       messagePriority:
         about: The priority of a session's messages, by its best ARP level. Rows are in rising order of level.
         type: array

@@ -125,8 +125,9 @@ func (d *differ) show(found *match.Found) {
 	s := arp.Service{
 		MediaType: r.MediaType, ResPrio: r.ResPrio, SessionResPrio: r.SessionResPrio,
 		Emergency: r.Emergency, Signalling: r.Signalling, Roaming: r.Roaming,
+		Facts: arp.Facts{MPSPriority: r.MPSPriority, MCSPriority: r.MCSPriority},
 	}
-	for key, id := range Identifiers(&s) {
+	for key, id := range Names(&s) {
 		*id = r.IDs[key]
 	}
 	plain := d.add(s)

@@ -70,7 +70,7 @@ func (w world) services() (all []arp.Service) {
 			SessionResPrio: []arp.ResPrio{8, 9}[n/768%2], Emergency: n/1536%2 == 1, Signalling: n/3072%2 == 1, Roaming: n/6144 == 1,
 		}
 		for i, key := range w {
-			*table.Identifiers(&s)[key] = []string{"", "a", "other", "z"}[n>>(2*i)%4]
+			*table.Names(&s)[key] = []string{"", "a", "other", "z"}[n>>(2*i)%4]
 		}
 		all = append(all, s)
 	}

@@ -57,30 +57,31 @@ const none = "none"
 // Failures returns the tests of m that a service does not pass.
 func Failures(m *arp.Match, s *arp.Service) []Failure {
 	var failed []Failure
-	ids := Identifiers(s)
-	for key, list := range (*Match)(m).Lists() {
-		failed = append(failed, testIdentifier(IdentifierKeys[key], list, strings.TrimSpace(*ids[key]))...)
+	names, lists := Names(s), (*Match)(m).Lists()
+	for key := range match.Keys {
+		failed = append(failed, testName(key, lists[key], key.Canonical(*names[key]))...)
 	}
 	return slices.Concat(failed,
 		testMedia(m.MediaType, s.MediaType),
 		testPrio("ResPrio", m.MinResPrio, m.MaxResPrio, s.ResPrio),
 		testPrio("SessionResPrio", m.MinSessionResPrio, m.MaxSessionResPrio, s.SessionResPrio),
 		testFlag("emergency", m.Emergency, s.Emergency), testFlag("signalling", m.Signalling, s.Signalling), testFlag("roaming", m.Roaming, s.Roaming),
+		testFlag("mpsPriority", m.MPSPriority, s.Facts.MPSPriority), testFlag("mcsPriority", m.MCSPriority, s.Facts.MCSPriority),
 	)
 }
 
-func testIdentifier(key string, list []string, id string) []Failure {
+func testName(key match.Key, list []string, id string) []Failure {
 	passes := func(listed string) bool {
-		listed = strings.TrimSpace(listed)
+		listed = key.Canonical(listed)
 		return id != "" && (listed == id || listed == match.Wildcard)
 	}
 	switch {
 	case list == nil || slices.ContainsFunc(list, passes):
 		return nil
 	case id == "":
-		return []Failure{{key, oneOf(list, fault.Quote), none}}
+		return []Failure{{key.String(), oneOf(list, fault.Quote), none}}
 	}
-	return []Failure{{key, oneOf(list, fault.Quote), fault.Quote(id)}}
+	return []Failure{{key.String(), oneOf(list, fault.Quote), fault.Quote(id)}}
 }
 
 func testMedia(list []arp.MediaType, t arp.MediaType) []Failure {

@@ -7,12 +7,12 @@ import (
 	"github.com/pccprio/pccprio/internal/analysis/match"
 )
 
-// IdentifierKeys names the identifiers, in the order of package match.
-var IdentifierKeys = [match.Identifiers]string{"mpsId", "mcsId", "mcpttId", "mcVideoId", "gcsId", "afAppId", "qosReference"}
-
-// Identifiers returns a service's, in the order of IdentifierKeys.
-func Identifiers(s *arp.Service) [match.Identifiers]*string {
-	return [...]*string{&s.MPSID, &s.MCSID, &s.MCPTTID, &s.MCVideoID, &s.GCSID, &s.AFAppID, &s.QoSReference}
+// Names returns a service's value for each key.
+func Names(s *arp.Service) [match.Keys]*string {
+	f := &s.Facts
+	return [...]*string{
+		&s.MPSID, &s.MCSID, &s.MCPTTID, &s.MCVideoID, &s.GCSID, &s.AFAppID, &s.QoSReference, &f.DNN, &f.Slice, &f.PLMN, &f.RATType, &f.Category, &s.Peer,
+	}
 }
 
 // Match is an arp.Match in the form that package match reads.
@@ -36,7 +36,7 @@ func New(cfg arp.Config) (*Table, error) {
 	rows := make([]match.Row, len(cfg.Rows))
 	for i := range rows {
 		r := &cfg.Rows[i]
-		rows[i] = Match(r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid()})
+		rows[i] = Match(r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid(), Refuses: r.Refuse})
 	}
 	return &Table{cfg, compiled, match.Ranked(rows)}, nil
 }

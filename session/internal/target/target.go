@@ -24,6 +24,7 @@ type Policy struct {
 	MPS     *mps.Policy
 	// EmergencyDefault is zero if an emergency session keeps the subscribed QoS.
 	EmergencyDefault arp.QoS
+	EmergencyFloor   bool
 }
 
 // Setup is what is known of the session itself.
