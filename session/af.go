@@ -52,7 +52,7 @@ func (st *step) openAF(a *Authorize) (*record.AF, error) {
 		at, st.AFs = len(st.AFs)-1, append(slices.Delete(st.AFs, at, at+1), af)
 	}
 	af := st.ChangeAF(at)
-	in := a.inherited(cmp.Or(af.Inherited, &description.Inherited{}))
+	in := a.inherited(cmp.Or(af.Inherited, &description.Inherited{}), af.Forked)
 	af.Inherited = st.intern(&in)
 	af.Service = af.Service || a.SignallingPath
 	af.Control = a.PreemptControlInfo.patch.Or(af.Control)

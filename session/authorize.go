@@ -37,7 +37,8 @@ type Authorize struct {
 	MPSAction mps.Action
 	// SeveralDialogues is sipForkInd or SIP-Forking-Indication (TS 29.214 A.3,
 	// TS 29.514 B.3). From true on, the AF session's requests only add: removals
-	// are ignored, no rate falls, descriptions accumulate and open gates stay open.
+	// are ignored, no rate or reservation priority falls, an identifier or an emergency
+	// that is cleared stays, descriptions accumulate and open gates stay open.
 	// False or Clear is then the final answer. If that names any component, those
 	// that it does not name are removed, and so are sub-components.
 	//

@@ -31,13 +31,18 @@ func (a *Authorize) component(key string, r *description.Request) *Component {
 	return nil
 }
 
-func (a *Authorize) inherited(old *description.Inherited) description.Inherited {
-	return description.Inherited{
+func (a *Authorize) inherited(earlier *description.Inherited, forked bool) description.Inherited {
+	old := earlier.Described()
+	in := description.Inherited{
 		MPSID: a.MPSID.patch.Or(old.MPSID), MCSID: a.MCSID.patch.Or(old.MCSID), MCPTTID: a.MCPTTID.patch.Or(old.MCPTTID),
 		MCVideoID: a.MCVideoID.patch.Or(old.MCVideoID), GCSID: a.GCSID.patch.Or(old.GCSID),
 		AFAppID: a.AFAppID.patch.Or(old.AFAppID), ResPrio: a.ResPrio.patch.Or(old.ResPrio),
 		Emergency: patch.Map(a.ServiceURN.patch, arp.IsEmergency).Or(old.Emergency),
 	}
+	if description.DialogueOf(forked, a.SeveralDialogues.patch) == description.Early {
+		in.Keep(earlier)
+	}
+	return in
 }
 
 // applyTo returns what becomes of the component's description, or nil if it goes.

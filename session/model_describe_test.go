@@ -15,7 +15,8 @@ import (
 // What the model's AFs have described: deltas and forking.
 
 type modelAF struct {
-	service    arp.Service // the members that components inherit
+	described  arp.Service // the members that components inherit
+	service    arp.Service // the same, and what early dialogues keep
 	components map[string]*modelComponent
 	forked     bool
 
@@ -44,7 +45,10 @@ type modelComponent struct {
 	status                         session.FlowStatus
 	subs                           map[string]modelSub
 
-	asked modelMedia // the description, and what early dialogues keep
+	// These are the description, and what early dialogues keep.
+	asked   modelMedia
+	resPrio arp.ResPrio // its own, or else its AF session's
+	afAppID string      // its own
 }
 
 type modelSub struct {
@@ -77,6 +81,7 @@ func (af *modelAF) patch(e session.Authorize, now int) (named []string) {
 	modelPatch(&af.forked, e.SeveralDialogues)
 	final := wasForked && !af.forked
 	af.seen.note("final answer", final)
+	af.askService(final)
 	if af.forked {
 		e = af.withoutRemovals(e)
 	}
@@ -92,26 +97,51 @@ func (af *modelAF) patch(e session.Authorize, now int) (named []string) {
 	}
 	for _, c := range af.components {
 		af.askMedia(c, final)
+		af.askPriority(c)
 		af.signalled = af.signalled || c.signalling()
 	}
 	return named
 }
 
 func (af *modelAF) patchOwn(e session.Authorize, now int) {
-	modelPatch(&af.service.MPSID, e.MPSID)
-	modelPatch(&af.service.MCSID, e.MCSID)
-	modelPatch(&af.service.MCPTTID, e.MCPTTID)
-	modelPatch(&af.service.MCVideoID, e.MCVideoID)
-	modelPatch(&af.service.GCSID, e.GCSID)
-	modelPatch(&af.service.AFAppID, e.AFAppID)
-	modelPatch(&af.service.ResPrio, e.ResPrio)
+	modelPatch(&af.described.MPSID, e.MPSID)
+	modelPatch(&af.described.MCSID, e.MCSID)
+	modelPatch(&af.described.MCPTTID, e.MCPTTID)
+	modelPatch(&af.described.MCVideoID, e.MCVideoID)
+	modelPatch(&af.described.GCSID, e.GCSID)
+	modelPatch(&af.described.AFAppID, e.AFAppID)
+	modelPatch(&af.described.ResPrio, e.ResPrio)
 	if e.ServiceURN != (session.Field[string]{}) {
-		af.service.Emergency = modelIsEmergency(e.ServiceURN)
+		af.described.Emergency = modelIsEmergency(e.ServiceURN)
 	}
 	modelPatch(&af.control, e.PreemptControlInfo)
 	if _, given := e.PreemptControlInfo.Get(); given {
 		af.controlAt = now
 	}
+}
+
+// askService brings up to date what the AF session gives its components.
+func (af *modelAF) askService(final bool) {
+	was, now := af.service, af.described
+	if af.forked {
+		now.MPSID, now.MCSID, now.GCSID = cmp.Or(now.MPSID, was.MPSID), cmp.Or(now.MCSID, was.MCSID), cmp.Or(now.GCSID, was.GCSID)
+		now.MCPTTID, now.MCVideoID = cmp.Or(now.MCPTTID, was.MCPTTID), cmp.Or(now.MCVideoID, was.MCVideoID)
+		now.AFAppID, now.Emergency = cmp.Or(now.AFAppID, was.AFAppID), now.Emergency || was.Emergency
+		now.ResPrio = max(now.ResPrio, was.ResPrio)
+	}
+	af.seen.note("fork keeps what is inherited", now != af.described)
+	af.seen.note("final answer changes what is inherited", final && now != was)
+	af.service = now
+}
+
+// askPriority does the same for a component.
+func (af *modelAF) askPriority(c *modelComponent) {
+	resPrio, afAppID := cmp.Or(c.own.service.ResPrio, af.service.ResPrio), c.own.service.AFAppID
+	if af.forked {
+		af.seen.note("fork keeps a component's priority", c.resPrio > resPrio)
+		resPrio, afAppID = max(resPrio, c.resPrio), cmp.Or(afAppID, c.afAppID)
+	}
+	c.resPrio, c.afAppID = resPrio, afAppID
 }
 
 // withoutRemovals returns the request as an early dialogue's is read.
@@ -233,9 +263,9 @@ func (c *modelComponent) request(af arp.Service) modelRequest {
 	r := c.own
 	s := &r.service
 	s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID = af.MPSID, af.MCSID, af.MCPTTID, af.MCVideoID, af.GCSID
-	s.AFAppID = cmp.Or(s.AFAppID, af.AFAppID)
+	s.AFAppID = cmp.Or(c.afAppID, af.AFAppID)
 	s.SessionResPrio = cmp.Or(af.ResPrio, arp.Prio1)
-	s.ResPrio = cmp.Or(s.ResPrio, s.SessionResPrio)
+	s.ResPrio = cmp.Or(c.resPrio, s.SessionResPrio)
 	s.Emergency, s.Signalling = af.Emergency, c.signalling()
 	r.up, r.down, r.flows = c.asked.up, c.asked.down, c.asked.flows()
 	return r

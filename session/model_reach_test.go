@@ -22,6 +22,7 @@ var modelCases = []string{
 	"sent for its flows alone", "sent for a guaranteed rate alone", "sent for defQosFlowIndication alone",
 
 	"fork ignores a removal", "fork keeps a rate", "fork keeps a description", "fork keeps a gate open",
+	"fork keeps what is inherited", "fork keeps a component's priority", "final answer changes what is inherited",
 	"final answer lowers a rate", "final answer drops a component", "final answer drops a flow",
 
 	"other trigger ignored", "credit report ignored", "only signalling lost",

@@ -113,3 +113,29 @@ func TestInconsistentFlowsAreRefused(t *testing.T) {
 		testkit.Refused(t, new(session.State).UnmarshalJSON(data), session.ErrInvalid, "damaged", want)
 	}
 }
+
+func TestWhatAForkKeepsIsStored(t *testing.T) {
+	h := newHost(t, baseConfig())
+	h.step(
+		h.n5("a", `{"mcpttId": "x", "servUrn": "sos", "resPrio": "PRIO_9", "medComponents": {"1": {"resPrio": "PRIO_16", "afAppId": "y"}}}`),
+		h.n5("a", `{"sipForkInd": "SEVERAL_DIALOGUES", "mcpttId": null, "servUrn": null, "resPrio": "PRIO_3",
+			"medComponents": {"1": {"resPrio": "PRIO_2", "afAppId": null}}}`),
+	)
+	plain := newHost(t, baseConfig())
+	plain.step(plain.n5("a", `{"resPrio": "PRIO_3", "medComponents": {"1": {"resPrio": "PRIO_2"}}}`))
+	kept, described := h.rule("a/1").QoS, plain.rule("a/1").QoS
+	require.NotEqual(t, kept, described)
+
+	text, err := json.Marshal(h.state)
+	require.NoError(t, err)
+	binary, err := h.state.MarshalBinary()
+	require.NoError(t, err)
+	for _, open := range []func() error{func() error { return h.state.UnmarshalJSON(text) }, func() error { return h.state.UnmarshalBinary(binary) }} {
+		require.NoError(t, open())
+		assert.Equal(t, kept, h.rule("a/1").QoS)
+		h.step(h.n5("a", `{"sipForkInd": null}`))
+		assert.Equal(t, described, h.rule("a/1").QoS)
+		h.step(h.n5("a", `{"mcpttId": "x"}`))
+		assert.NotEqual(t, kept, h.rule("a/1").QoS, "the component's priority is PRIO_2 again")
+	}
+}

@@ -31,6 +31,7 @@ type Inherited struct {
 	MPSID, MCSID, MCPTTID, MCVideoID, GCSID, AFAppID string
 	ResPrio                                          arp.ResPrio
 	Emergency                                        bool
+	Kept                                             Kept
 }
 
 // Service is the table's view of the AF session's own values.
@@ -57,6 +58,7 @@ type Component struct {
 	PreemptCap            arp.Capability
 	PreemptVuln           arp.Vulnerability
 	Sharing               bool
+	Kept                  Kept
 
 	// These come from the host only.
 	QoS    arp.QoS

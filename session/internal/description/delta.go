@@ -64,7 +64,10 @@ func (r *Request) Unnamed(old *Component) (*Component, error) {
 		return old, nil
 	}
 	next := *old
-	next.Inherited = r.Inherited
+	next.inherit(r.Inherited)
+	if r.Dialogue == Early {
+		next.keepService(old)
+	}
 	if r.Dialogue == Final {
 		m := old.Media.Unpack(nil)
 		if err := next.SetMedia(old.AF(), old.Key(), &m); err != nil {
@@ -91,7 +94,8 @@ func (r *Request) Named(old *Component, d *Delta, subs []SubDelta) (*Component, 
 	if old != nil {
 		*next = *old
 	}
-	next.Inherited, next.Number = r.Inherited, cmp.Or(d.Number, next.Number)
+	next.inherit(r.Inherited)
+	next.Number = cmp.Or(d.Number, next.Number)
 	next.apply(&d.Members)
 	var room [FewSubs]Sub
 	m := next.Media.Unpack(room[:0])
@@ -107,6 +111,7 @@ func (r *Request) Named(old *Component, d *Delta, subs []SubDelta) (*Component, 
 		return nil, fault.At(err, "prioSharingClass")
 	}
 	if r.Dialogue == Early && old != nil {
+		next.keepService(old)
 		return next, next.keep(&old.Provision)
 	}
 	return next, nil

@@ -3,6 +3,7 @@ package snapshot
 import (
 	"slices"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/stored/compact"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
@@ -44,7 +45,8 @@ func codeOwn(c *compact.Codec, d *description.Component) {
 func codeComponent(c *compact.Codec, af *record.AF, key string, d *description.Component) {
 	differs, widened := c.Writing() && !sameInherited(d.Inherited, af.Inherited), d.Widened
 	labelled := d.AFAppID != "" || d.QoSReference != "" || d.Class != ""
-	if c.Flags(&d.Sharing, &differs, &labelled, &widened); differs {
+	kept := d.Kept != description.Kept{}
+	if c.Flags(&d.Sharing, &differs, &labelled, &widened, &kept); differs {
 		codeInherited(c, &d.Inherited)
 	} else if c.Reading() {
 		d.Inherited = af.Inherited
@@ -63,6 +65,9 @@ func codeComponent(c *compact.Codec, af *record.AF, key string, d *description.C
 	if widened {
 		codeEarly(c, d)
 	}
+	if kept {
+		codeKept(c, &d.Kept)
+	}
 }
 
 func sameInherited(a, b *description.Inherited) bool { return a == b || *a == *b }
@@ -76,8 +81,19 @@ func codeInherited(c *compact.Codec, p **description.Inherited) {
 		compact.Text(c, id)
 	}
 	compact.Number(c, &in.ResPrio)
-	if c.Flags(&in.Emergency); c.Reading() {
+	kept := in.Kept != description.Kept{}
+	if c.Flags(&in.Emergency, &kept); kept {
+		codeKept(c, &in.Kept)
+	}
+	if c.Reading() {
 		c.Check(in.Service().Validate())
+	}
+}
+
+func codeKept(c *compact.Codec, k *description.Kept) {
+	compact.Number(c, &k.Members)
+	if compact.Number(c, &k.ResPrio); c.Reading() {
+		c.Check(fault.At(arp.Service{ResPrio: k.ResPrio}.Validate(), "kept"))
 	}
 }
 

@@ -67,6 +67,13 @@ type savedInherited struct {
 	ResPrio   arp.ResPrio `json:"resPrio,omitempty"`
 	// Since version 2.
 	Emergency bool `json:"emergency,omitempty"`
+	// Since version 3.
+	Kept savedKept `json:"kept,omitzero"`
+}
+
+type savedKept struct {
+	Members description.KeptMembers `json:"members"`
+	ResPrio arp.ResPrio             `json:"resPrio,omitempty"`
 }
 
 type savedRule struct {
@@ -113,6 +120,8 @@ type savedRequest struct {
 	RS     *arp.BitRate     `json:"rsBw,omitempty"`
 	RR     *arp.BitRate     `json:"rrBw,omitempty"`
 	Early  *savedEarly      `json:"early,omitempty"`
+	// Since version 3.
+	Kept savedKept `json:"kept,omitzero"`
 }
 
 // savedEarly is a component's provision while its early dialogues add to it.

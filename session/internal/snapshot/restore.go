@@ -136,7 +136,7 @@ func (s *restorer) request(saved *savedRequest) (*description.Component, error) 
 		ID: description.RuleID(saved.ID), Number: saved.Number,
 		AFAppID: string(saved.AFAppID), QoSReference: string(saved.QoSReference), MediaType: saved.MediaType, ResPrio: saved.ResPrio,
 		PreemptCap: saved.PreemptCap, PreemptVuln: saved.PreemptVuln, Sharing: saved.Sharing, Class: sharing.Class(saved.Class),
-		Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned,
+		Signalling: saved.Signalling, QoS: saved.QoS, Pinned: saved.Pinned, Kept: description.Kept(saved.Kept),
 	}
 	af := description.AFID(saved.AF)
 	if af == "" {
@@ -170,7 +170,7 @@ func (saved *savedInherited) restore() *description.Inherited {
 	return &description.Inherited{
 		MPSID: string(saved.MPSID), MCSID: string(saved.MCSID), MCPTTID: string(saved.MCPTTID),
 		MCVideoID: string(saved.MCVideoID), GCSID: string(saved.GCSID), AFAppID: string(saved.AFAppID), ResPrio: saved.ResPrio,
-		Emergency: saved.Emergency,
+		Emergency: saved.Emergency, Kept: description.Kept(saved.Kept),
 	}
 }
 

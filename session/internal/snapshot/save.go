@@ -104,7 +104,7 @@ func saveInherited(in *description.Inherited) savedInherited {
 	return savedInherited{
 		MPSID: stored.Text(in.MPSID), MCSID: stored.Text(in.MCSID), MCPTTID: stored.Text(in.MCPTTID),
 		MCVideoID: stored.Text(in.MCVideoID), GCSID: stored.Text(in.GCSID), AFAppID: stored.Text(in.AFAppID), ResPrio: in.ResPrio,
-		Emergency: in.Emergency,
+		Emergency: in.Emergency, Kept: savedKept(in.Kept),
 	}
 }
 
@@ -116,6 +116,7 @@ func saveRequest(c *description.Component) savedRequest {
 		PreemptCap: c.PreemptCap, PreemptVuln: c.PreemptVuln, Sharing: c.Sharing, Class: stored.Text(c.Class),
 		Rates: saveRates(m.Bandwidth.Max), Signalling: c.Signalling, QoS: c.QoS, Pinned: c.Pinned,
 		Status: m.Status, Min: saveRates(m.Bandwidth.Min), RS: saveRate(m.Bandwidth.RS), RR: saveRate(m.Bandwidth.RR), Early: saveEarly(c),
+		Kept: savedKept(c.Kept),
 	}
 	for i := range m.Subs {
 		saved.Subs = append(saved.Subs, saveSub(&m.Subs[i]))
