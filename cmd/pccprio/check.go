@@ -70,7 +70,7 @@ func (r *checkRun) checkPath(path string, o check.Options) (schema.Kind, check.R
 		r.print(finding)
 	}
 	if len(result.Findings) == 0 && !r.json {
-		r.say("ok   %s: %s", f.Name, kindNames[o.Kind])
+		r.say("ok   %s: %s", f.Name, o.Kind.Words())
 	}
 	return o.Kind, result
 }

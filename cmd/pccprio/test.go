@@ -1,18 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"slices"
 	"strings"
 
-	"github.com/pccprio/pccprio/arbitration"
-	"github.com/pccprio/pccprio/arbitration/area"
 	"github.com/pccprio/pccprio/internal/analysis/check"
 	"github.com/pccprio/pccprio/internal/analysis/schema"
+	"github.com/pccprio/pccprio/internal/test/junit"
 	"github.com/pccprio/pccprio/internal/test/scenario"
-	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/internal/text/source"
 )
@@ -37,7 +34,7 @@ type testRun struct {
 
 	deployed scenario.Deployed
 	coverage *coverage // nil without a session policy
-	report   junitReport
+	suites   []junit.Suite
 	worst    status
 }
 
@@ -45,14 +42,17 @@ func (r *testRun) run(paths []string) (status, error) {
 	if len(paths) == 0 {
 		return badInput, usageError("give a scenario, or a folder of them")
 	}
-	if err := checkReportPath(r.junitPath); err != nil {
+	if r.junitPath == "-" {
+		return badInput, usageError("-junit takes a file")
+	}
+	if err := source.CheckOverwrite("-junit", r.junitPath, "XML"); err != nil {
 		return badInput, err
 	}
 	if err := r.deploy(); errors.As(err, new(usageError)) {
 		return badInput, err
 	} else if err != nil {
 		r.refuse(r.policyPath, err)
-		return badInput, r.report.write(r.junitPath) // so that no earlier report passes for this one
+		return badInput, r.writeReport() // so that no earlier report passes for this one
 	}
 	for _, path := range paths {
 		r.runPath(path)
@@ -60,7 +60,7 @@ func (r *testRun) run(paths []string) (status, error) {
 	if r.coverage != nil {
 		r.coverage.print(r.console)
 	}
-	if err := r.report.write(r.junitPath); err != nil {
+	if err := r.writeReport(); err != nil {
 		return badInput, err
 	}
 	return r.worst, nil
@@ -93,11 +93,8 @@ func (r *testRun) deploy() error {
 
 func (r *testRun) deployNetwork(f *source.File) (err error) {
 	n := &scenario.Network{}
-	if n.Config, err = decode.Strict[arbitration.Config](f.Root.JSON()); err == nil {
-		n.Policy, err = arbitration.Compile(n.Config)
-	}
-	if err != nil {
-		return faultsOf(f, check.Options{Kind: schema.Arbitrator}, err)
+	if n.Config, n.Policy, err = check.Arbitrator(f); err != nil {
+		return err
 	}
 	if r.deployed.Network = n; r.areasPath == "" {
 		return nil
@@ -105,14 +102,8 @@ func (r *testRun) deployNetwork(f *source.File) (err error) {
 	if f, err = source.Open(r.areasPath, r.stdin); err != nil {
 		return err
 	}
-	cfg, err := decode.Strict[area.Config](f.Root.JSON())
-	if err = cmp.Or(err, cfg.CheckAgainst(n.Config)); err == nil {
-		n.Table, err = area.Compile(cfg)
-	}
-	if err != nil {
-		return faultsOf(f, check.Options{Kind: schema.Areas, Network: &n.Config}, err)
-	}
-	return nil
+	_, n.Table, err = check.Areas(f, n.Config)
+	return err
 }
 
 func (r *testRun) runPath(path string) {
@@ -124,7 +115,7 @@ func (r *testRun) runPath(path string) {
 			return
 		}
 	}
-	inFolder, suites := !slices.Equal(files, []string{path}), len(r.report.Suites)
+	inFolder, suites := !slices.Equal(files, []string{path}), len(r.suites)
 	for _, file := range files {
 		switch f, err := source.Open(file, r.stdin); {
 		case err != nil:
@@ -133,7 +124,7 @@ func (r *testRun) runPath(path string) {
 			r.runFile(f)
 		}
 	}
-	if len(r.report.Suites) == suites {
+	if len(r.suites) == suites {
 		r.refuse(path, source.NewError(path, errors.New("the folder has no scenario")))
 	}
 }
@@ -146,17 +137,17 @@ func isConfiguration(f *source.File) bool {
 
 func (r *testRun) refuse(file string, err error) {
 	r.fail(err)
-	r.report.addError(file, err)
+	r.suites = append(r.suites, brokenSuite(file, err))
 	r.worst = badInput
 }
 
 func (r *testRun) runFile(f *source.File) {
 	s, err := scenario.Load(f.Root.JSON(), r.deployed)
 	if err != nil {
-		r.refuse(f.Name, faultsOf(f, check.Options{Kind: schema.Scenario}, err))
+		r.refuse(f.Name, check.Faults(f, check.Options{Kind: schema.Scenario}, err))
 		return
 	}
-	suite := junitSuite{Name: f.Name}
+	suite := junit.Suite{Name: f.Name}
 	if s.Session != nil {
 		for step := range s.Session.Run() {
 			r.record(f, &suite, &step.Outcome, step.Line)
@@ -168,15 +159,15 @@ func (r *testRun) runFile(f *source.File) {
 			r.record(f, &suite, &step.Outcome, step.Line)
 		}
 	}
-	r.report.add(&suite)
-	if suite.Failures > 0 {
+	r.suites = append(r.suites, suite)
+	if suite.Count(junit.Failed) > 0 {
 		r.worst = max(r.worst, objection)
 	}
 	r.summarize(&suite, r.policyPath != "" && (s.Session != nil) != (r.deployed.Policy != nil))
 }
 
-func (r *testRun) record(f *source.File, suite *junitSuite, o *scenario.Outcome, line func(file string) []byte) {
-	suite.addStep(o)
+func (r *testRun) record(f *source.File, suite *junit.Suite, o *scenario.Outcome, line func(file string) []byte) {
+	suite.Cases = append(suite.Cases, stepCase(f.Name, o))
 	tell := r.say
 	if r.json {
 		_, _ = r.out.Write(line(f.Name))
@@ -190,15 +181,15 @@ func (r *testRun) record(f *source.File, suite *junitSuite, o *scenario.Outcome,
 }
 
 // summarize says so if a scenario is of another kind than -policy.
-func (r *testRun) summarize(suite *junitSuite, otherKind bool) {
+func (r *testRun) summarize(suite *junit.Suite, otherKind bool) {
 	const own = "it ran on its own configuration, as -policy is of another kind"
 	switch {
 	case r.json && otherKind:
 		r.complain("%s: %s", suite.Name, own)
 	case r.json:
-	case suite.Failures > 0:
-		r.say("FAIL %s: %d of %d steps not as expected%s", suite.Name, suite.Failures, suite.Tests, when(otherKind, "; "+own))
+	case suite.Count(junit.Failed) > 0:
+		r.say("FAIL %s: %d of %d steps not as expected%s", suite.Name, suite.Count(junit.Failed), len(suite.Cases), when(otherKind, "; "+own))
 	default:
-		r.say("ok   %s: %d of %[2]d steps as expected%s", suite.Name, suite.Tests, when(otherKind, "; "+own))
+		r.say("ok   %s: %d of %[2]d steps as expected%s", suite.Name, len(suite.Cases), when(otherKind, "; "+own))
 	}
 }

@@ -74,9 +74,25 @@ func TestJUnit(t *testing.T) {
 	assert.Contains(t, stdout, `wrong.yaml:5:7: step 1: rules["a/1"]: wanted none, got 1 10/`)
 	assert.Contains(t, stderr, "broken.json:1:1: error: not JSON")
 
-	var report junitReport
+	type note struct {
+		Message string `xml:"message,attr"`
+		Text    string `xml:",chardata"`
+	}
+	var report struct {
+		Tests    int `xml:"tests,attr"`
+		Failures int `xml:"failures,attr"`
+		Errors   int `xml:"errors,attr"`
+		Suites   []struct {
+			Name  string `xml:"name,attr"`
+			Cases []struct {
+				Name    string `xml:"name,attr"`
+				Failure *note  `xml:"failure"`
+				Error   *note  `xml:"error"`
+			} `xml:"testcase"`
+		} `xml:"testsuite"`
+	}
 	require.NoError(t, xml.Unmarshal([]byte(read(t, path)), &report))
-	assert.Equal(t, junitCounts{Tests: 5, Failures: 1, Errors: 1}, report.junitCounts)
+	assert.Equal(t, [3]int{5, 1, 1}, [3]int{report.Tests, report.Failures, report.Errors})
 	require.Len(t, report.Suites, 3)
 	assert.Nil(t, report.Suites[0].Cases[0].Failure)
 	assert.Contains(t, report.Suites[1].Cases[0].Failure.Text, `rules["</x>&"]`)

@@ -30,6 +30,14 @@ const (
 // Kinds returns them all.
 func Kinds() []Kind { return []Kind{Policy, Arbitrator, Scenario, Wire, Areas} }
 
+// Words returns what a file of the kind is, such as "a scenario".
+func (k Kind) Words() string {
+	return map[Kind]string{
+		Policy: "a session policy", Arbitrator: "an arbitrator's configuration", Wire: "a configuration of wire",
+		Areas: "a table of cells", Scenario: "a scenario",
+	}[k]
+}
+
 // Schema has the keywords of draft 7 that the files need.
 type Schema struct {
 	Draft         string              `json:"$schema,omitempty"       yaml:"-"`

@@ -64,10 +64,10 @@ type mark struct {
 	line, column int
 }
 
-// Open reads a file, or stdin for "-", and no more of it than the limit. An error is
-// an *Error.
+// Open reads a file, and no more of it than the limit. The path "-" is stdin, unless
+// that is nil. An error is an *Error.
 func Open(path string, stdin io.Reader) (*File, error) {
-	if path == "-" {
+	if path == "-" && stdin != nil {
 		return Read("standard input", stdin)
 	}
 	f, err := os.Open(path)
@@ -145,6 +145,20 @@ func (f *File) Locate(err error) *Error {
 	}
 	node, _ := f.Root.Find(path)
 	return &Error{f.Position(node.Offset()), err}
+}
+
+// Decode reads a file into a T, refuses an unknown or repeated key, and then validates
+// it, unless validate is nil. An error is an *Error. Package check loads the library's
+// own configurations.
+func Decode[T any](f *File, validate func(*T) error) (T, error) {
+	value, err := decode.Strict[T](f.Root.JSON())
+	if err == nil && validate != nil {
+		err = validate(&value)
+	}
+	if err != nil {
+		return *new(T), f.Locate(err)
+	}
+	return value, nil
 }
 
 // offsetOf is for a part of the file's JSON, whose capacity ends at the same byte.
