@@ -138,10 +138,11 @@ func (d *Diameter) Open(o Open) wire.Input {
 // Update implements Dialect. The triggers are those of TS 29.212 5.3.7.
 func (d *Diameter) Update(u Update) wire.Input {
 	r := diameter.CCR{
-		UE: ue(slices.Concat(u.Lost, u.Gained), "", ""), DefaultEPSBearerQoS: defaultBearer(u.DefaultQoS), SGSNMCCMNC: u.PLMN, Reports: ruleReports(u.Report),
+		UE: ue(slices.Concat(u.Lost, u.Gained), "", ""), DefaultEPSBearerQoS: defaultBearer(cmp.Or(u.DefaultQoS, u.Echo)),
+		SGSNMCCMNC: u.PLMN, Reports: ruleReports(u.Report),
 	}
 	for trigger, happened := range [...]bool{
-		4: u.PLMN != "", 18: u.Gained != nil, 19: u.Lost != nil, 20: r.DefaultEPSBearerQoS != nil,
+		4: u.PLMN != "", 18: u.Gained != nil, 19: u.Lost != nil, 20: u.DefaultQoS != arp.QoS{},
 		15: slices.ContainsFunc(u.Report.Rules, func(r session.RuleReport) bool { return r.OtherTrigger }),
 		22: slices.ContainsFunc(u.Report.Rules, isSuccess),
 		34: u.Report.DefaultQoS == session.Failure, 57: u.Report.DefaultQoS == session.Success,
@@ -150,7 +151,7 @@ func (d *Diameter) Update(u Update) wire.Input {
 			r.EventTriggers = append(r.EventTriggers, uint32(trigger))
 		}
 	}
-	return d.ccr(r, Session, 2, u.Number)
+	return d.ccr(r, cmp.Or(u.Session, Session), 2, u.Number)
 }
 
 func isSuccess(r session.RuleReport) bool {

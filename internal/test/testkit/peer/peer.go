@@ -58,12 +58,14 @@ type Open struct {
 
 // Update is a later request of a gateway.
 type Update struct {
-	Number Number
-	Report session.Report
-	// DefaultQoS is a new subscribed one, or zero.
-	DefaultQoS   arp.QoS
-	PLMN         string
-	Gained, Lost []netip.Prefix
+	Session string
+	Number  Number
+	Report  session.Report
+	// DefaultQoS is a new subscribed one, or zero. Without it a CCR has Echo, which is
+	// the one in force, and no trigger for that.
+	DefaultQoS, Echo arp.QoS
+	PLMN             string
+	Gained, Lost     []netip.Prefix
 }
 
 // Request is an AF's request.
@@ -72,6 +74,8 @@ type Request struct {
 	// First is set if it starts the AF session. It then subscribes to all events,
 	// unless Deaf is set.
 	First, Deaf bool
+	// NewID is the name that an N5 host offers for it, if that is not AF.
+	NewID session.AFID
 	// Address is the UE's, if that is not the usual one.
 	Address   netip.Addr
 	DNN, IMSI string
@@ -104,6 +108,8 @@ type Reply struct {
 // Answer is the answer to a peer's request.
 type Answer struct {
 	Outcome Outcome
+	// Created is the AF session that an N5 answer locates.
+	Created session.AFID
 	Change
 }
 

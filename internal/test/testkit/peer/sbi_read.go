@@ -38,6 +38,7 @@ func (d SBI) Answer(out wire.Output) (a Answer) {
 	case r.Status == 204:
 	case strings.HasPrefix(string(r.Body), `{"ascRespData"`), strings.HasPrefix(string(r.Body), `{"evsNotif"`):
 		d.read("AppSessionContext", r.Body, new(object))
+		a.Created = session.AFID(strings.TrimPrefix(r.Location, endpoint.APIRoot+AppSessions+"/"))
 	default:
 		var decision smPolicyDecision
 		d.read("SmPolicyDecision", r.Body, &decision)

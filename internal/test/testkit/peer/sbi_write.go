@@ -119,7 +119,7 @@ func (SBI) Update(u Update) wire.Input {
 	addresses(body, u.Gained, "ipv4Address", "ipv6AddressPrefix")
 	addresses(body, u.Lost, "relIpv4Address", "relIpv6AddressPrefix")
 	network(body, u.PLMN)
-	return request("POST", Policies+"/"+Session+"/update", "", body)
+	return request("POST", Policies+"/"+cmp.Or(u.Session, Session)+"/update", "", body)
 }
 
 func reports(report session.Report) object {
@@ -173,7 +173,7 @@ func (SBI) Request(r Request) wire.Input {
 			{"event": "SUCCESSFUL_QOS_UPDATE"}, {"event": "FAILED_QOS_UPDATE"},
 		}}
 	}
-	return request("POST", AppSessions, string(r.AF), object{"ascReqData": data})
+	return request("POST", AppSessions, string(cmp.Or(r.NewID, r.AF)), object{"ascReqData": data})
 }
 
 func serviceInformation(r *Request) object {
