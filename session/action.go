@@ -11,7 +11,7 @@ func (st *step) applyAction(af *record.AF, action mps.Action) error {
 	if action == 0 {
 		return nil
 	}
-	outcome, err := st.policy.plan.MPS.Authorize(st.Setup.MPS(), af.Holds, action)
+	outcome, err := af.Act(st.policy.parts(), &st.Setup, action)
 	if err != nil {
 		return err
 	}
@@ -19,14 +19,6 @@ func (st *step) applyAction(af *record.AF, action mps.Action) error {
 		st.refusal = []Reason{{AF: AFID(af.ID), Why: outcome.Reason}}
 		return fault.At(fault.New(ErrNotAuthorized, "%s is refused: %s", action, outcome.Reason), "mpsAction")
 	}
-	switch {
-	case !action.IsDTS():
-	case outcome.Holds.DTS && (af.DTS == record.WaitingForHold || !af.Holds.DTS):
-		af.DTS = record.WaitingForHold
-	default:
-		af.DTS = record.Waiting
-	}
-	af.Holds, af.Service = outcome.Holds, true
 	st.noteAF(af.ID, outcome.Reason)
 	return nil
 }
@@ -37,11 +29,7 @@ func (st *step) answerDTS(kind NotificationKind, why Basis) {
 		if af.DTS == record.Answered {
 			continue
 		}
-		af = st.ChangeAF(i)
-		if kind == QoSUpdateFailed && af.DTS == record.WaitingForHold {
-			af.Holds.DTS = false
-		}
-		af.DTS = record.Answered
+		st.ChangeAF(i).AnswerDTS(kind == QoSUpdateFailed)
 		st.out.Notify = append(st.out.Notify, Notification{Kind: kind, AF: AFID(af.ID)})
 		st.noteAF(af.ID, why)
 	}

@@ -84,22 +84,20 @@ func (c *Config) UnmarshalYAML(unmarshal func(any) error) error { return decode.
 
 // Policy is a compiled [Config]. It is immutable, and any number of sessions
 // and goroutines can share it.
-type Policy struct {
-	plan target.Policy
-	// messagePriorities is a pointer so that a Policy stays comparable.
-	messagePriorities *arp.MessagePriorities
-}
+type Policy target.Sealed
+
+func (p *Policy) parts() *target.Policy { return (*target.Sealed)(p).Open() }
 
 // Compile checks cfg and returns its policy, which keeps no reference to cfg.
 func Compile(cfg Config) (*Policy, error) {
 	priorities := slices.Clone(cfg.MessagePriority)
-	p := Policy{target.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS, EmergencyFloor: cfg.Emergency.Floor}, &priorities}
+	p := target.Policy{EmergencyDefault: cfg.Emergency.DefaultQoS, EmergencyFloor: cfg.Emergency.Floor, MessagePriorities: &priorities}
 	var errs [5]error
-	p.plan.Table, errs[0] = arp.Compile(cfg.Derivation)
-	p.plan.Sharing, errs[1] = sharing.Compile(cfg.Sharing)
-	p.plan.Preempt, errs[2] = preempt.Compile(cfg.Preemption)
-	p.plan.MPS, errs[3] = mps.Compile(cfg.MPS)
-	p.plan.MPS, errs[4] = p.plan.MPS.WithMCS(cfg.MCS)
+	p.Table, errs[0] = arp.Compile(cfg.Derivation)
+	p.Sharing, errs[1] = sharing.Compile(cfg.Sharing)
+	p.Preempt, errs[2] = preempt.Compile(cfg.Preemption)
+	p.MPS, errs[3] = mps.Compile(cfg.MPS)
+	p.MPS, errs[4] = p.MPS.WithMCS(cfg.MCS)
 	err := cmp.Or(
 		fault.At(errs[0], "derivation"), fault.At(errs[1], "sharing"),
 		fault.At(errs[2], "preemption"), fault.At(errs[3], "mps"), fault.At(errs[4], "mcs"),
@@ -108,7 +106,7 @@ func Compile(cfg Config) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &p, nil
+	return (*Policy)(p.Seal()), nil
 }
 
 // Warnings returns those of the derivation table. [Config.Lint] finds more.
@@ -116,19 +114,15 @@ func (p *Policy) Warnings() []arp.Warning {
 	if p == nil {
 		return nil
 	}
-	return p.plan.Table.Warnings()
+	return p.parts().Table.Warnings()
 }
 
 func (p *Policy) messagePriority(before, after *record.Session) arp.MessagePriority {
-	if len(*p.messagePriorities) == 0 {
+	rows := *p.parts().MessagePriorities
+	if len(rows) == 0 {
 		return arp.MessagePriority{}
 	}
-	return p.messagePriorities.For(min(before.BestLevel(), after.BestLevel()))
+	return rows.For(min(before.BestLevel(), after.BestLevel()))
 }
 
-func (p *Policy) validate() error {
-	if p == nil || p.plan.Table == nil {
-		return fault.At(fault.Invalid("is not from Compile"), "policy")
-	}
-	return nil
-}
+func (p *Policy) validate() error { return (*target.Sealed)(p).Validate() }

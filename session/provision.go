@@ -1,23 +1,28 @@
 package session
 
 import (
+	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/record"
 	"github.com/pccprio/pccprio/session/internal/target"
+	"github.com/pccprio/pccprio/sharing"
 )
 
 // provision works out afresh what every flow should have, and sends what
 // differs from what the gateway has.
 func (st *step) provision() error {
 	var ruleRoom [few]*target.Rule
-	var wantedRoom [few + 1]target.Wanted
-	p := &st.policy.plan
+	room := target.Room{
+		Flows: make([]mps.Flow, few+1), Members: make([]sharing.Rule, few),
+		Shared: make([]sharing.Result, few), Wanted: make([]target.Wanted, few+1),
+	}
+	p := st.policy.parts()
 	holds, err := st.Holds(p)
 	if err != nil {
 		return err
 	}
 	st.Base = p.Base(&st.Setup)
-	wanted, err := p.Want(wantedRoom[:], &st.Setup, holds, st.Targets(ruleRoom[:0]))
+	wanted, err := p.Want(room, &st.Setup, holds, st.Targets(ruleRoom[:0]))
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ func (st *step) noteSignalling(c *description.Component) {
 // use derives a rule from a description.
 func (st *step) use(r *record.Rule, c *description.Component) error {
 	before := r.Derived
-	d, err := st.policy.plan.Derive(&r.Rule, &st.Setup, c, r.Requested)
+	d, err := st.policy.parts().Derive(&r.Rule, &st.Setup, c, r.Requested)
 	if err == nil && (r.Requested || d.QoS != before) {
 		st.explainDerivation(c, &d)
 	}
@@ -102,16 +102,13 @@ func (st *step) remove(i int, why Basis) {
 // for. The caller says why, and sweeps.
 func (st *step) drop(i int, kind NotificationKind, f *finding) {
 	r := st.Rules[i]
-	c, code := r.Asked, f.FailureCode
-	if kind == Preempted {
-		code = ""
-	}
+	c := r.Asked
 	if kind == Preempted || f.Status == Active {
 		st.out.Remove = append(st.out.Remove, RuleID(c.ID))
 	}
 	if !c.IsOwn() {
 		st.notify(kind, c, f.Causes)
-		st.noteLoss(r, kind, code, f.Causes)
+		st.noteLoss(r, kind, f)
 	}
 	st.Retire(i)
 }

@@ -11,7 +11,7 @@ func (st *step) report(r *Report) error {
 		return err
 	}
 	st.settleDefault(r.DefaultQoS, cmp.Or(ledger.Version(r.DefaultVersion), st.Default.Latest.Version))
-	var failures []failure
+	failed := map[int]*finding{}
 	for findings := st.findings(r.Rules); len(findings) > 0; {
 		n := 1
 		for n < len(findings) && findings[n].id == findings[0].id {
@@ -22,11 +22,11 @@ func (st *step) report(r *Report) error {
 			return err
 		}
 		if f != nil {
-			failures = append(failures, st.newFailure(f))
+			failed[f.at] = f
 		}
 		findings = findings[n:]
 	}
-	if err := st.recoverAll(failures); err != nil {
+	if err := st.recoverAll(failed); err != nil {
 		return err
 	}
 	st.Sweep()

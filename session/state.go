@@ -58,7 +58,7 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 		return State{}, Decision{}, err
 	}
 	if setup.Emergency {
-		setup.DefaultQoS = cmp.Or(setup.DefaultQoS, policy.plan.EmergencyDefault)
+		setup.DefaultQoS = cmp.Or(setup.DefaultQoS, policy.parts().EmergencyDefault)
 	}
 	if err := cmp.Or(fault.At(setup.DefaultQoS.Validate(), "defaultQos"), fault.At(setup.VPLMNQoS.Validate(), "vplmnQos")); err != nil {
 		return State{}, Decision{}, err

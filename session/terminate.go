@@ -5,7 +5,6 @@ import (
 
 	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/internal/text/fault"
-	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/record"
@@ -39,15 +38,13 @@ func (c *TerminationCause) UnmarshalText(text []byte) error { return causeNames.
 
 // loss is what an AF session has lost in one step.
 type loss struct {
+	record.Loss
 	af      *record.AF
 	dropped []*description.Component
-	cause   TerminationCause
 	causes  []ReleaseCause
-	// media is set if a rule was not signalling, and victim if one was pre-empted.
-	media, victim bool
 }
 
-func (l *loss) terminates() bool { return l.af.Rules == 0 && l.media }
+func (l *loss) terminates() bool { return l.af.EndsWith(&l.Loss) }
 
 // losses is in the order of each AF session's first.
 type losses struct {
@@ -55,22 +52,14 @@ type losses struct {
 	at   map[description.AFID]int
 }
 
-// noteLoss counts a rule that is dropped. Code is empty for a victim.
-func (st *step) noteLoss(r *record.Rule, kind NotificationKind, code preempt.FailureCode, causes []ReleaseCause) {
-	cause := causeOf(code)
-	l := st.lossOf(r.Asked.AF(), cause)
-	l.af.Rules--
-	l.dropped, l.causes = append(l.dropped, r.Asked), append(l.causes, causes...)
-	l.media, l.victim = l.media || !r.Using.Signalling, l.victim || kind == Preempted
-	switch { // one shortage is enough, but a handover takes all
-	case cause == InsufficientQoSFlowResources:
-		l.cause = cause
-	case cause != l.cause && l.cause != InsufficientQoSFlowResources:
-		l.cause = AllSDFDeactivation
-	}
+// noteLoss counts a rule that is dropped on a finding.
+func (st *step) noteLoss(r *record.Rule, kind NotificationKind, f *finding) {
+	l := st.lossOf(r.Asked.AF())
+	l.af.Lose(&l.Loss, f.FailureCode, r.Using.Signalling, kind == Preempted)
+	l.dropped, l.causes = append(l.dropped, r.Asked), append(l.causes, f.Causes...)
 }
 
-func (st *step) lossOf(id description.AFID, first TerminationCause) *loss {
+func (st *step) lossOf(id description.AFID) *loss {
 	ls := &st.losses
 	if ls.at == nil {
 		ls.at = map[description.AFID]int{}
@@ -79,19 +68,9 @@ func (st *step) lossOf(id description.AFID, first TerminationCause) *loss {
 	if !known {
 		af := st.changeAF(id)
 		at, ls.at[id] = len(ls.list), len(ls.list)
-		ls.list = append(ls.list, loss{af: af, dropped: slices.Clip(af.Dropped()), cause: first})
+		ls.list = append(ls.list, loss{af: af, dropped: slices.Clip(af.Dropped())})
 	}
 	return &ls.list[at]
-}
-
-func causeOf(code preempt.FailureCode) TerminationCause {
-	switch name := string(code); {
-	case enum.Is(name, "PS_TO_CS_HAN"):
-		return PSToCSHandover
-	case enum.Is(name, string(preempt.ResLim)), enum.Is(name, string(preempt.MaxNrQoSFlow)):
-		return InsufficientQoSFlowResources
-	}
-	return AllSDFDeactivation
 }
 
 // bookLosses keeps the descriptions of the dropped rules, and tells the AF sessions
@@ -114,11 +93,11 @@ func (st *step) bookLosses() {
 }
 
 func (st *step) terminate(l *loss) {
-	af := l.af
-	st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: AFID(af.ID), Cause: l.cause, Causes: distinct(l.causes)})
+	af, cause := l.af, TerminationCause(l.Cause)
+	st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: AFID(af.ID), Cause: cause, Causes: distinct(l.causes)})
 	st.noteAF(af.ID, LastRuleGone)
-	st.explainCause(af.ID, l.cause)
-	af.Terminated, af.Ousted = true, af.Ousted || l.victim
+	st.explainCause(af.ID, cause)
+	af.Terminate(&l.Loss)
 }
 
 // distinct keeps the first of each, in place.

@@ -57,38 +57,6 @@ type Rule struct {
 	own, gone bool // within a step
 }
 
-// AF is one AF session, but for its rules.
-type AF struct {
-	ID        description.AFID
-	Inherited *description.Inherited
-	dropped   *[]*description.Component // nil if it is empty, as it mostly is
-	// Rules counts those that it has.
-	Rules   int16
-	Control preempt.Control
-	Holds   mps.Holds
-	DTS     DTSAction
-	// Forked is set from SEVERAL_DIALOGUES until the final answer.
-	Forked bool
-	// Terminated is set if it was told to terminate, and has had no rule since.
-	Terminated bool
-	// Ousted is set if it was told so as a victim, and has had no rule in force since.
-	Ousted bool
-	// Service is set once it has given an MPS action or described signalling. It is
-	// then a call only by its rules.
-	Service bool
-	own     bool // within a step
-}
-
-// DTSAction says what an AF session's DTS action waits for.
-type DTSAction uint8
-
-// The states of a DTS action.
-const (
-	Answered       DTSAction = iota
-	Waiting                  // it waits for the default QoS
-	WaitingForHold           // likewise, and it took a hold which a failure must drop
-)
-
 // FindAF returns the index of an AF session, or -1.
 func (s *Session) FindAF(id description.AFID) int {
 	for i := range s.AFs {
@@ -130,15 +98,11 @@ func (s *Session) Control() preempt.Control {
 // Holds returns the union of what the AF sessions hold, as calls without a rule too.
 func (s *Session) Holds(p *target.Policy) (all mps.Holds, err error) {
 	for _, af := range s.AFs {
-		all = all.Union(af.Holds)
-		if !s.Setup.IMS || af.Service || af.Terminated || af.Rules > 0 { // a call holds nothing off IMS
-			continue
-		}
-		call, err := p.Call(&s.Setup, af.Inherited)
+		held, err := af.Held(p, &s.Setup)
 		if err != nil {
 			return all, err
 		}
-		all = all.Union(call)
+		all = all.Union(held)
 	}
 	return all, nil
 }
@@ -158,34 +122,4 @@ func (s *Session) Targets(dst []*target.Rule) []*target.Rule {
 		dst = append(dst, &s.Rules[i].Rule)
 	}
 	return dst
-}
-
-// Adopt counts a new rule. The rule's ID starts with the AF session's, so from then
-// on that text is kept once.
-func (af *AF) Adopt(c *description.Component) { af.ID, af.Rules = c.AF(), af.Rules+1 }
-
-// Dropped returns what it has described of components without a rule.
-func (af *AF) Dropped() []*description.Component {
-	if af.dropped == nil {
-		return nil
-	}
-	return *af.dropped
-}
-
-// SetDropped replaces what Dropped returns.
-func (af *AF) SetDropped(list []*description.Component) {
-	if af.dropped = nil; len(list) > 0 {
-		kept := list
-		af.dropped = &kept
-	}
-}
-
-// FindDropped returns the description of a component without a rule, or nil.
-func (af *AF) FindDropped(key string) *description.Component {
-	for _, c := range af.Dropped() {
-		if c.Key() == key {
-			return c
-		}
-	}
-	return nil
 }

@@ -3,7 +3,6 @@ package target
 import (
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
-	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/description"
 )
 
@@ -21,18 +20,21 @@ type Rule struct {
 
 // Derive makes the rule anew from a description. Requested says that a request
 // has changed it.
-func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (arp.Derivation, error) {
-	d := arp.Derivation{QoS: using.QoS}
-	if !using.IsOwn() {
-		var err error
-		if d, err = p.derive(setup, using); err != nil {
-			return d, err
-		}
+func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (d arp.Derivation, err error) {
+	if using.Inherited == nil {
+		d.QoS = using.QoS
+	} else if d, err = p.derive(setup, using); err != nil {
+		return d, err
 	}
+	p.Use(r, using, &d, requested)
+	return d, nil
+}
+
+// Use is Derive for a derivation that is known.
+func (p *Policy) Use(r *Rule, using *description.Component, d *arp.Derivation, requested bool) {
 	moved := r.Using != nil && groupOf(r.Derived, r.Using) != groupOf(d.QoS, using)
 	r.Using, r.Derived, r.MPS, r.MC = using, d.QoS, d.MPS, d.MC
 	r.regroup(p.inGroup(using), moved, requested)
-	return d, nil
 }
 
 func (p *Policy) derive(setup *Setup, c *description.Component) (arp.Derivation, error) {
@@ -46,13 +48,4 @@ func (p *Policy) derive(setup *Setup, c *description.Component) (arp.Derivation,
 func (p *Policy) Call(setup *Setup, in *description.Inherited) (mps.Holds, error) {
 	d, err := p.derive(setup, &description.Component{Inherited: in})
 	return mps.Holds{MPSCall: d.MPS, MCCall: d.MC}, err
-}
-
-// ForPreemption has the derived ARP, but the QCI of the bearer that the rule is on.
-func (r *Rule) ForPreemption(age preempt.Order) preempt.Rule {
-	c := r.Using
-	return preempt.Rule{
-		ID: string(c.ID), QCI: r.Own.QCI, ARP: r.Derived.ARP, Marked: c.PreemptVuln == arp.Preemptable,
-		Order: age, Uplink: c.Max[description.Uplink], Downlink: c.Max[description.Downlink],
-	}
 }

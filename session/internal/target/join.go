@@ -6,10 +6,10 @@ import (
 	"github.com/pccprio/pccprio/sharing"
 )
 
-// Groups holds the rules of each sharing group while the failures of one report are
+// groups holds the rules of each sharing group while the failures of one report are
 // recovered, so that a failure costs the same however many rules there are. A rule
 // that leaves its group needs no removing.
-type Groups map[group]*members
+type groups map[group]*members
 
 type members struct {
 	rules []*Rule
@@ -22,8 +22,8 @@ func (r *Rule) bearerGroup() group { return groupOf(r.Own, r.Using) }
 
 func (r *Rule) isIn(g group) bool { return r.InGroup() && r.bearerGroup() == g }
 
-// Add is for each rule at first, and again for one that is derived and raised anew.
-func (gs Groups) Add(r *Rule) {
+// add is for each rule at first, and again for one that is derived and raised anew.
+func (gs groups) add(r *Rule) {
 	if !r.InGroup() {
 		return
 	}
@@ -35,9 +35,9 @@ func (gs Groups) Add(r *Rule) {
 	m.rules = append(m.rules, r)
 }
 
-// Join lets the group of a failed rule share, if it did not when the rule was
+// join lets the group of a failed rule share, if it did not when the rule was
 // sent. Sent is the rule's place at that time.
-func (p *Policy) Join(gs Groups, failed *Rule, sent Place) (sharing.Reason, error) {
+func (p *Policy) join(gs groups, failed *Rule, sent Place) (sharing.Reason, error) {
 	g := failed.bearerGroup()
 	m, pair := gs[g], make([]sharing.Rule, 1, 2)
 	failed.forSharing(&pair[0], failed.Own)

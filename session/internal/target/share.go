@@ -30,13 +30,6 @@ type Membership struct {
 // InGroup reports whether the rule takes part in sharing and pre-emption.
 func (m Membership) InGroup() bool { return m.Place != Outside }
 
-// Rejoin undoes a request that took the rule out of its group.
-func (m *Membership) Rejoin() {
-	if m.InGroup() {
-		m.Place = Joined
-	}
-}
-
 func (m *Membership) regroup(inGroup, moved, requested bool) {
 	if m.Place == Joined {
 		if inGroup && !moved {
@@ -63,9 +56,8 @@ func (p *Policy) inGroup(c *description.Component) bool {
 }
 
 // share gives the flows in groups their shared QoS.
-func (p *Policy) share(dst []sharing.Result, flows []mps.Flow, rules []*Rule) ([]sharing.Result, error) {
-	var room [Few]sharing.Rule
-	all := sized(room[:], len(rules))
+func (p *Policy) share(dst []sharing.Result, room []sharing.Rule, flows []mps.Flow, rules []*Rule) ([]sharing.Result, error) {
+	all := sized(room, len(rules))
 	for i, r := range rules {
 		r.forSharing(&all[i], flows[i].Own)
 	}
@@ -84,7 +76,7 @@ func sharesWithOrdinary(rules []*Rule) bool {
 	return slices.ContainsFunc(rules, func(r *Rule) bool { return r.InGroup() && !r.MPS && !r.MC })
 }
 
-// forSharing fills in a zero value where it stands, as forMPS does.
+// forSharing fills in a rule where it stands, as forMPS does.
 func (r *Rule) forSharing(s *sharing.Rule, own arp.QoS) {
 	s.QoS, s.Enabled, s.Signalling, s.Joined, s.Class = own, r.Using.Sharing, r.Using.Signalling, r.Place == Joined, r.Using.Class
 }

@@ -9,23 +9,11 @@ import (
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/mps"
-	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/sharing"
 )
 
 // Few sizes the buffers that keep a usual session's work off the heap.
 const Few = 12
-
-// Policy is the compiled parts of the operator's policy.
-type Policy struct {
-	Table   *arp.Table
-	Sharing *sharing.Policy
-	Preempt *preempt.Policy
-	MPS     *mps.Policy
-	// EmergencyDefault is zero if an emergency session keeps the subscribed QoS.
-	EmergencyDefault arp.QoS
-	EmergencyFloor   bool
-}
 
 // Setup is what is known of the session itself.
 type Setup struct {
@@ -61,26 +49,33 @@ type Wanted struct {
 	Limited bool
 }
 
-// Want returns what each rule should have, and then the default flow, in the unused
-// room if that is enough. A rider is to have whatever the default flow gets.
-func (p *Policy) Want(room []Wanted, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
-	var flowRoom [Few + 1]mps.Flow
-	var sharedRoom [Few]sharing.Result
-	flows, err := p.raise(flowRoom[:], setup, holds, rules)
+// Room is memory for Want to work in. It allocates in place of a slice that is too short.
+type Room struct {
+	Flows   []mps.Flow
+	Members []sharing.Rule
+	Shared  []sharing.Result
+	Wanted  []Wanted
+}
+
+// Want returns what each rule should have, and then the default flow. A rider is to
+// have whatever the default flow gets.
+func (p *Policy) Want(room Room, setup *Setup, holds mps.Holds, rules []*Rule) ([]Wanted, error) {
+	flows, err := p.raise(room.Flows, setup, holds, rules)
 	if err != nil {
 		return nil, err
 	}
-	shared, err := p.share(sharedRoom[:0], flows, rules)
+	shared, err := p.share(room.Shared[:0], room.Members, flows, rules)
 	if err == nil && sharesWithOrdinary(rules) {
 		flows, err = mps.ApplyFloor(flows[:0], flows)
 	}
 	if err != nil {
 		return nil, err
 	}
-	wanted := sized(room, len(flows))
+	wanted := sized(room.Wanted, len(flows))
 	for i := range shared {
 		w, f := &wanted[i], &flows[i]
 		w.Own, w.QoS, w.Rides, w.Raised, w.Sharing = f.Own, f.QoS, f.Reasons.Has(mps.RidesDefault), f.Reasons, shared[i].Reason
+		w.Limited = false
 	}
 	def := &flows[len(rules)]
 	limited := setup.VPLMNQoS.Limit(def.QoS)
@@ -88,9 +83,9 @@ func (p *Policy) Want(room []Wanted, setup *Setup, holds mps.Holds, rules []*Rul
 	return wanted, nil
 }
 
-// Raise brings Own up to date, and so the groups. That of a rule in a group does not
+// refresh brings Own up to date, and so the groups. That of a rule in a group does not
 // depend on the other rules, which only ever raise signalling and the default flow.
-func (p *Policy) Raise(setup *Setup, holds mps.Holds, rules ...*Rule) error {
+func (p *Policy) refresh(setup *Setup, holds mps.Holds, rules ...*Rule) error {
 	var room [Few + 1]mps.Flow
 	flows, err := p.raise(room[:], setup, holds, rules)
 	if err != nil {
@@ -108,7 +103,7 @@ func (p *Policy) raise(room []mps.Flow, setup *Setup, holds mps.Holds, rules []*
 	for i, r := range rules {
 		r.forMPS(&flows[i])
 	}
-	flows[len(rules)].Default, flows[len(rules)].Base = true, p.Base(setup)
+	flows[len(rules)] = mps.Flow{Default: true, Base: p.Base(setup)}
 	flows, err := p.MPS.Upgrade(flows[:0], setup.MPS(), holds, flows)
 	if err != nil {
 		return nil, err
@@ -121,18 +116,18 @@ func (p *Policy) raise(room []mps.Flow, setup *Setup, holds mps.Holds, rules []*
 	return flows, nil
 }
 
-// sized returns n zero values. It takes them from room, which is unused, if they fit.
+// sized returns n values for the caller to fill in, from room if they fit.
 func sized[T mps.Flow | sharing.Rule | Wanted](room []T, n int) []T {
-	if n > len(room) {
+	if n > cap(room) {
 		return make([]T, n)
 	}
 	return room[:n]
 }
 
-// forMPS fills in a zero value where it stands. Copying one in from a result
+// forMPS fills in a flow where it stands. Copying one in from a result
 // shows in the profile of a step.
 func (r *Rule) forMPS(f *mps.Flow) {
-	f.Base, f.Signalling, f.MPS, f.MC = r.Derived, r.Using.Signalling, r.MPS, r.MC
+	f.Default, f.Base, f.Signalling, f.MPS, f.MC = false, r.Derived, r.Using.Signalling, r.MPS, r.MC
 	f.DefQoSFlowIndication, f.InGroup = r.Using.Pinned, r.InGroup()
 	f.MediaType, f.AFAppID = r.Using.MediaType, r.Using.EffectiveAFAppID()
 }
