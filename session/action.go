@@ -1,7 +1,6 @@
 package session
 
 import (
-	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/record"
 )
@@ -11,16 +10,13 @@ func (st *step) applyAction(af *record.AF, action mps.Action) error {
 	if action == 0 {
 		return nil
 	}
-	outcome, err := af.Act(st.policy.parts(), &st.Setup, action)
-	if err != nil {
-		return err
+	why, err := af.Act(st.policy.parts(), &st.Setup, action)
+	if err == nil {
+		st.noteAF(af.ID, why)
+	} else if why != 0 {
+		st.refusal = []Reason{{AF: AFID(af.ID), Why: why}}
 	}
-	if !outcome.Authorized {
-		st.refusal = []Reason{{AF: AFID(af.ID), Why: outcome.Reason}}
-		return fault.At(fault.New(ErrNotAuthorized, "%s is refused: %s", action, outcome.Reason), "mpsAction")
-	}
-	st.noteAF(af.ID, outcome.Reason)
-	return nil
+	return err
 }
 
 // answerDTS answers every DTS action that waits for the default QoS.

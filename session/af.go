@@ -28,14 +28,17 @@ func (st *step) authorize(a *Authorize) error {
 	return st.applyAction(af, a.MPSAction)
 }
 
-// admit keeps all but emergency calls off an emergency session.
+// admit keeps an AF session to its peer, and all but emergency calls off an emergency session.
 func (st *step) admit(a *Authorize) error {
-	urn := a.ServiceURN.patch.Value()
-	if !st.Setup.Emergency || arp.IsEmergency(urn) || st.FindAF(description.AFID(a.AF)) >= 0 {
-		return nil
+	switch af, urn := st.AF(description.AFID(a.AF)), a.ServiceURN.patch.Value(); {
+	case af == nil && st.Setup.Emergency && !arp.IsEmergency(urn):
+		st.refusal = []Reason{{AF: a.AF, Why: NonEmergency}}
+		return record.NonEmergency(urn)
+	case af != nil && af.Inherited.Peer != "" && a.peer() != "" && a.peer() != af.Inherited.Peer:
+		st.refusal = []Reason{{AF: a.AF, Why: OtherPeer}}
+		return fault.At(fault.New(ErrNotAuthorized, "%s did not create the AF session", fault.Quote(a.Peer)), "peer")
 	}
-	st.refusal = []Reason{{AF: a.AF, Why: NonEmergency}}
-	return fault.At(fault.New(ErrNonEmergency, "%s marks no emergency call, and the session is for those only", fault.Quote(urn)), "servUrn")
+	return nil
 }
 
 // openAF finds or makes the AF session, and applies the request's own members.

@@ -17,6 +17,11 @@ import (
 // provisioned, and can pre-empt.
 type Authorize struct {
 	AF AFID
+	// Peer is the name that the host gives the AF after authenticating it, and never a
+	// value from the request. Rows and profiles can test it. An AF session keeps the
+	// first that it is given, and a request under another is [ErrNotAuthorized]. One
+	// under no name passes, so a host that names its AFs must turn away the unknown.
+	Peer string
 
 	MPSID     Field[string] // mpsId, MPS-Identifier
 	MCSID     Field[string] // mcsId

@@ -20,7 +20,7 @@ func (a *Authorize) validate() error {
 	}
 	service := arp.Service{
 		MPSID: a.MPSID.patch.Value(), MCSID: a.MCSID.patch.Value(), MCPTTID: a.MCPTTID.patch.Value(), MCVideoID: a.MCVideoID.patch.Value(),
-		GCSID: a.GCSID.patch.Value(), AFAppID: a.AFAppID.patch.Value(), ResPrio: a.ResPrio.patch.Value(),
+		GCSID: a.GCSID.patch.Value(), AFAppID: a.AFAppID.patch.Value(), ResPrio: a.ResPrio.patch.Value(), Peer: a.Peer,
 	}
 	if err := service.Validate(); err != nil {
 		return err

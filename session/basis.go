@@ -69,6 +69,12 @@ const (
 	NonEmergency     // the AF session is refused on an emergency session
 	EmergencyDefault // the default flow's base is the policy's for emergencies
 	VisitedLimit     // the visited network holds the default flow down
+
+	// For who asks.
+
+	Barred          // a row refuses the request
+	BarredButStands // a row refuses the service, but this rule stands without its identifiers
+	OtherPeer       // the request is refused, as another peer has created the AF session
 )
 
 const (
@@ -133,6 +139,10 @@ var bases = enum.Reasons[Basis]{
 	NonEmergency:     {Code: "NON_EMERGENCY", Text: "is no emergency call, and the session is for those only", Clause: "TS 29.514 4.2.2.18"},
 	EmergencyDefault: {Code: "EMERGENCY_DEFAULT", Text: "starts from the operator's QoS for emergency sessions", Clause: "TS 29.512 4.2.2.9"},
 	VisitedLimit:     {Code: "VISITED_LIMIT", Text: "is held to what the visited network takes, even below the floor" + enum.Ours, Clause: "TS 29.512 4.2.3.6"},
+
+	Barred:          {Code: "BARRED", Text: "the policy refuses the service", Clause: "TS 29.514 4.2.2.2"},
+	BarredButStands: {Code: "BARRED_BUT_STANDS", Text: "the policy refuses the service, so it stands without its identifiers" + enum.Ours, Clause: "TS 29.514 4.2.2.2"},
+	OtherPeer:       {Code: "OTHER_PEER", Text: "is refused: another peer has created it" + enum.Ours, Clause: "TS 29.514 4.2.3.2"},
 }
 
 // String returns the reason in words.

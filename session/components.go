@@ -56,7 +56,7 @@ func (st *step) updateRules(af *record.AF, a *Authorize, request *description.Re
 	}
 	st.Sweep()
 	for _, c := range changed {
-		if err := st.ask(st.ChangeRule(st.FindRule(c.ID)), c); err != nil {
+		if err := st.ask(st.ChangeRule(st.FindRule(c.ID)), c, request.Dialogue != description.Final); err != nil {
 			return fault.At(err, c.Key())
 		}
 		af.ID = c.AF() // the same text, so that the earlier description can go
@@ -111,7 +111,7 @@ func (st *step) addRules(af *record.AF, a *Authorize, request *description.Reque
 		return cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.ID, b.ID))
 	})
 	for _, c := range added {
-		if err := st.add(c); err != nil {
+		if err := st.add(c, request.Dialogue != description.Final); err != nil {
 			return fault.At(err, c.Key())
 		}
 		af.Adopt(c)

@@ -1,7 +1,9 @@
 package session
 
 import (
+	"cmp"
 	"strconv"
+	"strings"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
@@ -13,6 +15,8 @@ import (
 
 func (c *Component) key() string    { return keyOf(c.Key, c.Number) }
 func (c *SubComponent) key() string { return keyOf(c.Key, c.Number) }
+
+func (a *Authorize) peer() string { return strings.TrimSpace(a.Peer) }
 
 func keyOf(key string, number Ordinal) string {
 	if key == "" {
@@ -37,7 +41,7 @@ func (a *Authorize) inherited(earlier *description.Inherited, forked bool) descr
 		MPSID: a.MPSID.patch.Or(old.MPSID), MCSID: a.MCSID.patch.Or(old.MCSID), MCPTTID: a.MCPTTID.patch.Or(old.MCPTTID),
 		MCVideoID: a.MCVideoID.patch.Or(old.MCVideoID), GCSID: a.GCSID.patch.Or(old.GCSID),
 		AFAppID: a.AFAppID.patch.Or(old.AFAppID), ResPrio: a.ResPrio.patch.Or(old.ResPrio),
-		Emergency: patch.Map(a.ServiceURN.patch, arp.IsEmergency).Or(old.Emergency),
+		Emergency: patch.Map(a.ServiceURN.patch, arp.IsEmergency).Or(old.Emergency), Peer: cmp.Or(earlier.Peer, a.peer()),
 	}
 	if description.DialogueOf(forked, a.SeveralDialogues.patch) == description.Early {
 		in.Keep(earlier)

@@ -13,7 +13,8 @@
 //
 //   - Pass the events of one session one at a time. Different sessions share
 //     nothing but the policy.
-//   - Check that an AF may use the identifiers and the MPS action that it sends.
+//   - Authenticate each AF. Then name it in [Authorize].Peer, for the policy to
+//     test, or check yourself that it may use its identifiers and its MPS action.
 //   - Report successes as well as failures. A failure code alone cannot tell a
 //     refused request, which may pre-empt, from a lost bearer, which must not.
 //   - Put each rule's Version in the report on it, if more than one decision
@@ -35,10 +36,10 @@ package session
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/session/internal/record"
 )
 
 // Every error wraps one of these. Its text names the field and the value.
@@ -51,10 +52,10 @@ var (
 	ErrUnknown = fault.ErrUnknown
 	// ErrNotAuthorized marks a refused MPS action or call. Answer the AF with
 	// REQUESTED_SERVICE_NOT_AUTHORIZED: 403 on N5, 5063 on Rx.
-	ErrNotAuthorized = errors.New("requested service not authorized")
+	ErrNotAuthorized = record.ErrNotAuthorized
 	// ErrNonEmergency is the ErrNotAuthorized of an ordinary call on an emergency
 	// session. Answer with UNAUTHORIZED_NON_EMERGENCY_SESSION: 403 on N5, 5066 on Rx.
-	ErrNonEmergency = fmt.Errorf("no emergency call: %w", ErrNotAuthorized)
+	ErrNonEmergency = record.ErrNonEmergency
 	// ErrEnded marks any event after End.
 	ErrEnded = errors.New("the session has ended")
 )

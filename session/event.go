@@ -7,7 +7,8 @@ import (
 
 // Event is something that happens to a session: [Authorize], [Release],
 // [Report], [Confirm], [SetRule], [RemoveRule], [SetSubscription],
-// [SetDefaultQoS], [SetRoaming], [Resync], [Resend] or [End]. Pass it by value.
+// [SetDefaultQoS], [SetRoaming], [SetAccess], [Resync], [Resend] or [End]. Pass it
+// by value.
 type Event interface{ isEvent() }
 
 // Release ends an AF session, with its rules and its MPS holds: an STR on Rx, a
@@ -39,7 +40,8 @@ type RemoveRule struct {
 	ID RuleID `json:"id"`
 }
 
-// SetSubscription replaces the user's MPS and MCS subscription.
+// SetSubscription replaces the user's MPS and MCS subscription, with the category.
+// Rules are derived anew.
 type SetSubscription struct{ Subscription mps.Subscription }
 
 // SetDefaultQoS replaces the subscribed QoS of the default flow.
@@ -50,6 +52,17 @@ type SetDefaultQoS struct{ QoS arp.QoS }
 type SetRoaming struct {
 	Roaming  bool         `json:"roaming,omitempty"`
 	VPLMNQoS arp.VPLMNQoS `json:"vplmnQos,omitzero"`
+}
+
+// SetAccess replaces the members of the [Setup] that say where the user is. Rules are
+// derived anew. One that a row refuses from then on stands, without its identifiers.
+type SetAccess struct {
+	PLMN    string `json:"plmn,omitempty"`
+	RATType string `json:"ratType,omitempty"`
+	// DNN and Slice stay as they are if they are empty. A snapshot from before
+	// version 3 has neither.
+	DNN   string `json:"dnn,omitempty"`
+	Slice string `json:"slice,omitempty"`
 }
 
 // Resync sends again what the gateway refused and is still wanted. Any event
@@ -89,6 +102,7 @@ func (RemoveRule) isEvent()      {}
 func (SetSubscription) isEvent() {}
 func (SetDefaultQoS) isEvent()   {}
 func (SetRoaming) isEvent()      {}
+func (SetAccess) isEvent()       {}
 func (Resync) isEvent()          {}
 func (Resend) isEvent()          {}
 func (End) isEvent()             {}

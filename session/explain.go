@@ -61,11 +61,18 @@ func (st *step) explainDerivation(c *description.Component, d *arp.Derivation) {
 	from := func(f form, s arp.Source) Reason {
 		return Reason{Rule: RuleID(c.ID), Why: s.Reason, form: f, qos: d.QoS, row: int32(s.Row), name: s.Name}
 	}
+	if d.Barred {
+		st.reasons.add(barredReason(c, d, BarredButStands))
+	}
 	st.reasons.add(from(derivedQCI, d.QCIFrom))
 	st.reasons.add(from(derivedARP, d.ARPFrom))
 	if d.Suggested {
 		st.note(c.ID, SuggestionsTaken)
 	}
+}
+
+func barredReason(c *description.Component, d *arp.Derivation, why Basis) Reason {
+	return Reason{Rule: RuleID(c.ID), Why: why, form: byRow, row: int32(d.BarredBy.Row), name: d.BarredBy.Name}
 }
 
 func (st *step) explainMPS(id description.RuleID, want *target.Wanted) {

@@ -13,7 +13,5 @@ func (s State) Service(id RuleID) (service arp.Service, ok bool) {
 	if i < 0 || s.record.Rules[i].Using.IsOwn() {
 		return service, false
 	}
-	service = s.record.Rules[i].Using.Service()
-	service.Roaming = s.record.Setup.Roaming
-	return service, true
+	return s.record.Setup.Service(s.record.Rules[i].Using), true
 }

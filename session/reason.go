@@ -41,6 +41,7 @@ const (
 	victim          // name is the rule that it made room for
 	withCode        // name is the failure code
 	ourChoice       // the specification has the Why, but not in this case
+	byRow           // row and name are those of the row that refuses
 	readBack        // name is the text and then the clause, which starts at row
 )
 
@@ -59,6 +60,8 @@ func (r Reason) String() string {
 		return fmt.Sprintf("pre-empted for %s: %s", fault.Quote(r.name), r.Why)
 	case withCode:
 		return fmt.Sprintf("%s: %s", fault.Name(r.name), r.Why)
+	case byRow:
+		return fmt.Sprintf("%s: %s", source, r.Why)
 	case ourChoice:
 		return r.Why.String() + enum.Ours
 	case readBack:

@@ -17,7 +17,7 @@ import (
 )
 
 func TestReasonsOfEachStep(t *testing.T) {
-	testkit.Reasons(t, session.VisitedLimit)
+	testkit.Reasons(t, session.OtherPeer)
 	h := newHost(t, baseConfig())
 	derived := []session.Why{arp.ByMCOrGCSID, arp.ByMCOrGCSID}
 	type list = []session.Why

@@ -118,5 +118,5 @@ func (st *step) giveUp(rc *target.Recovery, f *finding) error {
 	st.notify(ModifyFailed, r.Asked, f.Causes)
 	r.Settle()
 	r.Victims = 0
-	return rc.FallBack(&r.Rule, func() error { return st.use(r, r.Standing().Content) })
+	return rc.FallBack(&r.Rule, func() error { return st.use(r, r.Standing().Content, false) })
 }

@@ -15,9 +15,9 @@ func (st *step) setRule(e *SetRule) error {
 		return err
 	}
 	if i := st.FindRule(c.ID); i >= 0 && st.Rules[i].Asked.IsOwn() {
-		return st.ask(st.ChangeRule(i), c)
+		return st.ask(st.ChangeRule(i), c, false)
 	}
-	return fault.At(st.add(c), "id")
+	return fault.At(st.add(c, false), "id")
 }
 
 func (st *step) removeRule(id RuleID) error {
@@ -33,8 +33,8 @@ func (st *step) removeRule(id RuleID) error {
 	return nil
 }
 
-// add makes the youngest rule.
-func (st *step) add(c *description.Component) error {
+// add makes the youngest rule. Refusable says that a row may refuse it.
+func (st *step) add(c *description.Component, refusable bool) error {
 	if st.FindRule(c.ID) >= 0 {
 		return fault.Invalid("the rule %s belongs to another AF session or to the host", fault.Quote(string(c.ID)))
 	}
@@ -44,11 +44,12 @@ func (st *step) add(c *description.Component) error {
 	r := &record.Rule{Asked: c, Ledger: ledger.New[*description.Component](st.Retired), Requested: true}
 	st.AddRule(r)
 	st.noteSignalling(c)
-	return st.use(r, c)
+	return st.use(r, c, refusable)
 }
 
 // ask gives a rule a new description, which ends a fallback to earlier values.
-func (st *step) ask(r *record.Rule, c *description.Component) error {
+func (st *step) ask(r *record.Rule, c *description.Component, refusable bool) error {
+	refusable = refusable && !c.MatchesAs(r.Asked) // a call that stands can still be held
 	r.Asked = c
 	st.noteSignalling(c)
 	if c.Same(r.Using) {
@@ -56,7 +57,7 @@ func (st *step) ask(r *record.Rule, c *description.Component) error {
 		return nil
 	}
 	r.Requested, r.Victims = true, 0
-	return st.use(r, c)
+	return st.use(r, c, refusable)
 }
 
 // noteSignalling remembers that an AF session has described signalling.
@@ -67,19 +68,28 @@ func (st *step) noteSignalling(c *description.Component) {
 }
 
 // use derives a rule from a description.
-func (st *step) use(r *record.Rule, c *description.Component) error {
+func (st *step) use(r *record.Rule, c *description.Component, refusable bool) error {
 	before := r.Derived
 	d, err := st.policy.parts().Derive(&r.Rule, &st.Setup, c, r.Requested)
-	if err == nil && (r.Requested || d.QoS != before) {
+	if err != nil {
+		return err
+	}
+	if refusable {
+		if err := record.Barred(&d, c.IsEmergency()); err != nil {
+			st.refusal = []Reason{barredReason(c, &d, Barred)}
+			return err
+		}
+	}
+	if r.Requested || d.QoS != before {
 		st.explainDerivation(c, &d)
 	}
-	return err
+	return nil
 }
 
 func (st *step) deriveAll() error {
 	for i, r := range st.Rules {
 		next := *r
-		if err := st.use(&next, r.Using); err != nil {
+		if err := st.use(&next, r.Using, false); err != nil {
 			return err
 		}
 		if next.Rule != r.Rule {

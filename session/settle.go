@@ -86,7 +86,7 @@ func (st *step) settle(findings []finding) (*finding, error) {
 	st.note(r.Asked.ID, OtherVersion)
 	if !r.Phase.InFlight() && !r.Using.Same(r.Asked) {
 		// It has fallen back, and the report may have changed what stands.
-		return nil, st.use(r, r.Standing().Content)
+		return nil, st.use(r, r.Standing().Content, false)
 	}
 	return nil, nil
 }

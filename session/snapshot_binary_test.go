@@ -24,6 +24,7 @@ var binaryFixtures = map[string]string{
 	"binary-v1-gaps.bin":     "snapshot-v1-flows.json",
 	"binary-v1-forked.bin":   "snapshot-v2.json",
 	"binary-v1-services.bin": "snapshot-v2-services.json",
+	"binary-v2.bin":          "snapshot-v3.json",
 }
 
 func binaryOf(t require.TestingT, s session.State) []byte {
@@ -61,7 +62,7 @@ func TestBinaryRestoresExactlyWhatJSONDoes(t *testing.T) {
 	})
 }
 
-func TestBinaryVersion1OpensForGood(t *testing.T) {
+func TestEveryBinaryVersionOpensForGood(t *testing.T) {
 	for name, twin := range binaryFixtures {
 		var got, want session.State
 		require.NoError(t, got.UnmarshalBinary(fixture(t, name)), name)
@@ -77,7 +78,7 @@ func oneCall(changes map[string]string) []byte {
 	const flow = "\x03\x011\x05\x01a\x02bc"        // enabled, key 1, the texts a and bc
 	var document string
 	for _, part := range [][2]string{
-		{"header", "pccs\x01"}, {"started", "\x01"}, {"defaultQos", q9}, {"subscription", "\x00\x00\x00"}, {"vplmnQos", "\x00\x00\x00\x00"},
+		{"header", "pccs\x02"}, {"started", "\x01"}, {"defaultQos", q9}, {"subscription", "\x00\x00\x00"}, {"vplmnQos", "\x00\x00\x00\x00"},
 		{"base", q9}, {"ended", "\x00"}, {"retired", "\x00"},
 		{"default", "\x05\x00" + "\x01" + q9 + "\x00" + "\x02\x09\x98\x00\x00"}, // the floor's level 8 is in flight
 		{"afSessions", "\x01"}, {"af", "\x01a"}, {"inheritsFrom", "\x00"}, {"inherited", "\x00\x00\x06mcpttp\x00\x00\x00\x00\x00"}, {"control", "\x00"}, {"afFlags", "\x00"},
@@ -117,7 +118,7 @@ func TestInconsistentBinaryIsRefusedDespiteItsChecksum(t *testing.T) {
 	require.NoError(t, new(session.State).UnmarshalBinary(oneCall(map[string]string{"media": media("\x00", sub, flow)})))
 	long := "\x81\x02" + strings.Repeat("x", 257)
 	for _, c := range []struct{ part, damaged, want string }{
-		{"header", "pccs\x02", "version: 2 is newer"},
+		{"header", "pccs\x03", "version: 3 is newer"},
 		{"header", "pccs\x00", "version: 0 is no version"},
 		{"header", "pccc\x01", `format: is not the binary form of "pccprio.session"`},
 		{"started", "\x00", "bytes follow its last value"},

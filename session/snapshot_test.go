@@ -113,7 +113,7 @@ func TestDamagedSnapshotsAreRefused(t *testing.T) {
 	h := newHost(t, baseConfig())
 	good, before := testkit.Compact(t, snapshotV1(t)), h.state
 	for want, data := range map[string]string{
-		"version: 3 is newer":            strings.Replace(good, `"version":1`, `"version":3`, 1),
+		"version: 4 is newer":            strings.Replace(good, `"version":1`, `"version":4`, 1),
 		"damaged: version: 0":            strings.Replace(good, `"version":1`, `"version":0`, 1),
 		"damaged: version: want a whole": strings.Replace(good, `"version":1`, `"version":"one"`, 1),
 		`format: is "", not "pccprio.se`: `{}`,

@@ -1,12 +1,10 @@
 package session
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/decode"
-	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
@@ -30,6 +28,12 @@ type Setup struct {
 	Emergency bool `json:"emergency,omitempty" yaml:"emergency,omitempty"`
 	// VPLMNQoS limits the default flow and its riders, even below the floor.
 	VPLMNQoS arp.VPLMNQoS `json:"vplmnQos,omitzero" yaml:"vplmnQos,omitempty"`
+	// DNN, Slice, PLMN and RATType are for the rows of the table, in the forms of
+	// [arp.Facts]. The DNN does not set IMS or Emergency.
+	DNN     string `json:"dnn,omitempty" yaml:"dnn,omitempty"`
+	Slice   string `json:"slice,omitempty" yaml:"slice,omitempty"`
+	PLMN    string `json:"plmn,omitempty" yaml:"plmn,omitempty"`
+	RATType string `json:"ratType,omitempty" yaml:"ratType,omitempty"`
 }
 
 // UnmarshalJSON refuses an unknown or repeated key and gives its path.
@@ -57,14 +61,11 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 	if err := policy.validate(); err != nil {
 		return State{}, Decision{}, err
 	}
-	if setup.Emergency {
-		setup.DefaultQoS = cmp.Or(setup.DefaultQoS, policy.parts().EmergencyDefault)
-	}
-	if err := cmp.Or(fault.At(setup.DefaultQoS.Validate(), "defaultQos"), fault.At(setup.VPLMNQoS.Validate(), "vplmnQos")); err != nil {
-		return State{}, Decision{}, err
-	}
 	st := step{policy: policy}
 	st.Setup, st.Default = target.Setup(setup), ledger.New[*description.Component](0)
+	if err := policy.parts().Admit(&st.Setup); err != nil {
+		return State{}, Decision{}, err
+	}
 	if err := st.provision(); err != nil {
 		return State{}, Decision{}, err
 	}
@@ -78,8 +79,8 @@ func New(policy *Policy, setup Setup) (State, Decision, error) {
 // Ended reports whether the session has had its [End].
 func (s State) Ended() bool { return s.record.Ended }
 
-// Setup returns the session's setup, with its present subscription, default QoS
-// and roaming.
+// Setup returns the session's setup, with its present subscription, default QoS,
+// roaming and access.
 func (s State) Setup() Setup { return Setup(s.record.Setup) }
 
 // AFSessions returns the AF sessions that have not been released, sorted. One may

@@ -116,17 +116,30 @@ func (st *step) handle(event Event) error {
 		return st.removeRule(e.ID)
 	case SetSubscription:
 		st.Setup.Subscription = e.Subscription
+		return st.deriveAnew()
+	case SetAccess:
+		s := &st.Setup
+		s.PLMN, s.RATType, s.DNN, s.Slice = e.PLMN, e.RATType, cmp.Or(e.DNN, s.DNN), cmp.Or(e.Slice, s.Slice)
+		return st.deriveAnew()
 	case SetDefaultQoS:
 		st.Setup.DefaultQoS = e.QoS
 		return fault.At(e.QoS.Validate(), "defaultQos")
 	case SetRoaming:
 		st.Setup.Roaming, st.Setup.VPLMNQoS = e.Roaming, e.VPLMNQoS
-		return cmp.Or(fault.At(e.VPLMNQoS.Validate(), "vplmnQos"), st.deriveAll())
+		return st.deriveAnew()
 	case Resync:
 	default:
 		return fault.At(fault.Invalid("is nil, a pointer or a foreign type; pass an event of this package by value"), "event")
 	}
 	return nil
+}
+
+// deriveAnew follows a change of the setup.
+func (st *step) deriveAnew() error {
+	if err := st.Setup.Validate(); err != nil {
+		return err
+	}
+	return st.deriveAll()
 }
 
 func (st *step) forgetRefusals() {

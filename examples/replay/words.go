@@ -26,6 +26,8 @@ func summary(event session.Event) string {
 		return joinNames(e.Remove)
 	case session.SetRoaming:
 		return when(e.Roaming, "visited") + when(!e.Roaming, "at home")
+	case session.SetAccess:
+		return joinWords(e.PLMN, e.RATType, e.DNN, e.Slice)
 	case session.End:
 		return string(e.Cause)
 	case session.SetDefaultQoS:

@@ -63,6 +63,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		DefaultQoS   decode.Value  `json:"defaultQos"`
 		Policy       decode.Value  `json:"policy"`
 		Roaming      decode.Value  `json:"roaming"`
+		Access       decode.Value  `json:"access"`
 		Resync       decode.Value  `json:"resync"`
 		Resend       decode.Value  `json:"resend"`
 		End          decode.Value  `json:"end"`
@@ -81,6 +82,7 @@ func loadSessionStep(v decode.Value) (sessionStep, error) {
 		{"defaultQos", s.DefaultQoS, readDefaultQoS},
 		{"policy", s.Policy, readPolicy},
 		{"roaming", s.Roaming, readAs[session.SetRoaming]},
+		{"access", s.Access, readAs[session.SetAccess]},
 		{"resync", s.Resync, readAs[session.Resync]},
 		{"resend", s.Resend, readAs[session.Resend]},
 		{"end", s.End, readAs[session.End]},
@@ -95,15 +97,17 @@ func readAs[E session.Event](v decode.Value) (input, error) {
 
 func readAuthorize(v decode.Value) (input, error) {
 	named, err := decode.Lenient[struct {
-		AF session.AFID `json:"af"`
+		AF   session.AFID `json:"af"`
+		Peer string       `json:"peer"`
 	}](v)
 	if err != nil {
 		return input{}, err
 	}
-	if v.Len() == 1 && v.Has("af") { // the body is {}
+	if v.Has("af") && (v.Len() == 1 || v.Len() == 2 && v.Has("peer")) { // the body is {}
 		v = decode.Value("{}")
 	}
 	e, err := session.ParseN5(named.AF, v)
+	e.Peer = named.Peer
 	return input{event: e}, err
 }
 

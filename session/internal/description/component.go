@@ -29,6 +29,7 @@ type (
 // Inherited is what an AF session gives to all of its components.
 type Inherited struct {
 	MPSID, MCSID, MCPTTID, MCVideoID, GCSID, AFAppID string
+	Peer                                             string
 	ResPrio                                          arp.ResPrio
 	Emergency                                        bool
 	Kept                                             Kept
@@ -39,6 +40,7 @@ func (in *Inherited) Service() arp.Service {
 	return arp.Service{
 		MPSID: in.MPSID, MCSID: in.MCSID, MCPTTID: in.MCPTTID, MCVideoID: in.MCVideoID, GCSID: in.GCSID,
 		AFAppID: in.AFAppID, ResPrio: in.ResPrio, SessionResPrio: cmp.Or(in.ResPrio, arp.Prio1), Emergency: in.Emergency,
+		Peer: in.Peer,
 	}
 }
 
@@ -81,6 +83,9 @@ type Provision struct {
 // IsOwn reports whether the rule is the host's own.
 func (c *Component) IsOwn() bool { return c.afLength == 0 }
 
+// IsEmergency reports whether the rule is of an emergency call.
+func (c *Component) IsEmergency() bool { return c.Inherited != nil && c.Inherited.Emergency }
+
 // AF returns the component's AF session, or "" for a rule of the host's own.
 func (c *Component) AF() AFID { return AFID(c.ID[:c.afLength]) }
 
@@ -110,6 +115,13 @@ func (c *Component) Service() arp.Service {
 	s.QoSReference, s.MediaType, s.Signalling = c.QoSReference, c.MediaType, c.Signalling
 	s.PreemptCap, s.PreemptVuln = c.PreemptCap, c.PreemptVuln
 	return s
+}
+
+// MatchesAs reports whether the AF has said the same of the two in all that rows test.
+func (c *Component) MatchesAs(other *Component) bool {
+	a, b := c.Service(), other.Service()
+	a.PreemptCap, a.PreemptVuln, a.Peer = b.PreemptCap, b.PreemptVuln, b.Peer
+	return a == b
 }
 
 // Same reports whether the two agree in everything that a decision reads.

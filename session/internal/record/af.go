@@ -48,12 +48,14 @@ func (af *AF) Held(p *target.Policy, setup *target.Setup) (mps.Holds, error) {
 	return af.Holds.Union(call), err
 }
 
-// Act takes or gives up a hold on MPS, unless the outcome is a refusal.
-func (af *AF) Act(p *target.Policy, setup *target.Setup, action mps.Action) (mps.Outcome, error) {
-	outcome, err := p.MPS.Authorize(setup.MPS(), af.Holds, action)
+// Act takes or gives up a hold on MPS. A refusal has a reason beside its error.
+func (af *AF) Act(p *target.Policy, setup *target.Setup, action mps.Action) (mps.Reason, error) {
+	outcome, err := p.MPS.AuthorizePeer(af.Inherited.Peer, setup.MPS(), af.Holds, action)
 	switch {
-	case err != nil || !outcome.Authorized:
-		return outcome, err
+	case err != nil:
+		return 0, err
+	case !outcome.Authorized:
+		return outcome.Reason, refusedAction(action, outcome.Reason)
 	case !action.IsDTS():
 	case outcome.Holds.DTS && (af.DTS == WaitingForHold || !af.Holds.DTS):
 		af.DTS = WaitingForHold
@@ -61,7 +63,7 @@ func (af *AF) Act(p *target.Policy, setup *target.Setup, action mps.Action) (mps
 		af.DTS = Waiting
 	}
 	af.Holds, af.Service = outcome.Holds, true
-	return outcome, nil
+	return outcome.Reason, nil
 }
 
 // AnswerDTS ends the wait for the default QoS. A new hold goes if that has failed.

@@ -14,8 +14,9 @@ import (
 )
 
 // The order of the values in this file, in binary_component.go and in a description.Packed
-// is the binary form, which hosts have stored. A change needs a new version.
-var binaryFormat = compact.Format{Name: format.Name, Letter: 's', Version: 1}
+// is the binary form, which hosts have stored. A change needs a new version. Version 2
+// adds only values behind flags that version 1 never sets.
+var binaryFormat = compact.Format{Name: format.Name, Letter: 's', Version: 2}
 
 // AppendBinary appends the binary form of a session, which may be zero.
 func AppendBinary(dst []byte, s *record.Session) ([]byte, error) {
@@ -31,7 +32,7 @@ func RestoreBinary(document []byte) (record.Session, error) {
 
 // BinarySize is enough room for the binary form of most sessions.
 func BinarySize(s *record.Session) int {
-	size := 96
+	size := 128
 	for _, r := range s.Rules {
 		size += 32 + len(r.Asked.ID) + len(r.Asked.Media)
 	}
@@ -66,7 +67,13 @@ func (s *coder) session(c *compact.Codec) {
 func codeSetup(c *compact.Codec, s *target.Setup) {
 	sub, visited := &s.Subscription, &s.VPLMNQoS
 	c.QoS(&s.DefaultQoS)
-	c.Flags(&s.IMS, &s.Roaming, &s.Emergency, &sub.MPSPriority, &sub.IMSSignallingPrio, &sub.MPSOnDemand, &sub.MCSPriority)
+	hasFacts := s.DNN != "" || s.Slice != "" || s.PLMN != "" || s.RATType != "" || sub.Category != ""
+	c.Flags(&s.IMS, &s.Roaming, &s.Emergency, &sub.MPSPriority, &sub.IMSSignallingPrio, &sub.MPSOnDemand, &sub.MCSPriority, &hasFacts)
+	if hasFacts {
+		for _, fact := range [...]*string{&s.DNN, &s.Slice, &s.PLMN, &s.RATType, &sub.Category} {
+			compact.Text(c, fact)
+		}
+	}
 	compact.Number(c, &sub.MPSPriorityLevel)
 	compact.Number(c, &sub.MCSPriorityLevel)
 	compact.Number(c, &visited.QCI)

@@ -81,9 +81,12 @@ func codeInherited(c *compact.Codec, p **description.Inherited) {
 		compact.Text(c, id)
 	}
 	compact.Number(c, &in.ResPrio)
-	kept := in.Kept != description.Kept{}
-	if c.Flags(&in.Emergency, &kept); kept {
+	kept, named := in.Kept != description.Kept{}, in.Peer != ""
+	if c.Flags(&in.Emergency, &kept, &named); kept {
 		codeKept(c, &in.Kept)
+	}
+	if named {
+		compact.Text(c, &in.Peer)
 	}
 	if c.Reading() {
 		c.Check(in.Service().Validate())

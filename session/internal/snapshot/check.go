@@ -15,11 +15,7 @@ import (
 const maxDropped = record.MaxAFSessions * description.MaxComponents
 
 func checkSetup(s *record.Session) error {
-	return cmp.Or(
-		fault.At(s.Setup.DefaultQoS.Validate(), "setup", "defaultQos"),
-		fault.At(s.Setup.VPLMNQoS.Validate(), "setup", "vplmnQos"),
-		fault.At(s.Base.Validate(), "base"),
-	)
+	return cmp.Or(fault.At(s.Setup.Validate(), "setup"), fault.At(s.Base.Validate(), "base"))
 }
 
 // admitAF checks the last AF session of s.

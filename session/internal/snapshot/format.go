@@ -11,12 +11,16 @@ import (
 )
 
 var format = stored.Format[savedState]{
-	Name: "pccprio.session", Version: 2,
-	Migrate: func(saved *savedState, _ int) { saved.migrate1() },
+	Name: "pccprio.session", Version: 3,
+	Migrate: func(saved *savedState, from int) {
+		if from == 1 { // version 3 only adds members
+			saved.migrate1()
+		}
+	},
 }
 
 // The types below are the JSON form, which hosts have stored. Members under "Since
-// version 2" are absent from version 1. A change needs a new version and a
+// version n" are absent from the earlier ones. A change needs a new version and a
 // migration from the earlier ones.
 
 type savedState struct {
@@ -33,13 +37,24 @@ type savedState struct {
 }
 
 type savedSetup struct {
-	DefaultQoS   arp.QoS          `json:"defaultQos"`
-	IMS          bool             `json:"ims,omitempty"`
-	Roaming      bool             `json:"roaming,omitempty"`
-	Subscription mps.Subscription `json:"subscription,omitzero"`
+	DefaultQoS   arp.QoS           `json:"defaultQos"`
+	IMS          bool              `json:"ims,omitempty"`
+	Roaming      bool              `json:"roaming,omitempty"`
+	Subscription savedSubscription `json:"subscription,omitzero"`
 	// Since version 2, as are the members for MCS in Subscription.
 	Emergency bool         `json:"emergency,omitempty"`
 	VPLMNQoS  arp.VPLMNQoS `json:"vplmnQos,omitzero"`
+	// Since version 3.
+	DNN     stored.Text `json:"dnn,omitempty"`
+	Slice   stored.Text `json:"slice,omitempty"`
+	PLMN    stored.Text `json:"plmn,omitempty"`
+	RATType stored.Text `json:"ratType,omitempty"`
+}
+
+type savedSubscription struct {
+	mps.Subscription
+	// Since version 3. It hides the member above, which JSON could alter.
+	Category stored.Text `json:"category,omitempty"`
 }
 
 type savedAF struct {
@@ -68,7 +83,8 @@ type savedInherited struct {
 	// Since version 2.
 	Emergency bool `json:"emergency,omitempty"`
 	// Since version 3.
-	Kept savedKept `json:"kept,omitzero"`
+	Kept savedKept   `json:"kept,omitzero"`
+	Peer stored.Text `json:"peer,omitempty"`
 }
 
 type savedKept struct {

@@ -33,7 +33,7 @@ func Restore(document []byte) (record.Session, error) {
 type restorer struct{ record.Session }
 
 func (s *restorer) restore(saved *savedState) (err error) {
-	s.Setup, s.Ended, s.Retired = target.Setup(saved.Setup), saved.Ended, saved.Retired
+	s.Setup, s.Ended, s.Retired = saved.Setup.restore(), saved.Ended, saved.Retired
 	s.Base = cmp.Or(saved.Base, s.Setup.DefaultQoS)
 	s.Default, err = saved.Default.restore(requestList{nil}, 0, saved.DefaultUnsettled)
 	err = cmp.Or(checkSetup(&s.Session), fault.At(err, "default"), fault.At(each(saved.AFs, record.MaxAFSessions, s.addAF), "afSessions"))
@@ -44,6 +44,16 @@ func (s *restorer) restore(saved *savedState) (err error) {
 		fault.At(each(saved.Rules, record.MaxRules, s.addRule), "rules"),
 		fault.At(each(saved.Dropped, maxDropped, s.addDropped), "dropped"),
 	)
+}
+
+func (saved *savedSetup) restore() target.Setup {
+	s := target.Setup{
+		DefaultQoS: saved.DefaultQoS, IMS: saved.IMS, Roaming: saved.Roaming, Emergency: saved.Emergency, VPLMNQoS: saved.VPLMNQoS,
+		Subscription: saved.Subscription.Subscription,
+		DNN:          string(saved.DNN), Slice: string(saved.Slice), PLMN: string(saved.PLMN), RATType: string(saved.RATType),
+	}
+	s.Subscription.Category = string(saved.Subscription.Category)
+	return s
 }
 
 func each[T savedAF | savedRule | savedRequest](saved []T, limit int, restore func(*T) error) error {
@@ -170,7 +180,7 @@ func (saved *savedInherited) restore() *description.Inherited {
 	return &description.Inherited{
 		MPSID: string(saved.MPSID), MCSID: string(saved.MCSID), MCPTTID: string(saved.MCPTTID),
 		MCVideoID: string(saved.MCVideoID), GCSID: string(saved.GCSID), AFAppID: string(saved.AFAppID), ResPrio: saved.ResPrio,
-		Emergency: saved.Emergency, Kept: description.Kept(saved.Kept),
+		Emergency: saved.Emergency, Peer: string(saved.Peer), Kept: description.Kept(saved.Kept),
 	}
 }
 

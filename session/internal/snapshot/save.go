@@ -14,7 +14,7 @@ import (
 // Save returns the document for a session.
 func Save(s *record.Session) ([]byte, error) {
 	saved := &savedState{
-		Setup: savedSetup(s.Setup), Ended: s.Ended, Retired: s.Retired,
+		Setup: saveSetup(&s.Setup), Ended: s.Ended, Retired: s.Retired,
 		Default: saveLedger(&s.Default, nil), DefaultUnsettled: s.Default.Phase.Unsettled(),
 	}
 	if s.Base != s.Setup.DefaultQoS {
@@ -30,6 +30,14 @@ func Save(s *record.Session) ([]byte, error) {
 		saved.Rules = append(saved.Rules, saveRule(r))
 	}
 	return format.Seal(saved)
+}
+
+func saveSetup(s *target.Setup) savedSetup {
+	return savedSetup{
+		DefaultQoS: s.DefaultQoS, IMS: s.IMS, Roaming: s.Roaming, Emergency: s.Emergency, VPLMNQoS: s.VPLMNQoS,
+		Subscription: savedSubscription{s.Subscription, stored.Text(s.Subscription.Category)},
+		DNN:          stored.Text(s.DNN), Slice: stored.Text(s.Slice), PLMN: stored.Text(s.PLMN), RATType: stored.Text(s.RATType),
+	}
 }
 
 func saveAF(af *record.AF) savedAF {
@@ -104,7 +112,7 @@ func saveInherited(in *description.Inherited) savedInherited {
 	return savedInherited{
 		MPSID: stored.Text(in.MPSID), MCSID: stored.Text(in.MCSID), MCPTTID: stored.Text(in.MCPTTID),
 		MCVideoID: stored.Text(in.MCVideoID), GCSID: stored.Text(in.GCSID), AFAppID: stored.Text(in.AFAppID), ResPrio: in.ResPrio,
-		Emergency: in.Emergency, Kept: savedKept(in.Kept),
+		Emergency: in.Emergency, Peer: stored.Text(in.Peer), Kept: savedKept(in.Kept),
 	}
 }
 

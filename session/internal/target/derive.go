@@ -38,9 +38,14 @@ func (p *Policy) Use(r *Rule, using *description.Component, d *arp.Derivation, r
 }
 
 func (p *Policy) derive(setup *Setup, c *description.Component) (arp.Derivation, error) {
+	return p.Table.Derive(setup.Service(c))
+}
+
+// Service is all that the table reads of a component in this session.
+func (s *Setup) Service(c *description.Component) arp.Service {
 	service := c.Service()
-	service.Roaming = setup.Roaming
-	return p.Table.Derive(service)
+	service.Roaming, service.Facts = s.Roaming, s.Facts()
+	return service
 }
 
 // Call returns what an AF session without rules holds as a call: what a component

@@ -15,21 +15,6 @@ import (
 // Few sizes the buffers that keep a usual session's work off the heap.
 const Few = 12
 
-// Setup is what is known of the session itself.
-type Setup struct {
-	DefaultQoS   arp.QoS
-	IMS          bool
-	Roaming      bool
-	Subscription mps.Subscription
-	Emergency    bool
-	VPLMNQoS     arp.VPLMNQoS
-}
-
-// MPS is the view that package mps has of the session.
-func (s *Setup) MPS() mps.Session {
-	return mps.Session{IMS: s.IMS, Emergency: s.Emergency, Subscription: s.Subscription}
-}
-
 // Base returns the default flow's QoS before anything raises it.
 func (p *Policy) Base(setup *Setup) arp.QoS {
 	if setup.Emergency {
@@ -102,6 +87,7 @@ func (p *Policy) raise(room []mps.Flow, setup *Setup, holds mps.Holds, rules []*
 	flows := sized(room, len(rules)+1)
 	for i, r := range rules {
 		r.forMPS(&flows[i])
+		flows[i].Emergency = p.EmergencyFloor && r.Using.IsEmergency()
 	}
 	flows[len(rules)] = mps.Flow{Default: true, Base: p.Base(setup)}
 	flows, err := p.MPS.Upgrade(flows[:0], setup.MPS(), holds, flows)
