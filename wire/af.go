@@ -1,96 +1,57 @@
 package wire
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/af"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
 )
 
 // authorize takes an AF's request.
 func (t *turn) authorize(r *message.Request) error {
-	af, err := t.openAF(r)
+	call, err := t.openAF(r)
 	if err != nil {
 		return err
 	}
-	answer := &message.Answer{Subject: message.AFUpdated, Name: af.ID}
-	had := af.Subscription
-	af.Subscription = r.Subscribe.Or(had)
-	af.Subscription.Events |= r.Also
-	if r.Intent == message.Subscribe {
-		answer.Subject, answer.Subscription = subscriptionSubject(had, af.Subscription), af.Subscription
-	} else if err := t.describe(r, af); err != nil {
+	answer := &message.Answer{Subject: message.AFUpdated, Name: call.ID, Peer: call.Peer}
+	if did := af.Subscribe(call, r); r.Intent == message.Subscribe {
+		answer.Subject, answer.Subscription = did, call.Subscription
+	} else if err := t.describe(r, call); err != nil {
 		return err
 	}
 	if t.newAF {
 		answer.Subject = message.AFCreated
 	}
-	if answer.Peer = af.Peer; r.WantsIdentity && af.Emergency {
-		answer.Identity = t.Facts.UE.Identity
+	if r.WantsIdentity && call.Emergency {
+		answer.Identity = t.facts.UE.Identity
 	}
 	t.answer(answer)
 	return nil
 }
 
-func subscriptionSubject(before, after message.Subscription) message.Subject {
-	switch {
-	case after.Events == 0:
-		return message.AFUnsubscribed
-	case before.Events == 0:
-		return message.AFSubscribed
-	}
-	return message.AFResubscribed
-}
-
 // openAF returns the record of a request's AF session, for the turn to change.
-func (t *turn) openAF(r *message.Request) (af *record.AF, err error) {
+func (t *turn) openAF(r *message.Request) (*record.AF, error) {
 	id := r.Authorize.AF
-	if t.FindAF(id) >= 0 || r.Intent != message.Either {
-		if _, err := t.knownAF(id); err != nil {
-			return nil, err
-		}
-		af = t.changeAF(id)
-		p := &af.Peer
-		p.Address, p.Realm, p.EventsURI = cmp.Or(r.Peer.Address, p.Address), cmp.Or(r.Peer.Realm, p.Realm), cmp.Or(r.Peer.EventsURI, p.EventsURI)
-		return af, nil
-	}
-	if !t.live() || t.Facts.Gateway.Dialect != r.Dialect {
+	switch {
+	case t.afs.FindAF(id) >= 0 || r.Intent != message.Either:
+		return t.afs.Update(id, &r.Peer)
+	case !t.live() || t.facts.Gateway.Dialect != r.Dialect:
 		return nil, fault.New(ErrNoBinding, "no session, or more than one, fits the UE's address %v", r.UE.Addresses)
 	}
-	af = &record.AF{ID: message.Text(id), Peer: r.Peer}
-	t.AFs, t.newAF = append(slices.Clip(t.AFs), af), true
-	return af, nil
-}
-
-func (t *turn) knownAF(id session.AFID) (*record.AF, error) {
-	at := t.FindAF(id)
-	if at < 0 {
-		return nil, fault.At(fault.New(session.ErrUnknown, "%s is no AF session, or has been released", fault.Quote(string(id))), "af")
-	}
-	return t.AFs[at], nil
-}
-
-// changeAF returns a copy of a known AF session's record, which has taken its place.
-func (t *turn) changeAF(id session.AFID) *record.AF {
-	at := t.FindAF(id)
-	af := *t.AFs[at]
-	t.AFs = slices.Clone(t.AFs)
-	t.AFs[at] = &af
-	return &af
+	t.newAF = true
+	return t.afs.Add(id, r.Peer), nil
 }
 
 // describe gives the session a request's service information.
-func (t *turn) describe(r *message.Request, af *record.AF) error {
-	event, err := t.rewrite(&r.Authorize, af)
+func (t *turn) describe(r *message.Request, call *record.AF) error {
+	event, err := t.rewrite(&r.Authorize, call)
 	if err != nil {
 		return fault.At(err, "medComponents")
 	}
 	if urn, _ := event.ServiceURN.Get(); event.ServiceURN != (session.Field[string]{}) {
-		af.Emergency = arp.IsEmergency(urn)
+		call.Emergency = arp.IsEmergency(urn)
 	}
 	d, err := t.decide(event)
 	if err != nil {
@@ -103,23 +64,12 @@ func (t *turn) describe(r *message.Request, af *record.AF) error {
 			}
 		}
 	}
-	t.DTS = t.DTS || d.SendDefault && event.MPSAction.IsDTS() && t.Facts.Gateway.ReportsDTS
-	t.Resyncs = 0
+	t.gateway.DTS = t.gateway.DTS || d.SendDefault && event.MPSAction.IsDTS() && t.facts.Gateway.ReportsDTS
+	t.gateway.Resyncs = 0
 	t.keepDetails(r)
 	t.forgetEvicted(d.Reasons)
 	t.notify(d.Notify)
 	return nil
-}
-
-// checkRate refuses a GBR rule that would be installed without a rate.
-func (t *turn) checkRate(rule *session.Rule) error {
-	if !lacksRate(rule) || t.policy.cfg.DefaultRates[rule.QoS.QCI] != 0 {
-		return nil
-	}
-	if out := t.gatewayRule(rule, t.Rule(rule.ID)); len(out.Filters) == 0 {
-		return nil
-	}
-	return fault.Invalid("is required for the GBR QCI %d, which has no default rate", rule.QoS.QCI)
 }
 
 func (t *turn) keepDetails(r *message.Request) {
@@ -127,14 +77,13 @@ func (t *turn) keepDetails(r *message.Request) {
 		if detail == (message.Detail{}) {
 			continue
 		}
-		id := ruleID(r.Authorize.AF, &r.Authorize.Components[i])
-		rule := t.Rule(id)
+		rule := t.gateway.Rule(ruleID(r.Authorize.AF, &r.Authorize.Components[i]))
 		if rule == nil {
 			continue
 		}
-		extra := changeExtra(rule)
+		extra := rule.ChangeExtra()
 		if v, given := detail.Version.Get(); given {
-			if extra.Asked = &v; !rule.Due && !rule.Phase.Awaiting() { // it is in force at once
+			if extra.Asked = &v; !rule.Queued && !rule.Phase.Awaiting() { // it is in force at once
 				extra.Standing = extra.Asked
 			}
 		}
@@ -142,32 +91,26 @@ func (t *turn) keepDetails(r *message.Request) {
 	}
 }
 
-func changeExtra(r *record.Rule) *record.Extra {
-	extra := *cmp.Or(r.Extra, &record.Extra{})
-	r.Extra = &extra
-	return r.Extra
-}
-
-func ruleID(af session.AFID, c *session.Component) session.RuleID {
-	return session.RuleID(string(af) + "/" + c.Key)
+func ruleID(id session.AFID, c *session.Component) session.RuleID {
+	return session.RuleID(string(id) + "/" + c.Key)
 }
 
 func (t *turn) forgetEvicted(reasons []session.Reason) {
 	for i := range reasons {
 		if r := &reasons[i]; r.AF != "" && r.Why == session.Evicted {
-			t.forgetAF(r.AF)
+			t.afs.Forget(r.AF)
 		}
 	}
 }
 
 func (t *turn) release(r *message.Release) error {
-	af, err := t.knownAF(r.AF)
+	call, err := t.afs.Known(r.AF)
 	if err != nil {
 		return err
 	}
-	answer := &message.Answer{Subject: message.AFReleased, Name: af.ID, Peer: af.Peer}
-	if r.WantsCauses || af.Subscription.Events&message.ReleaseCauses != 0 {
-		answer.Causes = af.Causes
+	answer := &message.Answer{Subject: message.AFReleased, Name: call.ID, Peer: call.Peer}
+	if r.WantsCauses || call.Subscription.Events&message.ReleaseCauses != 0 {
+		answer.Causes = call.Causes
 	}
 	err = t.endAF(r.AF)
 	t.answer(answer)
@@ -178,15 +121,7 @@ func (t *turn) endAF(id session.AFID) (err error) {
 	if t.live() { // otherwise this is the release that the end asked for
 		err = t.step(session.Release{AF: id})
 	}
-	t.Resyncs = 0
-	t.forgetAF(id)
-	t.finish()
+	t.gateway.Resyncs = 0
+	t.afs.Forget(id)
 	return err
-}
-
-func (t *turn) forgetAF(id session.AFID) {
-	if at := t.FindAF(id); at >= 0 {
-		t.AFs = slices.Concat(t.AFs[:at], t.AFs[at+1:])
-	}
-	t.dropNotices(func(n *message.Notice) bool { return n.AF == message.Text(id) })
 }

@@ -3,10 +3,10 @@ package wire
 import (
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // Key is an entry of the host's index, which maps it to the conversations that have
@@ -40,7 +40,7 @@ const keyStep = 8
 // Keys returns those to look up for a peer's message or for [Message.Failed]. Pass
 // what they find to [Bind].
 func Keys(input Input) []Key {
-	id, af, ue := subject(input)
+	id, af, asked := subject(input)
 	switch {
 	case id != "":
 		return []Key{gatewayKey(id)}
@@ -48,11 +48,11 @@ func Keys(input Input) []Key {
 		return nil
 	}
 	keys := []Key{afKey(af)}
-	for i := 0; ue != nil && i < len(ue.Addresses); i++ {
-		if addr := ue.Addresses[i].Addr(); addr.Is4() {
+	for i := 0; asked != nil && i < len(asked.Addresses); i++ {
+		if addr := asked.Addresses[i].Addr(); addr.Is4() {
 			keys = append(keys, addressKey(addr, addr.BitLen()))
 		} else {
-			for bits := longestPrefix; bits >= 0; bits -= keyStep {
+			for bits := ue.LongestPrefix; bits >= 0; bits -= keyStep {
 				keys = append(keys, addressKey(addr, bits))
 			}
 		}
@@ -70,7 +70,7 @@ func addressKey(addr netip.Addr, bits int) Key {
 
 // subject returns the gateway session or the AF session that an input names, and
 // what it can be bound by if it may be new.
-func subject(input Input) (id message.Text, af session.AFID, ue *message.UE) {
+func subject(input Input) (id message.Text, af session.AFID, asked *message.UE) {
 	switch in := input.(type) {
 	case *Open:
 		if in != nil && message.Unseal(in.Request) != nil {
@@ -88,10 +88,10 @@ func subject(input Input) (id message.Text, af session.AFID, ue *message.UE) {
 		af = in.AF
 	case *message.Request:
 		if af = in.Authorize.AF; in.Intent == message.Either {
-			ue = &in.UE
+			asked = &in.UE
 		}
 	}
-	return id, af, ue
+	return id, af, asked
 }
 
 // Bind returns the conversation that an input belongs to. The candidates are those
@@ -104,19 +104,22 @@ func subject(input Input) (id message.Text, af session.AFID, ue *message.UE) {
 // of these, the newer wins, or at the same millisecond the later candidate. If
 // several others fit, none does.
 func Bind(input Input, candidates []Conversation) Conversation {
-	id, af, ue := subject(input)
+	id, af, asked := subject(input)
 	for _, c := range candidates {
 		if r := &c.record; r.Facts != nil && (r.Facts.ID == id || id == "" && r.FindAF(af) >= 0) {
 			return c
 		}
 	}
-	if ue == nil {
+	if asked == nil {
 		return Conversation{}
 	}
 	var fitting []Conversation
 	longest := 0
 	for _, c := range candidates {
-		switch length := c.fits(ue); {
+		if !c.live() {
+			continue
+		}
+		switch length := ue.Fit(&c.record.Facts.UE, asked); {
 		case length > longest:
 			fitting, longest = append(fitting[:0], c), length
 		case length == longest && length > 0:
@@ -130,7 +133,7 @@ func Bind(input Input, candidates []Conversation) Conversation {
 func newest(sessions []Conversation) (best Conversation) {
 	for _, c := range sessions {
 		f, other := c.record.Facts, best.record.Facts
-		if other != nil && !alike(&f.UE, &other.UE) {
+		if other != nil && !ue.Alike(&f.UE, &other.UE) {
 			return Conversation{}
 		}
 		if other == nil || f.Opened >= other.Opened {
@@ -138,56 +141,4 @@ func newest(sessions []Conversation) (best Conversation) {
 		}
 	}
 	return best
-}
-
-// fits returns zero if the conversation does not fit a request, and else the more
-// the longer its prefix is. An IPv4 address counts as the longest.
-func (c Conversation) fits(asked *message.UE) (length int) {
-	if c.record.Facts == nil || c.record.State.Ended() {
-		return 0
-	}
-	own := &c.record.Facts.UE
-	switch {
-	case own.DNN != "" && asked.DNN != "" && !sameDNN(string(own.DNN), string(asked.DNN)),
-		own.IPDomain != "" && asked.IPDomain != "" && own.IPDomain != asked.IPDomain,
-		own.Slice.Given && asked.Slice.Given && own.Slice != asked.Slice,
-		conflict(own.Identity.SUPI, asked.Identity.SUPI), conflict(own.Identity.GPSI, asked.Identity.GPSI):
-		return 0
-	}
-	for _, prefix := range own.Addresses {
-		if !slices.ContainsFunc(asked.Addresses, func(a netip.Prefix) bool { return prefix.Contains(a.Addr()) }) {
-			continue
-		}
-		if length = max(length, 1+prefix.Bits()); prefix.Addr().Is4() {
-			return 1 + longestPrefix
-		}
-	}
-	return length
-}
-
-// conflict reports whether two identities are of one kind, such as "imsi-", and differ.
-func conflict(a, b message.Text) bool {
-	kind, _, _ := strings.Cut(string(a), "-")
-	return a != b && strings.HasPrefix(string(b), kind+"-")
-}
-
-func alike(a, b *message.UE) bool {
-	return sameDNN(string(a.DNN), string(b.DNN)) && a.IPDomain == b.IPDomain && a.Slice == b.Slice &&
-		a.Identity.SUPI == b.Identity.SUPI && a.Identity.GPSI == b.Identity.GPSI
-}
-
-// sameDNN ignores case, and an operator identifier that only one of the two has
-// (TS 29.213 annex I).
-func sameDNN(a, b string) bool {
-	networkA, operatorA := splitDNN(a)
-	networkB, operatorB := splitDNN(b)
-	return networkA == networkB && (operatorA == operatorB || operatorA == "" || operatorB == "")
-}
-
-func splitDNN(dnn string) (network, operator string) {
-	dnn = strings.ToLower(strings.TrimSpace(dnn))
-	if at := strings.LastIndex(dnn, ".mnc"); at >= 0 && strings.HasSuffix(dnn, ".gprs") {
-		return dnn[:at], dnn[at:]
-	}
-	return dnn, ""
 }

@@ -1,18 +1,18 @@
 package wire
 
 import (
-	"math"
+	"cmp"
 	"slices"
 
-	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
-	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
-// step gives the session an event, and books its decision for the peers.
+// step gives the session an event, and the links its decision.
 func (t *turn) step(event session.Event) error {
 	d, err := t.decide(event)
 	if err == nil {
@@ -23,23 +23,16 @@ func (t *turn) step(event session.Event) error {
 
 // decide is step without the notifications.
 func (t *turn) decide(event session.Event) (d session.Decision, err error) {
-	if t.State, d, err = t.State.Step(t.policy.session, event); err != nil {
+	if t.state, d, err = t.state.Step(t.policy.session, event); err != nil {
 		t.refusal = d.Reasons
 		return d, err
 	}
-	if t.out.Reasons == nil {
+	if t.priority = d.MessagePriority; t.out.Reasons == nil {
 		t.out.Reasons = d.Reasons
 	} else {
 		t.out.Reasons = append(slices.Clip(t.out.Reasons), d.Reasons...)
 	}
-	t.priority, t.Unsettled = d.MessagePriority, d.Default.Unsettled || len(d.Unsettled) > 0
-	if d.SendDefault || len(d.Install)+len(d.Remove) > 0 {
-		t.Priority = better(t.Priority, d.MessagePriority)
-	}
-	if d.SendDefault {
-		t.DTS = t.DTS && t.Default.Due // one that was not sent yet is part of this
-	}
-	t.Default.Due = t.Default.Due || d.SendDefault
+	t.gateway.Decided(&d)
 	for _, id := range d.Remove {
 		t.dropRule(id)
 	}
@@ -51,105 +44,64 @@ func (t *turn) decide(event session.Event) (d session.Decision, err error) {
 	return d, nil
 }
 
-// queue puts a rule into the next message.
-func (t *turn) queue(rule *session.Rule) error {
-	r := t.Rule(rule.ID)
+// lastPriorityLevel ends the ARP levels of priority services (TS 23.501 5.7.2.2).
+const lastPriorityLevel = 8
+
+func (t *turn) queue(rule *session.Rule) (err error) {
+	r := t.gateway.Rule(rule.ID)
 	if r == nil {
-		precedence, err := t.freePrecedence()
+		cfg := &t.policy.cfg
+		precedence, err := ue.FreePrecedence(t.gateway.Rules, message.Precedence(cfg.MinPrecedence), message.Precedence(cfg.MaxPrecedence), t.facts.Gateway.Dialect)
 		if err != nil {
 			return fault.At(err, "medComponents", rule.Component)
 		}
-		t.Rules = append(t.Rules, record.Rule{ID: message.Text(rule.ID), Precedence: precedence})
-		r = &t.Rules[len(t.Rules)-1]
-		mayReturn := rule.Version > 1 && !t.newAF // then a report on the rule that had its name can still come
-		t.RulesCrossed = t.RulesCrossed || mayReturn && !t.Facts.Gateway.Versioned
+		r = t.gateway.Add(rule.ID, rule.Version > 1 && !t.newAF)
+		r.Precedence = precedence
 	}
-	const lastPriorityLevel = 8
-	t.urgent = t.urgent || rule.QoS.ARP.Level() <= lastPriorityLevel
-	overtaken := r.Unsent
-	if r.Due, r.Unsent = true, 0; rule.Version > r.Sent {
-		r.Unsent = rule.Version
+	if rule.QoS.ARP.Level() <= lastPriorityLevel {
+		t.gateway.On(gateway.Urgent)
 	}
-	if overtaken == 0 || overtaken == rule.Version {
-		return nil
+	if overtaken := gateway.Queue(r, rule.Version); overtaken != nil {
+		t.state, _, err = t.state.Step(t.policy.session, session.Report{Rules: overtaken})
 	}
-	// The gateway never gets that version, so the session must not fall back to it.
-	var err error
-	t.State, _, err = t.State.Step(t.policy.session, session.Report{Rules: []session.RuleReport{
-		{IDs: []session.RuleID{rule.ID}, Status: session.Active, FailureCode: notTaken, Versions: []session.Version{overtaken}},
-	}})
 	return err
 }
 
-// notTaken is the failure code of a version that failed without one from the
-// gateway. It is no lack of resources, so it pre-empts nobody.
-const notTaken preempt.FailureCode = "NOT_TAKEN"
-
-// dropRule forgets a rule that the session has removed, and removes it from the
-// gateway if that may have it.
 func (t *turn) dropRule(id session.RuleID) {
-	if r := t.Rule(id); r != nil {
-		if t.withdraw(r); r.Extra != nil {
+	if r := t.gateway.Rule(id); r != nil {
+		if r.Extra != nil {
 			t.dropped = append(t.dropped, *r)
 		}
-		t.Rules = slices.DeleteFunc(t.Rules, func(r record.Rule) bool { return r.ID == message.Text(id) })
+		t.gateway.Drop(r)
 	}
 }
 
-func (t *turn) withdraw(r *record.Rule) {
-	if r.Phase != record.Absent {
-		t.Remove = with(t.Remove, r.ID)
-	} else if r.Sent != 0 {
-		t.Forget = with(t.Forget, r.ID)
-	}
-	r.Delivery = record.Delivery{}
-}
-
-// freePrecedence returns the lowest that no rule has.
-func (t *turn) freePrecedence() (message.Precedence, error) {
-	first, last := message.Precedence(t.policy.cfg.MinPrecedence), message.Precedence(t.policy.cfg.MaxPrecedence)
-	onN7 := t.Facts.Gateway.Dialect == message.SBI
-	if onN7 {
-		last = min(last, math.MaxUint8)
-	}
-	var taken [320]bool // a session's 256 rules and N7's gap of 30 leave one of these free
-	for i := range t.Rules {
-		if offset := t.Rules[i].Precedence - first; offset < message.Precedence(len(taken)) {
-			taken[offset] = true
+func (t *turn) notify(notifications []session.Notification) {
+	for i := range notifications {
+		if n := &notifications[i]; !n.Superseded {
+			t.afs.Notify(n, t.component(n), t.priority)
 		}
 	}
-	for offset := range taken {
-		// 70 to 99 are for the rules that a UE derives (TS 29.512 5.6.2.6).
-		if p := first + message.Precedence(offset); p >= first && p <= last && !taken[offset] && (!onN7 || p < 70 || p > 99) {
-			return p, nil
-		}
-	}
-	return 0, fault.New(session.ErrLimit, "no precedence from %d to %d is left", first, last)
 }
 
-// better returns the one of two priorities that gets through first.
-func better(a, b arp.MessagePriority) arp.MessagePriority {
-	x, hasA := a.SBI()
-	if y, hasB := b.SBI(); hasB && (!hasA || y < x) {
-		return b
+// component says which of an AF's versions a notification is about, and records the
+// one that stands.
+func (t *turn) component(n *session.Notification) *message.Component {
+	if n.Rule == "" {
+		return nil
 	}
-	return a
-}
-
-// with returns a set that has the ids too, and leaves the given one as it is.
-func with(set []message.Text, ids ...message.Text) []message.Text {
-	for _, id := range ids {
-		if !slices.Contains(set, id) {
-			set = append(slices.Clip(set), id)
-		}
+	c := &message.Component{Rule: message.Text(n.Rule), Number: n.Number, Active: n.Kind == session.Allocated || n.Kind == session.ModifyFailed}
+	r := cmp.Or(t.gateway.Rule(n.Rule), (&record.GatewayLink{Rules: t.dropped}).Rule(n.Rule))
+	if r == nil || r.Extra == nil {
+		return c
 	}
-	return set
-}
-
-// without is the opposite of with.
-func without(set []message.Text, id message.Text) []message.Text {
-	if i := slices.Index(set, id); i >= 0 {
-		return slices.Concat(set[:i], set[i+1:])
+	switch c.Version = r.Extra.Asked; n.Kind {
+	case session.Allocated:
+		r.ChangeExtra().Standing = c.Version
+	case session.ModifyFailed:
+		extra := r.ChangeExtra()
+		extra.Asked = extra.Standing
+	default:
 	}
-	return set
+	return c
 }

@@ -7,13 +7,15 @@ import (
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // open starts the conversation, or answers a repeat of its first request.
 func (t *turn) open(in *Open, r *message.Open) error {
-	if t.Facts != nil {
+	if t.facts != nil {
 		return t.reopen(r)
 	}
 	cfg := &t.policy.cfg
@@ -26,11 +28,11 @@ func (t *turn) open(in *Open, r *message.Open) error {
 	}
 	facts := &record.Facts{ID: r.Session, Opened: t.now, Gateway: r.Gateway, UE: r.UE, AMBR: r.AMBR}
 	facts.UE.DNN, facts.UE.IPDomain, facts.UE.Identity.SUPI = message.Text(in.DNN), message.Text(in.IPDomain), message.Text(in.SUPI)
-	facts.UE.Addresses = changeAddresses(nil, r.UE.Addresses, nil)
+	facts.UE.Addresses = ue.ChangeAddresses(nil, r.UE.Addresses, nil)
 	if own := (message.Rate{Uplink: in.UplinkAMBR, Downlink: in.DownlinkAMBR}); own != (message.Rate{}) {
 		facts.AMBR, facts.OwnAMBR = own, true
 	}
-	err := cmp.Or(fault.At(fault.ID(string(r.Session)), "session"), fault.At(checkDefaultQoS(setup.DefaultQoS), "subsDefQos"), checkUE(&facts.UE))
+	err := cmp.Or(fault.At(fault.ID(string(r.Session)), "session"), fault.At(checkDefaultQoS(setup.DefaultQoS), "subsDefQos"), ue.Check(&facts.UE))
 	if err != nil {
 		return err
 	}
@@ -38,8 +40,9 @@ func (t *turn) open(in *Open, r *message.Open) error {
 	if err != nil {
 		return err
 	}
-	t.State, t.Facts, t.out.Reasons, t.priority = state, facts, d.Reasons, d.MessagePriority
-	t.Default = record.Delivery{Sent: d.Default.Version, Phase: record.Settled}
+	t.state, t.out.Reasons, t.priority = state, d.Reasons, d.MessagePriority
+	t.setFacts(facts)
+	t.gateway.Default = record.Delivery{Sent: d.Default.Version, Phase: record.Settled}
 	t.answerGateway(r.Repeat, message.GatewayOpened, &message.Provision{DefaultQoS: d.Default.QoS, AMBR: facts.AMBR})
 	return nil
 }
@@ -57,7 +60,7 @@ func (t *turn) reopen(r *message.Open) error {
 }
 
 // isNamed also holds for a conversation that has ended.
-func (t *turn) isNamed(id message.Text) bool { return t.Facts != nil && t.Facts.ID == id }
+func (t *turn) isNamed(id message.Text) bool { return t.facts != nil && t.facts.ID == id }
 
 func (t *turn) owns(id message.Text) error {
 	if !t.live() || !t.isNamed(id) {
@@ -73,26 +76,21 @@ func (t *turn) update(u *message.Update) error {
 	if err := t.owns(u.Session); err != nil {
 		return err
 	}
-	repeated := t.mayRepeat(u)
+	repeated := t.gateway.MayRepeat(u)
 	if err := t.report(&u.Report); err != nil {
 		return err
 	}
 	if err := cmp.Or(t.updateFacts(u), t.updateDefault(u), t.updateRoaming(&u.Network)); err != nil {
 		return err
 	}
-	if t.Flight != nil && t.Flight.Paused { // the gateway is there again
-		t.takeBack()
-	}
 	var p *message.Provision
-	if t.Flight == nil {
-		var f *record.Flight
-		if p, f = t.collect(true); f != nil {
-			t.priority = better(t.priority, f.Priority)
-			t.land(f)
-		}
+	if t.gateway.On(gateway.Requested); t.gateway.Ready() {
+		content, priority := t.queued(), arp.MessagePriority{}
+		p, priority = t.gateway.SendInAnswer(&content)
+		t.priority = message.Better(t.priority, priority)
 	}
 	if repeated {
-		t.redoLostAnswer(u, p)
+		t.gateway.RequeueAnswers(u, p)
 	}
 	t.answerGateway(u.Repeat, message.GatewayUpdated, p)
 	return nil
@@ -102,19 +100,19 @@ func (t *turn) updateFacts(u *message.Update) error {
 	if len(u.Gained)+len(u.Lost) == 0 && u.AMBR == (message.Rate{}) {
 		return nil
 	}
-	facts := *t.Facts
-	facts.UE.Addresses = changeAddresses(facts.UE.Addresses, u.Gained, u.Lost)
+	facts := *t.facts
+	facts.UE.Addresses = ue.ChangeAddresses(facts.UE.Addresses, u.Gained, u.Lost)
 	if u.AMBR != (message.Rate{}) {
-		if t.AMBRDue = true; !facts.OwnAMBR {
+		if t.gateway.AMBRQueued = true; !facts.OwnAMBR {
 			facts.AMBR = u.AMBR
 		}
 	}
-	t.Facts = &facts
-	return checkUE(&facts.UE)
+	t.setFacts(&facts)
+	return ue.Check(&facts.UE)
 }
 
 func (t *turn) updateDefault(u *message.Update) error {
-	qos, setup := u.DefaultQoS, t.State.Setup()
+	qos, setup := u.DefaultQoS, t.state.Setup()
 	if qos == (arp.QoS{}) || u.MayEcho && t.isOurs(qos) {
 		return nil
 	}
@@ -123,19 +121,19 @@ func (t *turn) updateDefault(u *message.Update) error {
 	} else if err != nil {
 		qos = setup.DefaultQoS
 	}
-	t.Default.Due = true // the gateway waits to hear what is authorized, even if that stays
+	t.gateway.Default.Queued = true // the gateway waits to hear what is authorized, even if that stays
 	return t.step(session.SetDefaultQoS{QoS: qos})
 }
 
 // isOurs reports whether a default QoS is the one that the session has given, as
 // far as Gx can say it.
 func (t *turn) isOurs(qos arp.QoS) bool {
-	ours := t.State.Default().QoS
+	ours := t.state.Default().QoS
 	return qos.QCI == ours.QCI && qos.ARP == ours.ARP
 }
 
 func (t *turn) updateRoaming(n *message.Network) (err error) {
-	setup := t.State.Setup()
+	setup := t.state.Setup()
 	if next := t.policy.roaming(setup, n); next.Roaming != setup.Roaming || next.VPLMNQoS != setup.VPLMNQoS {
 		err = t.step(next)
 	}
@@ -161,8 +159,8 @@ func (t *turn) end(event session.End, causes []session.ReleaseCause) error {
 	if err != nil {
 		return err
 	}
-	t.Rules, t.Outbox = nil, record.Outbox{LastID: t.LastID, Notices: t.Notices}
-	t.ForgetAt = t.now.Add(time.Duration(t.policy.cfg.Linger))
+	t.gateway.GatewayLink = record.GatewayLink{LastID: t.gateway.LastID, Answers: t.gateway.Answers}
+	t.forgetAt = t.now.Add(time.Duration(t.policy.cfg.Linger))
 	for i := range d.Notify {
 		d.Notify[i].Causes = causes
 	}
@@ -172,7 +170,7 @@ func (t *turn) end(event session.End, causes []session.ReleaseCause) error {
 
 func (t *turn) read(r *message.Read) error {
 	if r.AF != "" {
-		af, err := t.knownAF(r.AF)
+		af, err := t.afs.Known(r.AF)
 		if err == nil {
 			t.answer(&message.Answer{Subject: message.AFUpdated, Name: af.ID, Peer: af.Peer})
 		}
@@ -185,13 +183,31 @@ func (t *turn) read(r *message.Read) error {
 	return err
 }
 
-// whole returns all that the gateway is to have.
-func (t *turn) whole() *message.Provision {
-	p := &message.Provision{DefaultQoS: t.State.Default().QoS, AMBR: t.Facts.AMBR, Awaited: t.awaited()}
-	for _, rule := range t.State.Rules() {
-		if out := t.gatewayRule(&rule, t.Rule(rule.ID)); len(out.Filters) > 0 {
-			p.Install = append(p.Install, out)
-		}
+// answerGateway answers a request, and remembers that for a repeat of it.
+func (t *turn) answerGateway(repeat message.Repeat, subject message.Subject, p *message.Provision) {
+	a := record.Answer{Repeat: repeat, Subject: subject, Priority: t.priority, Provision: p}
+	t.gateway.Remember(a)
+	t.answerWith(&a)
+}
+
+func (t *turn) answerWith(a *record.Answer) {
+	f := t.facts
+	t.answer(&message.Answer{
+		Subject: a.Subject, Name: f.ID, Peer: f.Gateway.Peer, Priority: a.Priority, Gateway: &f.Gateway, UE: &f.UE, Provision: a.Provision,
+	})
+}
+
+// repeat gives a request that came before the same answer.
+func (t *turn) repeat(id message.Text, number message.Repeat) bool {
+	if !t.isNamed(id) {
+		return false
 	}
-	return p
+	a := t.gateway.Repeat(number)
+	if a == nil {
+		return false
+	}
+	if t.answerWith(a); t.live() {
+		t.gateway.Repeated(a)
+	}
+	return true
 }

@@ -3,6 +3,7 @@ package wire
 import (
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // event takes one of the host's own.
@@ -17,7 +18,7 @@ func (t *turn) event(event session.Event) (err error) {
 		err = fault.At(fault.Invalid("%T is not one of the host's own", event), "event")
 	}
 	if err == nil {
-		t.Resyncs = 0
+		t.gateway.Resyncs = 0
 		err = t.step(event)
 	}
 	return err
@@ -27,16 +28,16 @@ func (t *turn) setRule(s *SetRule) error {
 	if err := t.step(s.Rule); err != nil {
 		return err
 	}
-	filters, err := t.rewriteFilters(s.Descriptions)
+	filters, err := ue.Rewrite(s.Descriptions, &t.facts.UE)
 	if err == nil && filters == (session.FlowDescriptions{}) {
 		err = fault.Missing()
 	}
 	if err != nil {
 		return fault.At(err, "fDescs")
 	}
-	if r := t.Rule(s.Rule.ID); r.Extra == nil || r.Extra.Filters != filters {
-		changeExtra(r).Filters, r.Due = filters, true
+	if r := t.gateway.Rule(s.Rule.ID); r.Extra == nil || r.Extra.Filters != filters {
+		r.ChangeExtra().Filters, r.Queued = filters, true
 	}
-	rule, _ := t.State.Rule(s.Rule.ID)
+	rule, _ := t.state.Rule(s.Rule.ID)
 	return fault.At(t.checkRate(&rule), "5qi")
 }

@@ -36,3 +36,11 @@ type Message struct {
 // Failed returns the input which says that m could not be sent, or that its
 // connection was lost. A peer that is merely silent needs none.
 func (m Message) Failed() Input { return message.NewResponse(m.AF, m.Content, message.Passing) }
+
+func newMessage(out *message.Out) Message {
+	m := Message{Priority: out.Priority, Deadline: out.Deadline, Content: message.Seal(out)}
+	if out.Notice != nil {
+		m.AF = session.AFID(out.Notice.AF)
+	}
+	return m
+}

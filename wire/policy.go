@@ -9,6 +9,7 @@ import (
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // Policy is a session policy and a compiled [Config]. It is immutable, and any
@@ -16,6 +17,7 @@ import (
 type Policy struct {
 	session *session.Policy
 	cfg     Config
+	timers  record.Timers
 }
 
 // Compile checks cfg and joins it with a policy from [session.Compile]. The result
@@ -24,25 +26,20 @@ func Compile(policy *session.Policy, cfg Config) (*Policy, error) {
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	p := &Policy{policy, cfg.withDefaults()}
+	cfg = cfg.withDefaults()
+	p := &Policy{policy, cfg, cfg.timers()}
 	if _, _, err := session.New(policy, session.Setup{DefaultQoS: p.cfg.DefaultQoS}); err != nil {
 		return nil, err
 	}
 	return p, nil
 }
 
-// pause returns the one that follows a number of tries, from 1.
-func (p *Policy) pause(tries record.Tries) time.Duration {
-	pause := p.cfg.FirstPause
-	for ; tries > 1 && pause < p.cfg.LongestPause; tries-- {
-		pause *= 2
+func (c *Config) timers() record.Timers {
+	return record.Timers{
+		AnswerTimeout: time.Duration(c.AnswerTimeout), FirstPause: time.Duration(c.FirstPause), LongestPause: time.Duration(c.LongestPause),
+		AssumeRule: time.Duration(c.AssumeSuccessAfter), AssumeDefault: cmp.Or(time.Duration(c.AssumeSuccessAfter), 2*time.Second),
+		NoticeTries: record.Tries(c.NoticeTries),
 	}
-	return time.Duration(min(pause, p.cfg.LongestPause))
-}
-
-// settleDefaultAfter is how long a gateway has to refuse a default QoS.
-func (p *Policy) settleDefaultAfter() time.Duration {
-	return cmp.Or(time.Duration(p.cfg.AssumeSuccessAfter), 2*time.Second)
 }
 
 // roaming says whether a session is in a visited network after a request.
@@ -60,5 +57,5 @@ func (p *Policy) roaming(before session.Setup, n *message.Network) session.SetRo
 }
 
 func hasDNN(dnns []string, dnn string) bool {
-	return slices.ContainsFunc(dnns, func(listed string) bool { return sameDNN(listed, dnn) })
+	return slices.ContainsFunc(dnns, func(listed string) bool { return ue.SameDNN(listed, dnn) })
 }

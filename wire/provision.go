@@ -1,73 +1,46 @@
 package wire
 
 import (
-	"slices"
-
-	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
-	"github.com/pccprio/pccprio/wire/internal/filter"
+	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
-// collect takes all that is due into one provision, and books it as sent. The
-// flight has what an answer to it needs. Both are nil if nothing is due. In an
-// answer, which costs no message, what the gateway can forget is reason enough.
-func (t *turn) collect(inAnswer bool) (*message.Provision, *record.Flight) {
-	var p message.Provision
-	var f record.Flight
-	for i := range t.Rules {
-		if r := &t.Rules[i]; r.Due {
-			t.collectRule(r, &p, &f)
-		}
-	}
-	if len(p.Install)+len(t.Remove) == 0 && !t.Default.Due && !t.AMBRDue && (!inAnswer || len(t.Forget) == 0) {
-		t.Priority = arp.MessagePriority{}
-		return nil, nil
-	}
-	if f.Default = t.Default.Due; f.Default {
-		def := t.State.Default()
-		p.DefaultQoS = def.QoS
-		t.Default.Send(def.Version)
-		t.DefaultCrossed = t.DefaultCrossed || t.Default.Phase != record.Awaited
-	}
-	if f.AMBR = t.AMBRDue; f.AMBR {
-		p.AMBR = t.Facts.AMBR
-	}
-	if len(p.Install)+len(t.Remove) > 0 {
-		p.Awaited = t.awaited()
-	}
-	p.Remove, p.Forget, f.Remove, f.Forget, f.Priority = t.Remove, t.Forget, t.Remove, t.Forget, t.Priority
-	t.Remove, t.Forget, t.AMBRDue, t.Priority = nil, nil, false, arp.MessagePriority{}
-	provision, flight := p, f // so that a turn with nothing due allocates neither
-	return &provision, &flight
-}
-
-func (t *turn) collectRule(r *record.Rule, p *message.Provision, f *record.Flight) {
-	rule, _ := t.State.Rule(session.RuleID(r.ID))
-	out := t.gatewayRule(&rule, r)
-	if len(out.Filters) == 0 { // it waits for one
-		t.withdraw(r)
+// provision sends the gateway its next message, if it can have one.
+func (t *turn) provision() {
+	if !t.gateway.Ready() {
 		return
 	}
-	p.Install, f.Rules = append(p.Install, out), append(f.Rules, record.Sent{ID: r.ID, Version: rule.Version, From: r.Phase})
-	if slices.Contains(t.Remove, r.ID) { // its predecessor may still be there, and is overwritten
-		r.Phase, f.Rules[len(f.Rules)-1].From = record.Doubted, record.Doubted
+	content := t.queued()
+	if m := t.gateway.Send(t.facts.ID, &content); m != nil {
+		t.out.Send = append(t.out.Send, newMessage(m))
 	}
-	t.Remove, t.Forget, r.Unsent = without(t.Remove, r.ID), without(t.Forget, r.ID), 0
-	again := r.Phase != record.Absent
-	r.Send(rule.Version)
-	unreported := r.Phase == record.Overlapped || again && t.policy.cfg.AssumeSuccessAfter > 0
-	t.RulesCrossed = t.RulesCrossed || r.Phase == record.Repeated || unreported && !t.Facts.Gateway.Versioned
 }
 
-func (t *turn) awaited() (ids []message.Text) {
-	for i := range t.Rules {
-		if r := &t.Rules[i]; r.Phase.Awaiting() {
-			ids = append(ids, r.ID)
+// queued returns the content of what waits for the gateway.
+func (t *turn) queued() gateway.Content {
+	c := gateway.Content{Default: t.state.Default(), AMBR: t.facts.AMBR}
+	for i := range t.gateway.Rules {
+		if r := &t.gateway.Rules[i]; r.Queued {
+			rule, _ := t.state.Rule(session.RuleID(r.ID))
+			c.Rules = append(c.Rules, t.gatewayRule(&rule, r))
 		}
 	}
-	return ids
+	return c
+}
+
+// whole returns all that the gateway is to have.
+func (t *turn) whole() *message.Provision {
+	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AMBR, Awaited: t.gateway.Awaited()}
+	for _, rule := range t.state.Rules() {
+		if out := t.gatewayRule(&rule, t.gateway.Rule(rule.ID)); len(out.Filters) > 0 {
+			p.Install = append(p.Install, out)
+		}
+	}
+	return p
 }
 
 // gatewayRule has no filters if the rule cannot be installed yet.
@@ -76,18 +49,14 @@ func (t *turn) gatewayRule(rule *session.Rule, r *record.Rule) message.Rule {
 		ID: r.ID, Version: rule.Version, Precedence: r.Precedence, QoS: rule.QoS, Pinned: rule.DefQoSFlowIndication,
 		Max:        message.Rate{Uplink: rule.Uplink, Downlink: rule.Downlink},
 		Guaranteed: message.Rate{Uplink: rule.GuaranteedUplink, Downlink: rule.GuaranteedDownlink},
+		SIP:        r.Extra != nil && r.Extra.SIP,
 	}
 	if lacksRate(rule) {
 		rate := t.policy.cfg.DefaultRates[rule.QoS.QCI]
 		out.Max = message.Rate{Uplink: rate, Downlink: rate}
 		out.Guaranteed = out.Max
 	}
-	if out.Filters, out.Gate = filtersOf(rule.Flows); r.Extra != nil {
-		out.SIP = r.Extra.SIP
-		for text := range r.Extra.Filters.All() {
-			out.Filters, out.Gate = append(out.Filters, filter.Kept(text)), session.FlowEnabled
-		}
-	}
+	out.Filters, out.Gate = ue.Filters(rule, r)
 	return out
 }
 
@@ -95,34 +64,13 @@ func lacksRate(rule *session.Rule) bool {
 	return rule.Uplink == 0 && rule.Downlink == 0 && rule.QoS.QCI.IsGBR()
 }
 
-// filtersOf gives a rule the one gate that a gateway has for it. If its flows
-// differ, that is open, and the closed filters are left out.
-func filtersOf(flows session.Flows) (filters []message.Filter, gate session.FlowStatus) {
-	var closed []message.Filter
-	filters = make([]message.Filter, 0, 2) // one for each direction
-	differ := false
-	for flow := range flows.All() {
-		for text := range flow.Descriptions.All() {
-			differ, gate = differ || gate != 0 && gate != flow.Status, flow.Status
-			if f := filter.Kept(text); passes(flow.Status, f) {
-				filters = append(filters, f)
-			} else {
-				closed = append(closed, f)
-			}
-		}
+// checkRate refuses a GBR rule that would be installed without a rate.
+func (t *turn) checkRate(rule *session.Rule) error {
+	if !lacksRate(rule) || t.policy.cfg.DefaultRates[rule.QoS.QCI] != 0 {
+		return nil
 	}
-	switch {
-	case !differ:
-		return append(filters, closed...), gate
-	case len(filters) == 0:
-		return closed, session.FlowDisabled
+	if filters, _ := ue.Filters(rule, t.gateway.Rule(rule.ID)); len(filters) == 0 {
+		return nil
 	}
-	return filters, session.FlowEnabled
-}
-
-func passes(gate session.FlowStatus, f message.Filter) bool {
-	if f.Uplink {
-		return gate == session.FlowEnabled || gate == session.FlowEnabledUplink
-	}
-	return gate == session.FlowEnabled || gate == session.FlowEnabledDownlink
+	return fault.Invalid("is required for the GBR QCI %d, which has no default rate", rule.QoS.QCI)
 }

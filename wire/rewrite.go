@@ -3,9 +3,9 @@ package wire
 import (
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
-	"github.com/pccprio/pccprio/wire/internal/filter"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // rewrite returns a request as the session is to have it: with each description
@@ -44,7 +44,7 @@ func (t *turn) rewriteSubs(af session.AFID, c *session.Component) (subs []sessio
 			continue
 		}
 		if has && !sub.Remove && !c.Remove {
-			if given, err = t.rewriteFilters(given); err != nil {
+			if given, err = ue.Rewrite(given, &t.facts.UE); err != nil {
 				return nil, false, fault.At(err, sub.Key, "fDescs")
 			}
 			sub.Descriptions = session.Set(given)
@@ -60,23 +60,11 @@ func (t *turn) subscribesToPath(af session.AFID, c *session.Component, sub *sess
 	if signalling, _ := sub.Signalling.Get(); !signalling || sub.Number != 0 || sub.Remove || c.Remove {
 		return false
 	}
-	rule, _ := t.State.Rule(ruleID(af, c))
+	rule, _ := t.state.Rule(ruleID(af, c))
 	for flow := range rule.Flows.All() {
 		if flow.Key == sub.Key {
 			return false
 		}
 	}
 	return true
-}
-
-func (t *turn) rewriteFilters(given session.FlowDescriptions) (session.FlowDescriptions, error) {
-	texts := make([]string, 0, 4)
-	for description := range given.All() {
-		text, err := filter.Rewrite(description, t.Facts.UE.Addresses)
-		if err != nil {
-			return given, err
-		}
-		texts = append(texts, text)
-	}
-	return session.NewFlowDescriptions(texts...), nil
 }

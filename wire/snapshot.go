@@ -9,8 +9,9 @@ import (
 )
 
 var (
-	snapshotFormat = stored.Format[record.Conversation]{Name: "pccprio.conversation", Version: 1}
-	binaryFormat   = compact.Format{Name: snapshotFormat.Name, Letter: 'c', Version: 1}
+	snapshotFormat = stored.Format[record.Conversation]{Name: "pccprio.conversation", Version: 2}
+	anyVersion     = stored.Format[record.Snapshot]{Name: snapshotFormat.Name, Version: snapshotFormat.Version, Migrate: (*record.Snapshot).Migrate}
+	binaryFormat   = compact.Format{Name: snapshotFormat.Name, Letter: 'c', Version: 2}
 )
 
 // MarshalJSON writes a snapshot of the conversation, with its session and its
@@ -30,14 +31,15 @@ func (c *Conversation) UnmarshalJSON(data []byte) error {
 	if string(bytes.TrimSpace(data)) == "null" {
 		return nil
 	}
-	restored, err := snapshotFormat.Open(data)
+	snapshot, err := anyVersion.Open(data)
 	if err != nil {
 		return err
 	}
+	restored := snapshot.Restored()
 	if err := restored.Check(); err != nil {
 		return stored.Damaged(err)
 	}
-	c.record = *restored
+	c.record = restored
 	return nil
 }
 

@@ -36,7 +36,7 @@ func TestBinaryVersion1OpensForGood(t *testing.T) {
 func TestTheZeroConversationInBinary(t *testing.T) {
 	data, err := wire.Conversation{}.AppendBinary([]byte("key="))
 	require.NoError(t, err)
-	require.Equal(t, "key="+string(testkit.ResealBinary([]byte("pccc\x01\x00_CRC"))), string(data))
+	require.Equal(t, "key="+string(testkit.ResealBinary([]byte("pccc\x02\x00_CRC"))), string(data))
 	c := busyLab(t, peer.SBI{}).Conversation
 	require.NoError(t, c.UnmarshalBinary(data[len("key="):]))
 	assert.Zero(t, c)
@@ -57,7 +57,7 @@ func TestADamagedBinaryConversationIsRefused(t *testing.T) {
 	for cause, data := range map[string][]byte{
 		"is JSON":                   conversationV1(t, peer.SBI{}),
 		`"pccprio.conversation"`:    state,
-		"version: 2 is newer":       forged("pccc\x01", "pccc\x02"),
+		"version: 3 is newer":       forged("pccc\x01", "pccc\x03"),
 		"state: the stored documen": forged("pccs\x01", "pccs\x02"),
 		"facts: is required":        forged("\x09gateway-1", "\x00"),
 		"addresses[0]":              forged("\x05\xc0\x00\x02\x07\x20", "\x02\xc0\x20"),

@@ -17,6 +17,7 @@ type Codec struct {
 	data    []byte
 	read    int // how much of data; to move an index is cheaper than to store a slice
 	reading bool
+	version byte
 	err     error
 }
 
@@ -25,6 +26,9 @@ func (c *Codec) Reading() bool { return c.reading && c.err == nil }
 
 // Writing reports whether values are written.
 func (c *Codec) Writing() bool { return !c.reading }
+
+// Version returns that of the document, which is the latest when values are written.
+func (c *Codec) Version() int { return int(c.version) }
 
 // Check ends the work if err is not nil.
 func (c *Codec) Check(err error) {

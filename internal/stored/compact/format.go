@@ -29,7 +29,7 @@ type Format struct {
 
 // Append appends the document with the values that code lists.
 func (f Format) Append(dst []byte, code func(*Codec)) ([]byte, error) {
-	c := &Codec{data: append(append(dst, magic...), f.Letter, f.Version)}
+	c := &Codec{data: append(append(dst, magic...), f.Letter, f.Version), version: f.Version}
 	if code(c); c.err != nil {
 		return dst, c.err
 	}
@@ -43,7 +43,7 @@ func (f Format) Open(document []byte, code func(*Codec)) error {
 	if err != nil {
 		return err
 	}
-	c := &Codec{data: values, reading: true}
+	c := &Codec{data: values, reading: true, version: document[headerSize-1]}
 	if code(c); c.left() > 0 {
 		c.Check(fault.Invalid("%d bytes follow its last value", c.left()))
 	}

@@ -78,6 +78,9 @@ type Report struct {
 	DefaultQoS session.DefaultOutcome
 }
 
+// IsEmpty reports whether the gateway says nothing.
+func (r *Report) IsEmpty() bool { return len(r.Rules) == 0 && r.DefaultQoS == 0 }
+
 // Close is a gateway's last request.
 type Close struct {
 	Is

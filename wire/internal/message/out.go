@@ -1,6 +1,8 @@
 package message
 
 import (
+	"time"
+
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session"
 )
@@ -72,11 +74,23 @@ type Answer struct {
 
 // Out is a message that a conversation starts. It has a Provision or a Notice.
 type Out struct {
-	Session   Text
-	ID        ID
-	Peer      Peer
+	Session  Text
+	ID       ID
+	Peer     Peer
+	Priority arp.MessagePriority
+	// Deadline is when its answer is overdue.
+	Deadline  time.Time
 	Provision *Provision
 	Notice    *Notice
+}
+
+// Better returns the one of two priorities that gets through first.
+func Better(a, b arp.MessagePriority) arp.MessagePriority {
+	x, hasA := a.SBI()
+	if y, hasB := b.SBI(); hasB && (!hasA || y < x) {
+		return b
+	}
+	return a
 }
 
 // Provision is a change to what the gateway has.

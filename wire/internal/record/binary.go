@@ -3,7 +3,8 @@ package record
 import "github.com/pccprio/pccprio/internal/stored/compact"
 
 // The order of the values in this file and in binary_message.go is the binary form of a
-// conversation, which hosts have stored. A change needs a new version.
+// conversation, which hosts have stored. A change needs a new version. What version 2
+// added comes last in each record.
 
 // Code writes or reads all of a conversation, which may be zero.
 func Code(c *compact.Codec, v *Conversation) {
@@ -12,7 +13,11 @@ func Code(c *compact.Codec, v *Conversation) {
 	}
 	compact.List(c, "rules", &v.Rules, compact.NoLimit, codeRule)
 	compact.Pointers(c, "afSessions", &v.AFs, compact.NoLimit, codeAF)
-	codeOutbox(c, &v.Outbox)
+	if c.Version() == 1 {
+		readLinksV1(c, v)
+	} else {
+		codeLinks(c, v)
+	}
 	compact.List(c, "answers", &v.Answers, compact.NoLimit, codeAnswer)
 	compact.Signed(c, &v.ForgetAt)
 	c.Last("state", &v.State)
@@ -27,25 +32,33 @@ func codeFacts(c *compact.Codec, f *Facts) {
 	c.Flags(&f.OwnAMBR)
 }
 
-func codeOutbox(c *compact.Codec, o *Outbox) {
-	codeDelivery(c, &o.Default)
-	c.Flags(&o.DTS, &o.AMBRDue, &o.RulesCrossed, &o.DefaultCrossed, &o.Unsettled)
-	codeTexts(c, "remove", &o.Remove)
-	codeTexts(c, "forget", &o.Forget)
-	c.MessagePriority(&o.Priority)
-	compact.Optional(c, &o.Flight, codeFlight)
-	compact.Number(c, &o.LastID)
-	compact.Number(c, &o.Failures)
-	compact.Signed(c, &o.ResyncAt)
-	compact.Number(c, &o.Resyncs)
-	compact.List(c, "notices", &o.Notices, compact.NoLimit, codeNotice)
+func codeLinks(c *compact.Codec, v *Conversation) {
+	compact.Number(c, &v.Link)
+	compact.Signed(c, &v.Until)
+	compact.Optional(c, &v.Flight, codeFlight)
+	compact.Number(c, &v.LastID)
+	compact.Number(c, &v.Failures)
+	compact.List(c, "removals", &v.Removals, compact.NoLimit, codeRemoval)
+	codeTexts(c, "forget", &v.Forget)
+	codeDelivery(c, &v.Default)
+	c.Flags(&v.DTS, &v.AMBRQueued, (*bool)(&v.RuleReports), (*bool)(&v.DefaultReports), &v.Unsettled)
+	c.MessagePriority(&v.Priority)
+	compact.Signed(c, &v.ResyncAt)
+	compact.Number(c, &v.Resyncs)
+	compact.List(c, "notices", &v.Notices, compact.NoLimit, codeNotice)
+	compact.Number(c, &v.LastNotice)
+}
+
+func codeRemoval(c *compact.Codec, r *Removal) {
+	compact.Text(c, &r.Name)
+	compact.Number(c, &r.State)
 }
 
 func codeDelivery(c *compact.Codec, d *Delivery) {
 	compact.Number(c, &d.Sent)
 	compact.Signed(c, &d.AssumeAt)
 	compact.Number(c, &d.Phase)
-	c.Flags(&d.Due)
+	c.Flags(&d.Queued)
 }
 
 func codeRule(c *compact.Codec, r *Rule) {
@@ -81,11 +94,9 @@ func codePath(c *compact.Codec, p *Path) {
 
 func codeFlight(c *compact.Codec, f *Flight) {
 	compact.Number(c, &f.ID)
-	compact.Signed(c, &f.Deadline)
 	c.MessagePriority(&f.Priority)
-	c.Flags(&f.Paused, &f.Default, &f.AMBR)
+	c.Flags(&f.Default, &f.AMBR)
 	compact.List(c, "rules", &f.Rules, compact.NoLimit, codeSent)
-	codeTexts(c, "remove", &f.Remove)
 	codeTexts(c, "forget", &f.Forget)
 }
 
@@ -101,7 +112,9 @@ func codeNotice(c *compact.Codec, n *Notice) {
 	c.MessagePriority(&n.Priority)
 	compact.Signed(c, &n.Deadline)
 	compact.Number(c, &n.Tries)
-	c.Flags(&n.Paused)
+	if c.Version() > 1 {
+		compact.Number(c, &n.State)
+	}
 }
 
 func codeAnswer(c *compact.Codec, a *Answer) {

@@ -77,7 +77,7 @@ func fullConversation(t *testing.T) (full record.Conversation) {
 
 // If this fails, the difference names a member that binary.go or binary_message.go lacks.
 func TestTheBinaryFormHasEveryMember(t *testing.T) {
-	full, format := fullConversation(t), compact.Format{Version: 1}
+	full, format := fullConversation(t), compact.Format{Version: 2}
 	data, err := format.Append(nil, func(c *compact.Codec) { record.Code(c, &full) })
 	require.NoError(t, err)
 	var got record.Conversation

@@ -22,6 +22,8 @@ func (c *Conversation) Check() error {
 		return fault.At(fault.Missing(), "state")
 	case slices.ContainsFunc(c.Facts.UE.Addresses, func(p netip.Prefix) bool { return !p.IsValid() }):
 		return fault.At(fault.Invalid("has an empty one"), "facts", "ue", "addresses")
+	case c.Link >= LinkStates || (c.Flight != nil) != (c.Link == Pending || c.Link == Backoff):
+		return fault.At(fault.Invalid("%d is no state, or does not fit the flight", c.Link), "link")
 	case slices.Contains(c.AFs, nil):
 		return fault.At(fault.Invalid("has an empty one"), "afSessions")
 	}
@@ -45,6 +47,9 @@ func (c *Conversation) checkNotices() error {
 	for i, n := range c.Notices {
 		if n.Notice == nil || c.FindAF(session.AFID(n.Notice.AF)) < 0 {
 			return fault.At(fault.Invalid("is for no AF session"), fault.Index(i))
+		}
+		if n.State != Pending && n.State != Backoff {
+			return fault.At(fault.Invalid("%d is no state of a notice", n.State), fault.Index(i), "state")
 		}
 	}
 	return nil

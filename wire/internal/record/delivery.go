@@ -3,8 +3,8 @@ package record
 import "github.com/pccprio/pccprio/session"
 
 // Phase says how sure it is that the gateway has of a flow what the session
-// believes. The session's own books assume that each version arrives once and is
-// reported on. These allow for a gateway and a network that do neither.
+// believes. The session assumes that each version arrives once and is reported on.
+// The phases allow for a gateway and a network that do neither.
 type Phase uint8
 
 // The phases.
@@ -27,11 +27,11 @@ type Delivery struct {
 	// AssumeAt is when that counts as in force without a report.
 	AssumeAt Time  `json:"assumeAt,omitempty"`
 	Phase    Phase `json:"phase,omitempty"`
-	// Due is set if the flow goes into the next message.
-	Due bool `json:"due,omitempty"`
+	// Queued is set if the flow waits to be sent, which it can in any phase.
+	Queued bool `json:"due,omitempty"`
 }
 
-// Send books a sending.
+// Send records a sending.
 func (d *Delivery) Send(v session.Version) {
 	switch {
 	case d.Phase != Absent && v <= d.Sent, d.Phase == Repeated:
@@ -41,19 +41,19 @@ func (d *Delivery) Send(v session.Version) {
 	default:
 		d.Phase = Awaited
 	}
-	d.Sent, d.AssumeAt, d.Due = v, 0, false
+	d.Sent, d.AssumeAt, d.Queued = v, 0, false
 }
 
-// Succeed books the success of the last sending.
+// Succeed records the success of the last sending.
 func (d *Delivery) Succeed() {
 	if d.Phase.Awaiting() {
 		d.Phase, d.AssumeAt = Settled, 0
 	}
 }
 
-// Fail books a refusal. Only that of a lone sending tells what the gateway kept.
-func (d *Delivery) Fail(crossed bool) {
-	if d.Phase == Awaited && !crossed {
+// Fail records a refusal. Only that of a lone sending tells what the gateway kept.
+func (d *Delivery) Fail(reports Matching) {
+	if d.Phase == Awaited && reports == Exact {
 		d.Phase = Settled
 	} else {
 		d.Phase = Doubted

@@ -1,4 +1,7 @@
-package wire
+// Package ue is what a conversation knows of the UE and its packets: its addresses and
+// identities, by which a call binds, and the filters and precedences of its rules. It
+// sends nothing.
+package ue
 
 import (
 	"cmp"
@@ -10,14 +13,14 @@ import (
 )
 
 const (
-	// longestPrefix is what a longer IPv6 prefix stands for, as a UE picks the rest
+	// LongestPrefix is what a longer IPv6 prefix stands for, as a UE picks the rest
 	// of its address itself.
-	longestPrefix = 64
+	LongestPrefix = 64
 	maxAddresses  = 16
 )
 
-// changeAddresses returns a new list. A session has one IPv4 address at a time.
-func changeAddresses(addresses, gained, lost []netip.Prefix) []netip.Prefix {
+// ChangeAddresses returns a new list. A session has one IPv4 address at a time.
+func ChangeAddresses(addresses, gained, lost []netip.Prefix) []netip.Prefix {
 	addresses = slices.Clone(addresses)
 	for _, p := range lost {
 		addresses = slices.DeleteFunc(addresses, func(old netip.Prefix) bool { return old == ofSession(p) })
@@ -31,10 +34,11 @@ func changeAddresses(addresses, gained, lost []netip.Prefix) []netip.Prefix {
 }
 
 func ofSession(p netip.Prefix) netip.Prefix {
-	return netip.PrefixFrom(p.Addr(), min(p.Bits(), longestPrefix)).Masked()
+	return netip.PrefixFrom(p.Addr(), min(p.Bits(), LongestPrefix)).Masked()
 }
 
-func checkUE(ue *message.UE) error {
+// Check refuses what a session cannot keep.
+func Check(ue *message.UE) error {
 	return cmp.Or(
 		fault.At(fault.Count(len(ue.Addresses), maxAddresses, "addresses"), "ipv6AddressPrefix"),
 		fault.At(fault.OptionalID(string(ue.DNN)), "dnn"), fault.At(fault.OptionalID(string(ue.IPDomain)), "ipDomain"),

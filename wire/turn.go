@@ -1,0 +1,149 @@
+package wire
+
+import (
+	"cmp"
+
+	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/af"
+	"github.com/pccprio/pccprio/wire/internal/gateway"
+	"github.com/pccprio/pccprio/wire/internal/message"
+	"github.com/pccprio/pccprio/wire/internal/record"
+)
+
+// turn is a conversation on its way to the next one. It only passes things between the
+// session and three parts that do not know each other: the link to the gateway, the links
+// to the AFs, and package ue, which reads the facts.
+type turn struct {
+	state    session.State
+	facts    *record.Facts
+	gateway  gateway.Link
+	afs      af.Links
+	forgetAt record.Time
+
+	policy  *Policy
+	now     record.Time
+	out     Output
+	refusal []session.Reason
+	// priority is that of the last decision.
+	priority arp.MessagePriority
+	// dropped holds the rules with an AF's version that have just gone, for their notices.
+	dropped []record.Rule
+	// newAF is set if the input starts an AF session.
+	newAF bool
+}
+
+func (t *turn) run(c *record.Conversation, policy *Policy, now record.Time, input Input) error {
+	switch {
+	case policy == nil || policy.session == nil:
+		return fault.At(fault.Invalid("is not from Compile"), "policy")
+	case now <= 0:
+		return fault.At(fault.Invalid("is not after 1970"), "now")
+	}
+	t.state, t.forgetAt, t.policy, t.now = c.State, c.ForgetAt, policy, now
+	t.gateway.GatewayLink, t.gateway.Timers, t.gateway.Now = c.GatewayLink, &policy.timers, now
+	t.afs.AFLinks, t.afs.Timers, t.afs.Now = c.AFLinks, &policy.timers, now
+	if t.gateway.Own(); c.Facts != nil {
+		t.setFacts(c.Facts)
+	}
+	if err := t.handle(input); err != nil {
+		return err
+	}
+	if t.live() {
+		t.provision()
+		t.gateway.PlanResync()
+	}
+	for _, m := range t.afs.Out {
+		t.out.Send = append(t.out.Send, newMessage(m))
+	}
+	return nil
+}
+
+func (t *turn) setFacts(f *record.Facts) {
+	t.facts, t.gateway.Peer, t.afs.Session = f, &f.Gateway, f.ID
+}
+
+// result is no conversation once an ended one has nothing left to wait for.
+func (t *turn) result() record.Conversation {
+	if !t.live() && t.forgetAt == 0 && len(t.afs.Notices) == 0 {
+		return record.Conversation{}
+	}
+	return record.Conversation{State: t.state, Facts: t.facts, GatewayLink: t.gateway.GatewayLink, AFLinks: t.afs.AFLinks, ForgetAt: t.forgetAt}
+}
+
+func (t *turn) handle(input Input) error {
+	switch in := input.(type) {
+	case *message.Unreadable:
+		return in.Err
+	case *message.Request:
+		return t.authorize(in)
+	case *message.Release:
+		return t.release(in)
+	case *message.Update:
+		return t.update(in)
+	case *message.Close:
+		return t.close(in)
+	case *message.Read:
+		return t.read(in)
+	case *message.Response:
+		return t.response(in)
+	case Tick:
+		return t.tick()
+	case Event:
+		return t.event(in.Event)
+	case SetRule:
+		return t.setRule(&in)
+	case *Open:
+		if in != nil && message.Unseal(in.Request) != nil {
+			return t.open(in, message.Unseal(in.Request))
+		}
+	}
+	return fault.At(fault.Invalid("is not from a translator, nor a Tick, Event or SetRule by value"), "input")
+}
+
+func (t *turn) live() bool { return t.facts != nil && !t.state.Ended() }
+
+func (t *turn) answer(a *message.Answer) {
+	a.Priority = message.Better(a.Priority, t.priority)
+	t.out.Answer = message.Seal(a)
+}
+
+// tick does all that is due.
+func (t *turn) tick() error {
+	if t.afs.Tick(); t.forgetAt.Due(t.now) {
+		t.forgetAt = 0
+	}
+	if !t.live() {
+		return nil
+	}
+	t.gateway.Tick()
+	return cmp.Or(t.assume(), t.resync())
+}
+
+// assume gives the session the successes that nobody has reported.
+func (t *turn) assume() error {
+	event := t.gateway.Assume()
+	if event.DefaultQoS == 0 && len(event.Rules) == 0 {
+		return nil
+	}
+	d, err := t.decide(event)
+	for i := range d.Notify {
+		if n := &d.Notify[i]; n.Kind == session.Allocated {
+			t.component(n) // its version stands, but nobody has said so
+		} else {
+			t.notify(d.Notify[i : i+1])
+		}
+	}
+	return err
+}
+
+func (t *turn) resync() error {
+	if !t.gateway.ResyncAt.Due(t.now) {
+		return nil
+	}
+	d, err := t.decide(session.Resync{})
+	t.notify(d.Notify)
+	t.gateway.Resync(&d)
+	return err
+}
