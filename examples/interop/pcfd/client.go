@@ -1,14 +1,18 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/pccprio/pccprio/wire/sbi"
 )
 
 // newClient returns one that speaks HTTP/2, uses no proxy, follows no redirect, and
@@ -32,6 +36,30 @@ func newClient(reach networks) *http.Client {
 	transport.Protocols.SetHTTP2(true)
 	transport.Protocols.SetUnencryptedHTTP2(true)
 	return &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+}
+
+// answer is a peer's.
+type answer struct {
+	status   int
+	location string
+	body     []byte
+}
+
+// exchange sends a request and reads its answer.
+func exchange(ctx context.Context, client *http.Client, method, uri string, header http.Header, body []byte) (answer, error) {
+	request, err := http.NewRequestWithContext(ctx, method, uri, bytes.NewReader(body))
+	if err != nil {
+		return answer{}, err
+	}
+	request.Header = header
+	request.Header.Set("User-Agent", "PCF") // TS 29.500 5.2.2.2
+	response, err := client.Do(request)
+	if err != nil {
+		return answer{}, err
+	}
+	defer func() { _ = response.Body.Close() }() // it was only read
+	body, err = io.ReadAll(io.LimitReader(response.Body, sbi.MaxBody+1))
+	return answer{response.StatusCode, response.Header.Get("Location"), body}, err
 }
 
 // networks holds those beside loopback that callbacks may go to.

@@ -1,16 +1,17 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"io"
 	"log/slog"
 	"net/http"
 	"strconv"
+	"sync"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/examples/interop/internal/host"
+	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/sbi"
 )
@@ -22,18 +23,23 @@ type pcf struct {
 	client   *http.Client
 	running  context.Context
 	cancel   context.CancelFunc
+
+	mu sync.Mutex
+	// latest is closed when the last message that was queued for an AF session is over.
+	latest map[session.AFID]chan struct{}
 }
 
-func newPCF(settings host.Settings, endpoint sbi.Endpoint, reach networks) *pcf {
-	p := &pcf{endpoint: endpoint, client: newClient(reach)}
+func newPCF(settings host.Settings, store host.Store, endpoint sbi.Endpoint, reach networks) *pcf {
+	p := &pcf{endpoint: endpoint, client: newClient(reach), latest: map[session.AFID]chan struct{}{}}
 	p.running, p.cancel = context.WithCancel(context.Background())
-	p.host = host.New(settings, p.send)
+	p.host = host.New(settings, store, p.sendNow)
+	p.host.Start()
 	return p
 }
 
 func (p *pcf) stop() {
-	p.host.Stop()
 	p.cancel()
+	p.host.Stop()
 	p.client.CloseIdleConnections()
 }
 
@@ -43,10 +49,30 @@ func (p *pcf) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		panic(http.ErrAbortHandler) // half a request must not count as a whole one
 	}
 	var out wire.Output
+	answered := make(chan struct{})
+	defer close(answered)
 	input := sbi.Read(sbi.Request{Method: r.Method, Path: r.URL.Path, Body: body, NewID: rand.Text()})
-	p.host.Handle(input, func(o wire.Output) { out = o })
+	err = p.host.Handle(input, func(o wire.Output) {
+		out = o
+		p.send(o, answered)
+	})
+	if err != nil {
+		slog.Warn("unavailable", "error", err)
+		w.Header().Set("Retry-After", "1")
+		reply(w, unavailable)
+		return
+	}
+	if reply(w, p.endpoint.Answer(out)); len(out.Send) > 0 {
+		_ = http.NewResponseController(w).Flush() // an AF must know its session before it hears of it
+	}
+}
 
-	answer := p.endpoint.Answer(out)
+var unavailable = sbi.Response{
+	Status: http.StatusServiceUnavailable, ContentType: "application/problem+json",
+	Body: []byte(`{"status":503,"detail":"the store of sessions cannot be used at present"}`),
+}
+
+func reply(w http.ResponseWriter, answer sbi.Response) {
 	for name, value := range map[string]string{"Content-Type": answer.ContentType, "Location": answer.Location, "Allow": answer.Allow} {
 		if value != "" {
 			w.Header().Set(name, value)
@@ -55,51 +81,10 @@ func (p *pcf) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	setPriority(w.Header(), answer.Priority)
 	w.WriteHeader(int(answer.Status))
 	_, _ = w.Write(answer.Body) // a peer that misses its answer asks again
-	if len(out.Send) > 0 {
-		_ = http.NewResponseController(w).Flush() // an AF must know its session before it hears of it
-		p.send(out)
-	}
 }
 
 func setPriority(header http.Header, priority arp.MessagePriority) {
 	if value, ok := priority.SBI(); ok {
 		header.Set(sbi.PriorityHeader, strconv.Itoa(int(value)))
 	}
-}
-
-// send does not wait, so a peer that stalls holds up nobody else.
-func (p *pcf) send(out wire.Output) {
-	for _, m := range out.Send {
-		go func() {
-			input, err := p.call(m)
-			if p.running.Err() != nil {
-				return
-			}
-			if err != nil {
-				slog.Warn("callback failed", "error", err)
-				input = m.Failed()
-			}
-			p.host.Handle(input, p.send)
-		}()
-	}
-}
-
-func (p *pcf) call(m wire.Message) (wire.Input, error) {
-	ctx, cancel := context.WithDeadline(p.running, m.Deadline)
-	defer cancel()
-	callback := p.endpoint.Callback(m)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, callback.URI, bytes.NewReader(callback.Body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("User-Agent", "PCF") // TS 29.500 5.2.2.2
-	setPriority(request.Header, callback.Priority)
-	response, err := p.client.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = response.Body.Close() }() // it was only read
-	body, err := io.ReadAll(io.LimitReader(response.Body, sbi.MaxBody+1))
-	return sbi.ReadAnswer(m, sbi.Status(response.StatusCode), body), err
 }

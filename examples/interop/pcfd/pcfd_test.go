@@ -230,17 +230,18 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 	require.NoError(t, err)
 	defer func() { _ = taken.Close() }()
 	for cause, args := range map[string][]string{
-		"-policy: is required":          nil,
-		`"p.json" is no flag`:           {"p.json"},
-		"no such file":                  {"-policy", policy + ".missing"},
-		"bad.json: derivation.default":  {"-policy", file(t, "bad.json", `{}`)},
-		"c.json: linger":                {"-policy", policy, "-config", file(t, "c.json", `{"linger": "-1s"}`)},
-		`[0].supi: "001" is no SUPI`:    {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "001"}]`)},
-		`[0].dnn: "ims." is not`:        {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "imsi-1", "dnn": "ims."}]`)},
-		"[1].supi: is given twice":      {"-policy", policy, "-subscriptions", file(t, "s.yaml", `[{supi: imsi-1}, {supi: " IMSI-1"}]`)},
-		"[0].subscription.mps: unknown": {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "imsi-1", "subscription": {"mps": true}}]`)},
-		"address already in use":        {"-policy", policy, "-listen", taken.Addr().String()},
+		"-policy: is required":                nil,
+		`"p.json" is no flag`:                 {"p.json"},
+		"no such file":                        {"-policy", policy + ".missing"},
+		"bad.json:1:1: error: derivation":     {"-policy", file(t, "bad.json", `{}`)},
+		"c.json:1:12: error: linger":          {"-policy", policy, "-config", file(t, "c.json", `{"linger": "-1s"}`)},
+		`[0].supi: "001" is no SUPI`:          {"-policy", policy, "-subscriptions", file(t, "s.json", `[{"supi": "001"}]`)},
+		"address already in use":              {"-policy", policy, "-listen", taken.Addr().String()},
+		"-store: is neither memory nor a URL": {"-policy", policy, "-store", "127.0.0.1:1"},
+		`-nrf: "127.0.0.1:1" is no URL`:       {"-policy", policy, "-nrf", "127.0.0.1:1"},
+		`-bsf: "ftp://127.0.0.1" is no URL`:   {"-policy", policy, "-bsf", "ftp://127.0.0.1"},
+		"-api-root: is needed":                {"-policy", policy, "-nrf", "http://127.0.0.1:1", "-api-root", "http://[::]:7777"},
 	} {
-		assert.ErrorContains(t, run(t.Context(), args, io.Discard), cause)
+		assert.ErrorContains(t, run(t.Context(), append([]string{"-listen", "127.0.0.1:0"}, args...), io.Discard), cause)
 	}
 }

@@ -44,12 +44,16 @@ func listen(t *testing.T, address string) net.Listener {
 }
 
 func newLabOn(t *testing.T, listener net.Listener, timers wire.Config) *lab {
+	return newWatchedLab(t, listener, timers, time.Hour)
+}
+
+func newWatchedLab(t *testing.T, listener net.Listener, timers wire.Config, watchdog time.Duration) *lab {
 	require.NoError(t, loadDictionary())
 	policy, err := compile([]byte(testPolicy), timers)
 	require.NoError(t, err)
 	ctx, stop := context.WithCancel(context.Background())
 	stopped := make(chan error)
-	go func() { stopped <- serve(ctx, listener, defaultNode, host.Settings{Policy: policy}) }()
+	go func() { stopped <- serve(ctx, listener, defaultNode, watchdog, host.Settings{Policy: policy}) }()
 	t.Cleanup(func() {
 		stop()
 		assert.NoError(t, <-stopped)

@@ -139,9 +139,9 @@ func FuzzRequest(f *testing.F) {
 			return
 		}
 		s := &server{node: defaultNode, routes: routes{clients: map[*client]struct{}{}}}
-		s.host = host.New(host.Settings{Policy: policy}, func(wire.Output) {})
+		s.host = host.New(host.Settings{Policy: policy}, host.NewMemory(), func(wire.Output) {})
 		defer s.host.Stop()
-		s.host.Handle(open.Input(), func(wire.Output) {})
+		require.NoError(t, s.host.Handle(open.Input(), func(wire.Output) {}))
 		c := newClient(&link{queue: make(chan *diam.Message, 8)})
 		if err == nil {
 			err = s.onRequest(c, m)

@@ -5,9 +5,9 @@
 //
 // With no flags it plays an MCPTT emergency call against itself.
 //
-// The transport is link.go, base.go, routes.go and server.go. The store and timers are
-// ../internal/host. The scripted AF and gateway are peer.go and script.go. The values
-// in policy.json are an example.
+// The transport is link.go, base.go, watchdog.go, routes.go and server.go. The store and
+// timers are ../internal/host. The scripted AF and gateway are peer.go and script.go. The
+// values in policy.json are an example.
 package main
 
 import (
@@ -50,6 +50,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	address := flags.String("listen", "127.0.0.1:3868", "the TCP `address` to serve on")
 	flags.StringVar(&node.Host, "host", node.Host, "the Origin-Host")
 	flags.StringVar(&node.Realm, "realm", node.Realm, "the Origin-Realm")
+	silence := flags.Duration("watchdog", defaultWatchdog, "how long a peer may be silent before it is sent a DWR, and then before it is dropped")
 	switch err := flags.Parse(args); {
 	case err != nil:
 		return err
@@ -57,6 +58,8 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return fmt.Errorf("%q is no flag; -h lists them", flags.Arg(0))
 	case node.Host == "" || node.Realm == "":
 		return errors.New("-host and -realm must not be empty")
+	case *silence <= 0:
+		return errors.New("-watchdog must be more than 0")
 	}
 	settings, err := options.Load(examplePolicy)
 	if err != nil {
@@ -67,5 +70,5 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 	fmt.Fprintln(out, "listening on", listener.Addr())
-	return serve(ctx, listener, node, settings)
+	return serve(ctx, listener, node, *silence, settings)
 }

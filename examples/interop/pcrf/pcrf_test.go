@@ -88,10 +88,10 @@ func TestItListensWithItsFiles(t *testing.T) {
 
 func TestBadFlags(t *testing.T) {
 	for want, args := range map[string][]string{
-		`"policy.json" is no flag`: {"policy.json"},
-		"-host and -realm":         {"-realm", ""},
-		"bad.json: derivation":     {"-policy", file(t, "bad.json", `{"derivation": 1}`)},
-		"missing port":             {"-listen", "127.0.0.1"},
+		`"policy.json" is no flag`:         {"policy.json"},
+		"-host and -realm":                 {"-realm", ""},
+		"bad.json:1:16: error: derivation": {"-policy", file(t, "bad.json", `{"derivation": 1}`)},
+		"missing port":                     {"-listen", "127.0.0.1"},
 	} {
 		assert.ErrorContains(t, run(t.Context(), args, io.Discard), want)
 	}

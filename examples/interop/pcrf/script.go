@@ -62,7 +62,7 @@ func play(ctx context.Context, out io.Writer, policyJSON []byte) (err error) {
 	}
 	ctx, stop := context.WithCancel(ctx)
 	stopped := make(chan error)
-	go func() { stopped <- serve(ctx, listener, defaultNode, host.Settings{Policy: policy}) }()
+	go func() { stopped <- serve(ctx, listener, defaultNode, defaultWatchdog, host.Settings{Policy: policy}) }()
 	defer func() {
 		stop()
 		err = errors.Join(err, <-stopped)

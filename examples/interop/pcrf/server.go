@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"strings"
 	"sync"
 	"time"
 
@@ -23,18 +24,21 @@ type server struct {
 	node   diameter.Node
 	host   *host.Host
 	routes routes
+	// watchdog is how long a peer may be silent before it is sent a DWR.
+	watchdog time.Duration
 }
 
 // farewell is how long a peer has to answer the DPR of a server that stops.
 const farewell = time.Second
 
 // serve runs until ctx ends, and then closes the listener and every connection.
-func serve(ctx context.Context, listener net.Listener, node diameter.Node, settings host.Settings) error {
+func serve(ctx context.Context, listener net.Listener, node diameter.Node, watchdog time.Duration, settings host.Settings) error {
 	if err := loadDictionary(); err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	s := &server{node: node, routes: routes{clients: map[*client]struct{}{}}}
-	s.host = host.New(settings, s.deliver)
+	s := &server{node: node, watchdog: watchdog, routes: routes{clients: map[*client]struct{}{}}}
+	s.host = host.New(settings, host.NewMemory(), s.deliver)
+	s.host.Start()
 	defer s.host.Stop()
 	var connections sync.WaitGroup
 	defer connections.Wait()
@@ -65,7 +69,7 @@ func (s *server) attend(ctx context.Context, conn net.Conn) {
 		slog.Warn("connection closed", "peer", conn.RemoteAddr(), "error", err)
 	}
 	for _, m := range s.routes.remove(c) {
-		s.host.Handle(m.Failed(), s.deliver)
+		s.take(m.Failed())
 	}
 }
 
@@ -73,12 +77,20 @@ func (s *server) attend(ctx context.Context, conn net.Conn) {
 func (s *server) listen(c *client) error {
 	silence := time.AfterFunc(patience, c.abort)
 	defer silence.Stop()
+	heard := make(chan struct{}, 1)
+	defer close(heard)
 	for r, greeted := bufio.NewReader(c.conn), false; ; greeted = true {
 		m, err := readMessage(r)
+		select {
+		case heard <- struct{}{}:
+		default:
+		}
 		switch {
 		case err != nil:
 		case isRequest(m) && m.Header.CommandCode == diam.CapabilitiesExchange:
-			silence.Stop()
+			if silence.Stop() {
+				go s.watch(c, heard)
+			}
 			err = s.greet(c, m)
 		case !greeted:
 			err = errors.New("the first message is no CER")
@@ -126,16 +138,22 @@ func handle[R interface{ Input() wire.Input }, A any](s *server, c *client, m *d
 	if err := errors.Join(m.Unmarshal(&request), m.Unmarshal(&head)); err != nil {
 		return err
 	}
-	s.host.Handle(request.Input(), func(out wire.Output) {
+	err := s.host.Handle(request.Input(), func(out wire.Output) {
 		s.routes.add(c, head.OriginHost, []uint32{m.Header.ApplicationID}, func() { c.reply(m, 0, answer(request, out)) })
 		s.deliver(out)
 	})
+	if err != nil {
+		return refusal{error: err, code: diam.TooBusy}
+	}
 	return nil
 }
 
 func (s *server) onAnswer(c *client, m *diam.Message) error {
-	if m.Header.CommandCode == diam.DisconnectPeer {
+	switch m.Header.CommandCode {
+	case diam.DisconnectPeer:
 		return io.EOF
+	case diam.DeviceWatchdog:
+		return nil
 	}
 	to, ok := s.routes.answered(c, m.Header.HopByHopID)
 	if !ok {
@@ -145,15 +163,34 @@ func (s *server) onAnswer(c *client, m *diam.Message) error {
 	if err := m.Unmarshal(&answer); err != nil {
 		return err
 	}
-	s.host.Handle(answer.Input(to), s.deliver)
+	if !isUndelivered(&answer, to.request.Host) || !s.routes.failOver(c, to) {
+		s.take(answer.Input(to.Message))
+	}
 	return nil
 }
 
-// deliver runs under the host's lock.
+// isUndelivered reports whether an agent says that it could not pass a request on
+// (RFC 6733 7.1.3).
+func isUndelivered(a *diameter.Answer, destination string) bool {
+	switch a.ResultCode {
+	case diam.UnableToDeliver, diam.RealmNotServed, diam.TooBusy, diam.LoopDetected:
+		return !strings.EqualFold(a.OriginHost, destination)
+	}
+	return false
+}
+
+// take hands in what came of a request. If that is lost, the request's deadline stands in for it.
+func (s *server) take(input wire.Input) {
+	if err := s.host.Handle(input, s.deliver); err != nil {
+		slog.Warn("answer dropped", "error", err)
+	}
+}
+
+// deliver runs under the session's lock.
 func (s *server) deliver(out wire.Output) {
 	for _, m := range out.Send {
-		if !s.routes.send(m, s.node.Request(m)) {
-			go s.host.Handle(m.Failed(), s.deliver)
+		if !s.routes.send(outgoing{Message: m, request: s.node.Request(m)}) {
+			go s.take(m.Failed())
 		}
 	}
 }

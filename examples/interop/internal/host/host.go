@@ -1,119 +1,161 @@
-// Package host is what the two example servers share: their files, a store in
-// memory with its index, and the timers. It knows no protocol.
+// Package host is what the two example servers share: their files, the turn of a
+// stored conversation, its timers, and a store in memory. It knows no protocol.
 package host
 
 import (
+	"context"
+	"errors"
+	"hash/maphash"
 	"log/slog"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/pccprio/pccprio/wire"
 )
 
-// Host keeps the conversations of a server. One lock serves all, since a turn takes
-// microseconds and nothing under the lock waits for a peer.
+// Deliver takes the output of a turn once that is stored. It runs under the session's
+// lock, so that outputs are queued in their order. It must neither block nor call the host.
+type Deliver func(wire.Output)
+
+// Host runs the conversations of a store.
 type Host struct {
 	Settings
-	onTick func(wire.Output)
+	store Store
+	// deliver takes the outputs that answer no request.
+	deliver Deliver
 
-	mu      sync.Mutex
-	stored  map[string]*entry
-	index   map[wire.Key][]*entry
-	stopped bool
+	// locks keep one session's outputs in order. It is the store's Swap that keeps its
+	// turns apart, also those of other hosts.
+	locks [1024]sync.Mutex
+	seed  maphash.Seed
+
+	running context.Context
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
 }
 
-type entry struct {
-	conversation wire.Conversation
-	keys         []wire.Key
-	timer        *time.Timer
+// New returns a host that calls deliver with what the store's timers cause, once it is started.
+func New(settings Settings, store Store, deliver Deliver) *Host {
+	h := &Host{Settings: settings, store: store, deliver: deliver, seed: maphash.MakeSeed()}
+	h.running, h.cancel = context.WithCancel(context.Background())
+	return h
 }
 
-// New returns a host without conversations. It calls onTick, as Handle calls
-// deliver, with what a deadline causes.
-func New(settings Settings, onTick func(wire.Output)) *Host {
-	return &Host{Settings: settings, onTick: onTick, stored: map[string]*entry{}, index: map[wire.Key][]*entry{}}
+// Start begins the work on timers, of which a shared store may have some already.
+func (h *Host) Start() {
+	h.work(Tick, h.tick)
+	if h.Registrar != nil {
+		h.work(Register, h.register)
+	}
 }
 
-// Handle gives an input to its conversation, and the output to deliver. That runs
-// under the lock, so that outputs are queued in their order. It must neither block
-// nor call the host.
-func (h *Host) Handle(input wire.Input, deliver func(wire.Output)) {
+// Stop ends the work on timers, and closes the store.
+func (h *Host) Stop() {
+	h.cancel()
+	h.workers.Wait()
+	h.store.Close()
+}
+
+// Handle gives an input to its conversation, and the output to deliver. An error is the
+// store's, and then nothing is delivered.
+func (h *Host) Handle(input wire.Input, deliver Deliver) error {
 	if open, ok := input.(*wire.Open); ok {
 		open.Subscription = h.Subscribers.of(open.SUPI, open.DNN)
 	}
 	keys := wire.Keys(input)
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	var candidates []wire.Conversation
-	for _, key := range keys {
-		for _, e := range h.index[key] {
-			candidates = append(candidates, e.conversation)
+	return h.update(keys, nil, func(found []Record) change {
+		conversations := make([]wire.Conversation, len(found))
+		for i := range found {
+			conversations[i] = found[i].Conversation
 		}
-	}
-	deliver(h.turn(wire.Bind(input, candidates), input))
+		return h.turn(pick(found, ID(wire.Bind(input, conversations).ID())), input, deliver)
+	})
 }
 
-// Stop ends the timers.
-func (h *Host) Stop() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.stopped = true
-	for _, e := range h.stored {
-		e.timer.Stop()
-	}
-}
-
-func (h *Host) tick(e *entry) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if !h.stopped && e.conversation.ID() != "" {
-		h.onTick(h.turn(e.conversation, wire.Tick{}))
-	}
-}
-
-func (h *Host) turn(c wire.Conversation, input wire.Input) wire.Output {
-	next, out, err := c.Handle(h.Policy, time.Now(), input)
-	if err != nil {
-		slog.Warn("refused", "session", c.ID(), "error", err)
-	}
-	for i := 0; h.Explain && i < len(out.Reasons); i++ {
-		r := &out.Reasons[i]
-		slog.Info(r.String(), "session", next.ID(), "rule", r.Rule, "af", r.AF, "clause", r.Clause())
-	}
-	if e := h.stored[c.ID()]; e != nil {
-		h.store(e, next)
-	} else if next.ID() != "" {
-		e = &entry{}
-		e.timer = time.AfterFunc(time.Hour, func() { h.tick(e) })
-		h.stored[next.ID()] = e
-		h.store(e, next)
-	}
-	return out
-}
-
-func (h *Host) store(e *entry, next wire.Conversation) {
-	if next.ID() == "" {
-		delete(h.stored, e.conversation.ID())
-	}
-	keys := next.Keys()
-	for _, key := range e.keys {
-		if slices.Contains(keys, key) {
-			continue
-		}
-		if h.index[key] = slices.DeleteFunc(h.index[key], func(other *entry) bool { return other == e }); len(h.index[key]) == 0 {
-			delete(h.index, key)
+// pick returns an empty record if the session has none.
+func pick(records []Record, id ID) Record {
+	for _, r := range records {
+		if r.ID == id {
+			return r
 		}
 	}
-	for _, key := range keys {
-		if !slices.Contains(e.keys, key) {
-			h.index[key] = append(h.index[key], e)
+	return Record{ID: id}
+}
+
+// change is a decision that is not yet stored.
+type change struct {
+	old, next Record
+	timers    []Timer
+	// then runs once it is stored. It may be nil.
+	then func()
+}
+
+// maxSwaps bounds how often one input loses to other turns of its session.
+const maxSwaps = 64
+
+var errContended = errors.New("the session changes faster than a decision can be stored")
+
+// update stores what decide makes of the records that have the keys. If another turn has
+// come between, it finds them and decides again. If found is not nil, it starts with those.
+func (h *Host) update(keys []wire.Key, found []Record, decide func([]Record) change) (err error) {
+	var held *sync.Mutex // it is kept after a loss, so that only other hosts can cause another
+	hold := func(lock *sync.Mutex) {
+		if held != nil && held != lock {
+			held.Unlock()
+		}
+		if lock != nil && held != lock {
+			lock.Lock()
+		}
+		held = lock
+	}
+	defer hold(nil)
+	for try := range maxSwaps {
+		if try > 0 || found == nil {
+			if found, err = h.store.Find(keys); err != nil {
+				return err
+			}
+		}
+		c, stored := decide(found), true
+		if c.next.ID != "" {
+			hold(&h.locks[maphash.Comparable(h.seed, c.next.ID)%uint64(len(h.locks))])
+			stored, err = h.store.Swap(c.old, c.next, c.timers)
+		}
+		if stored && c.then != nil {
+			c.then()
+		}
+		if stored || err != nil {
+			return err
 		}
 	}
-	e.conversation, e.keys = next, keys
-	if deadline := next.Deadline(); deadline.IsZero() {
-		e.timer.Stop()
-	} else {
-		e.timer.Reset(time.Until(deadline))
+	return errContended
+}
+
+// revise is update for a record that is at hand.
+func (h *Host) revise(r Record, decide func(Record) change) error {
+	return h.update([]wire.Key{r.ID.Key()}, []Record{r}, func(found []Record) change { return decide(pick(found, r.ID)) })
+}
+
+// turn decides what an input makes of a record.
+func (h *Host) turn(old Record, input wire.Input, deliver Deliver) change {
+	conversation, out, err := old.Conversation.Handle(h.Policy, time.Now(), input)
+	c := change{old: old, next: old}
+	if c.next.Conversation = conversation; old.ID == "" {
+		c.next.ID = ID(conversation.ID())
 	}
+	id := c.next.ID
+	c.then = func() {
+		if err != nil {
+			slog.Warn("refused", "session", id, "error", err)
+		}
+		for i := 0; h.Explain && i < len(out.Reasons); i++ {
+			r := &out.Reasons[i]
+			slog.Info(r.String(), "session", id, "rule", r.Rule, "af", r.AF, "clause", r.Clause())
+		}
+		deliver(out)
+	}
+	if err != nil { // nothing has changed
+		return change{then: c.then}
+	}
+	c.timers = h.timers(old.Conversation, conversation, input, &out)
+	return c
 }

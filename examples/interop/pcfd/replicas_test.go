@@ -1,0 +1,132 @@
+package main
+
+import (
+	"crypto/x509"
+	"encoding/pem"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os/exec"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/examples/interop/internal/redisstore"
+	"github.com/pccprio/pccprio/examples/interop/internal/redistest"
+	"github.com/pccprio/pccprio/internal/test/testkit/peer"
+)
+
+// long is for what must come in the end, however loaded the machine is.
+const long, often = time.Minute, 5 * time.Millisecond
+
+// pair is two replicas behind a balancer that takes them in turn.
+type pair struct {
+	url      string
+	args     []string
+	replicas [2]atomic.Pointer[replica]
+}
+
+func newPair(t *testing.T, args ...string) *pair {
+	p := &pair{}
+	var turn atomic.Uint32
+	proxy := &httputil.ReverseProxy{
+		Transport: http2.Transport,
+		Rewrite: func(r *httputil.ProxyRequest) {
+			to, _ := url.Parse(p.replicas[turn.Add(1)%2].Load().url)
+			r.SetURL(to)
+		},
+		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) },
+	}
+	p.url = serveHTTP2(t, proxy.ServeHTTP).URL
+	p.args = append([]string{"-api-root", p.url}, args...)
+	for i := range p.replicas {
+		p.replicas[i].Store(spawn(t, p.args...))
+	}
+	return p
+}
+
+// insist repeats a POST until a replica answers it, as a peer would.
+func insist(t *testing.T, uri, body string) (a answer) {
+	assert.Eventually(t, func() bool {
+		var err error
+		a, err = exchange(t.Context(), http2, http.MethodPost, uri, http.Header{}, []byte(body))
+		return err == nil && a.status != http.StatusBadGateway && a.status != http.StatusServiceUnavailable
+	}, long, often)
+	return a
+}
+
+func TestATimerOutlivesTheReplicaThatSetIt(t *testing.T) {
+	args := []string{"-store", redistest.Start(t).URL, "-config", file(t, "c.yaml", "{answerTimeout: 1s, firstPause: 1s}")}
+	first, smf, af := spawn(t, args...), listen(t, nil), listen(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	association := open(t, first.url, smf.URL, peer.Address)
+	call(t, first.url, af.URL, peer.Address, 16)
+	post(t, http2, 204, association+"/delete", "{}")
+	assert.Equal(t, "/terminate", af.next(t).path)
+	first.kill()
+	spawn(t, args...)
+	assert.Equal(t, "/terminate", af.next(t).path)
+}
+
+func TestWithoutRedisNothingIsDecided(t *testing.T) {
+	server := redistest.Start(t)
+	pcf, smf := start(t, "-store", server.URL), listen(t, nil)
+	association := open(t, pcf, smf.URL, peer.Address)
+	require.NoError(t, server.Save(t.Context()).Err())
+	server.Kill()
+	for uri, body := range map[string]string{
+		association + "/delete": "{}", pcf + peer.Policies: `{"notificationUri": "http://127.0.0.1:1"}`,
+		pcf + peer.AppSessions: `{"ascReqData": {"notifUri": "http://127.0.0.1:1", "ueIpv4": "` + peer.Address + `"}}`,
+	} {
+		_, header := post(t, http2, 503, uri, body)
+		assert.Equal(t, []string{"1", "application/problem+json"}, []string{header.Get("Retry-After"), header.Get("Content-Type")})
+	}
+	assert.Empty(t, smf.got)
+
+	server.Restart()
+	assert.Equal(t, http.StatusOK, insist(t, association+"/update", "{}").status)
+	_, rule := call(t, pcf, smf.URL, peer.Address, 1)
+	assert.Contains(t, smf.next(t).body, rule)
+}
+
+func TestRedisWithTLSAndAPassword(t *testing.T) {
+	const password = "p@ss:w/ord #1"
+	issuer := httptest.NewTLSServer(nil) // its certificate is for 127.0.0.1
+	issuer.Close()
+	der, err := x509.MarshalPKCS8PrivateKey(issuer.TLS.Certificates[0].PrivateKey)
+	require.NoError(t, err)
+	key := file(t, "key.pem", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der})))
+	certificate := file(t, "cert.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: issuer.Certificate().Raw})))
+	port := redistest.FreePort(t)
+	server := redistest.Start(t, "--tls-port", port, "--tls-cert-file", certificate, "--tls-key-file", key, "--tls-auth-clients", "no", "--requirepass", password)
+
+	refusal := func(url string) error {
+		return run(t.Context(), []string{"-listen", "127.0.0.1:0", "-policy", file(t, "p.yaml", policyYAML), "-store", url}, io.Discard)
+	}
+	require.ErrorContains(t, refusal(server.URL), "NOAUTH")
+	t.Setenv(redisstore.PasswordVariable, "wrong")
+	require.ErrorContains(t, refusal(server.URL), "WRONGPASS")
+	t.Setenv(redisstore.PasswordVariable, password+"\n")
+	require.ErrorContains(t, refusal("rediss://127.0.0.1:"+port), "certificate")
+
+	t.Setenv("SSL_CERT_FILE", certificate)
+	pcf := spawn(t, "-explain", "-store", "rediss://127.0.0.1:"+port)
+	association := open(t, pcf.url, "http://127.0.0.1:1", peer.Address)
+	server.Kill()
+	post(t, http2, 503, association+"/update", "{}")
+	pcf.interrupt(t)
+	assert.Contains(t, pcf.log.String(), "unavailable")
+	assert.NotContains(t, pcf.log.String()+strings.Join(pcf.Args, " "), "p@ss")
+}
+
+func TestTheProbePassesThroughBothReplicas(t *testing.T) {
+	p := newPair(t, "-store", redistest.Start(t).URL, "-policy", "../pcrf/policy.json")
+	out, err := exec.CommandContext(t.Context(), "go", "run", "../probe", "-pcf", p.url, "-settle", "50ms", "-timeout", "60s").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	assert.NotRegexp(t, `(?m)^(SKIP|REMARK)`, string(out))
+}
