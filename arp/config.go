@@ -110,7 +110,7 @@ func (r *Row) validate() error {
 		return fault.At(fault.Invalid("is for a row that sets nothing; take out its 5qi, arp and acceptSuggestions"), "refuse")
 	}
 	return cmp.Or(
-		fault.At(fault.OptionalID(r.Name), "name"), fault.At(r.checkPriorityLevel(), "priorityLevel"), fault.At(r.Match.validate(), "match"),
+		fault.At(fault.OptionalID(r.Name), "name"), fault.At(r.checkPriorityLevel(), "priorityLevel"), fault.At(r.Match.Validate(), "match"),
 	)
 }
 

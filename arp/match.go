@@ -50,7 +50,9 @@ type Match struct {
 	MCSPriority *bool    `json:"mcsPriority,omitempty" blank:"refuse" yaml:"mcsPriority,omitempty"`
 }
 
-func (m *Match) validate() error {
+// Validate returns an error for an empty list, a malformed value or a range that is
+// upside down. [Compile] makes the same check.
+func (m *Match) Validate() error {
 	lists := (*match.Match[MediaType, ResPrio])(m).Lists()
 	for key := range match.Keys {
 		if err := checkList(lists[key], func(value string) error { return checkListed(key, value) }); err != nil {

@@ -24,6 +24,8 @@ type Config struct {
 	MCS             mps.MCSConfig         `json:"mcs,omitzero" yaml:"mcs,omitempty"`
 	Emergency       EmergencyConfig       `json:"emergency,omitzero" yaml:"emergency,omitempty"`
 	MessagePriority arp.MessagePriorities `json:"messagePriority,omitempty" yaml:"messagePriority,omitempty"`
+	// Guarantees holds at most 1,000, and all must be proved for the policy to compile.
+	Guarantees []Guarantee `json:"guarantees,omitempty" max:"1000" yaml:"guarantees,omitempty"`
 
 	blanks lint.Findings // the keys that were read without a value
 }
@@ -103,6 +105,9 @@ func Compile(cfg Config) (*Policy, error) {
 		fault.At(errs[2], "preemption"), fault.At(errs[3], "mps"), fault.At(errs[4], "mcs"),
 		fault.At(cfg.Emergency.validate(), "emergency"), fault.At(cfg.MessagePriority.Validate(), "messagePriority"),
 	)
+	if err == nil {
+		err = cfg.prove(p.Table)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -27,8 +27,8 @@ func (a Advice) String() string { return (&fault.Error{Path: a.Path, Problem: a.
 // include [Policy.Warnings], and the keys that had no value when c was read from
 // JSON or YAML. After 100,000 it names no more keys and identifiers.
 //
-// A later release may find more in the same policy. So log the advice, and refuse a
-// policy only for codes that you have chosen.
+// A later release may find more in the same policy. So a host should log the advice, and
+// refuse no policy for it: what must hold is for a [Guarantee] to say.
 func (c Config) Lint() ([]Advice, error) {
 	if _, err := Compile(c); err != nil {
 		return nil, err
@@ -42,6 +42,14 @@ func (c Config) Lint() ([]Advice, error) {
 	found.Preemption(c.Preemption, c.Sharing.When, &c.Derivation, lint.Path{"preemption"})
 	found.Profiles(t, c.MPS, c.MCS)
 	found.DefaultFlow(c.Emergency.DefaultQoS, lint.Path{"emergency", "defaultQos"})
+	found.Ranking(t, c.MPS.PDUConnectivity, c.MCS.PDUConnectivity)
+	found.MessagePriorities(c.MessagePriority, lint.Path{"messagePriority"})
+	for i, g := range c.Guarantees {
+		path := lint.Path{"guarantees", fault.Index(i)}
+		if found.Match(&g.For.Match, path.To("for")); g.Outranks != nil {
+			found.Match(&g.Outranks.Match, path.To("outranks"))
+		}
+	}
 	var advice []Advice
 	for _, f := range found {
 		advice = append(advice, Advice{string(f.Code), slices.Clone(f.Path), f.Text})

@@ -74,7 +74,7 @@ func TestLint(t *testing.T) {
 		{"", `mps: {dts: {arp: 5, afAppIds: ["maps?"]}}`, "NOT_A_PATTERN mps.dts.afAppIds[0]"},
 
 		{"{match: {medType: [AUDIO]}, 5qi: 1, arp: 9}, {override: true, arp: 10}", "", "VALUE_NEVER_WINS " + row0 + ".arp"},
-		{"{match: {medType: [AUDIO]}, 5qi: 1, arp: 9}, {override: true, 5qi: 2}", "", "VALUE_NEVER_WINS " + row0 + ".5qi"},
+		{"{match: {medType: [AUDIO]}, 5qi: 1, arp: 9}, {override: true, 5qi: 8}", "", "VALUE_NEVER_WINS " + row0 + ".5qi"},
 		{"{5qi: 8, acceptSuggestions: true}", "", "UNUSED_SETTING " + row0 + ".acceptSuggestions"},
 
 		{"", "preemption: {defaultControl: MOST_RECENT}", "UNBOUNDED_PREEMPTION preemption.maxVictims"},
@@ -85,9 +85,29 @@ func TestLint(t *testing.T) {
 		{"", "sharing: {when: NEVER}\npreemption: {maxVictims: 1}", "UNUSED_SETTING preemption"},
 		{"", "preemption: {mode: VULNERABILITY_INDICATOR, maxVictims: 1}", "VULNERABILITY_INDICATOR preemption.mode"},
 
+		{"{match: {ratType: [nr, LTE]}, 5qi: 8}", "", "UNKNOWN_RAT_TYPE " + row0 + ".match.ratType[1]"},
+		{"", `guarantees: [{for: {peer: ["mcx*"]}, atMost: 9}]`, "NOT_A_PATTERN guarantees[0].for.peer[0]"},
+		{"{match: {dnn: [vip]}, arp: 8}", "", "PRIORITY_FOR_THE_ASKING " + row0 + ".arp"},
+		{"{match: {category: [vip]}, arp: 8}, {match: {peer: [a]}, arp: 8}, {match: {mpsPriority: true}, arp: 8}", "", ""},
+		{"{match: {emergency: true}, arp: 11}, {match: {medType: [AUDIO]}, arp: 10}", "", "EMERGENCY_BELOW_ORDINARY " + row0 + ".arp"},
+		{"{match: {emergency: true}, arp: 10}, {match: {signalling: true}, arp: 9}, {match: {medType: [AUDIO]}, arp: 10}", "", ""},
+		{"{match: {gcsId: [g]}, arp: 2}, {match: {emergency: true}, arp: 7//NOT_PREEMPTABLE}", "", "EMERGENCY_DEMOTED " + row0 + ".arp"},
+		{"{match: {gcsId: [g], emergency: false}, arp: 8}, {match: {emergency: true}, arp: 7}", "", ""},
+		{"{match: {mpsId: [m]}, arp: 13}", "", "MPS_BELOW_ORDINARY " + row0 + ".arp"},
+		{"{match: {mpsId: [m]}, arp: 7}", "mps: {pduConnectivity: {arp: 6}}", "BELOW_PROFILE " + row0 + ".arp"},
+		{"{match: {mcsId: [m]}}", "mcs: {pduConnectivity: {arp: 6}}", "BELOW_PROFILE derivation.default.arp"},
+		{"{match: {mpsId: [m], mpsPriority: false}, arp: 7}, {match: {mpsId: [m]}, arp: 6}", "mps: {pduConnectivity: {arp: 6}}", ""},
+		{"{match: {gcsId: [g], maxSessionResPrio: PRIO_9}, arp: 3}", "", "RES_PRIO_INVERTED derivation.default.arp"},
+		{"{match: {mcpttId: [p]}, 5qi: 65}", "", "GBR_SIGNALLING " + row0 + ".5qi"},
+		{"{match: {mcpttId: [p]}, 5qi: 65}, {match: {mcpttId: [p], signalling: true}, refuse: true}", "", ""},
+		{"{match: {peer: [game]}, refuse: true}, {match: {mpsId: [m]}, arp: 3}", "", "REFUSAL_OUTRANKED " + row0 + ".refuse"},
+		{"{override: true, match: {peer: [game]}, refuse: true}, {match: {mpsId: [m]}, arp: 3}", "", ""},
+		{"{match: {peer: [game]}, refuse: true}, {match: {mpsId: [m], peer: ['*']}, arp: 3}, {match: {emergency: true}, arp: 3}", "", ""},
+		{"", "messagePriority: [{upToLevel: 2, sbi: 2, drmp: 5}, {upToLevel: 8, sbi: 9, drmp: 4}]", "MESSAGE_PRIORITY_INVERTED messagePriority[1]"},
+
 		// TS 23.501 table 5.7.4-1 gives 20 to 5QI 1, 10 to 5, 60 to 6, 90 to 9, 7 to 65 and 5 to 69.
-		{"{5qi: 1, priorityLevel: 21}", "", "WORSE_THAN_STANDARD " + row0 + ".priorityLevel"},
-		{"{5qi: 1, priorityLevel: 20}", "", ""},
+		{"{match: {medType: [AUDIO]}, 5qi: 1, priorityLevel: 21}", "", "WORSE_THAN_STANDARD " + row0 + ".priorityLevel"},
+		{"{match: {medType: [AUDIO]}, 5qi: 1, priorityLevel: 20}", "", ""},
 		{"{5qi: 200, priorityLevel: 127}", "", ""},
 		{"", "emergency: {defaultQos: {5qi: 5, arp: 7, priorityLevel: 11}}", "WORSE_THAN_STANDARD emergency.defaultQos.priorityLevel"},
 		{"", "emergency: {defaultQos: {5qi: 1, arp: 7}}", "GBR_DEFAULT emergency.defaultQos.5qi"},
@@ -95,8 +115,8 @@ func TestLint(t *testing.T) {
 		{"{match: {signalling: false}, 5qi: 65}", fmt.Sprintf(profile, "ims", 10, ""), ""},
 		{"{match: {signalling: true}, 5qi: 69}", fmt.Sprintf(profile, "messaging", 10, ""), "WORSE_THAN_STANDARD mps.messaging.priorityLevel"},
 		{voice, fmt.Sprintf(profile, "pduConnectivity", 21, ""), "WORSE_THAN_STANDARD mps.pduConnectivity.priorityLevel"},
-		{`{match: {mpsId: ["*"]}, 5qi: 1}`, fmt.Sprintf(profile, "pduConnectivity", 21, ""), ""},
-		{`{match: {mpsId: ["*"]}, 5qi: 1}`, "mcs: {pduConnectivity: {arp: 5, priorityLevel: 21}}", "WORSE_THAN_STANDARD mcs.pduConnectivity.priorityLevel"},
+		{`{match: {mpsId: ["*"], signalling: false}, 5qi: 1, arp: 2}`, fmt.Sprintf(profile, "pduConnectivity", 21, ""), ""},
+		{`{match: {mpsId: ["*"], signalling: false}, 5qi: 1, arp: 2}`, "mcs: {pduConnectivity: {arp: 5, priorityLevel: 21}}", "WORSE_THAN_STANDARD mcs.pduConnectivity.priorityLevel"},
 		{voice, fmt.Sprintf(profile, "dts", 61, ""), ""},
 		{voice, fmt.Sprintf(profile, "dts", 61, "5qiMap: {9: 6}"), "WORSE_THAN_STANDARD mps.dts.priorityLevel"},
 		{voice, fmt.Sprintf(profile, "dts", 21, `afAppIds: ["*"]`), "WORSE_THAN_STANDARD mps.dts.priorityLevel"},
@@ -106,7 +126,7 @@ func TestLint(t *testing.T) {
 		assert.Equal(t, c.want, strings.Join(adviceOn(t, cfg), ", "), c)
 		policy, err := session.Compile(cfg)
 		require.NoError(t, err)
-		assert.Empty(t, policy.Warnings(), "a host may refuse a policy on these: %v", c)
+		assert.Empty(t, policy.Warnings(), "the table's own warnings are as they were: %v", c)
 	}
 }
 

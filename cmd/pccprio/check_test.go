@@ -223,3 +223,21 @@ func FuzzCheck(f *testing.F) {
 		require.NotContains(t, stdout, "may be more faults")
 	})
 }
+
+func TestCheckReportsEveryBrokenGuaranteeBesideOtherFaults(t *testing.T) {
+	const guarantees = "guarantees:\n- {atLeast: 11}\n- {atLeast: 12}\n- {for: {mpsId: a}, atLeast: 1}\n- {atMost: 12}\n"
+	_, stdout, _ := pccprio(withRows("{match: {afAppId: ['a*']}, arp: 9}")+guarantees, "check", "-")
+	findings(t, stdout, "4:24: warning", "6:3: error: guarantees[0]: the guarantee does not hold", "8:17: error", "9:3: error: guarantees[3]")
+	_, stdout, _ = pccprio(withRows("{match: {afAppId: a}, arp: 9}")+"guarantees: [{for: {without: [afAppId]}, atMost: 12}]", "check", "-")
+	findings(t, stdout, "4:23: error") // the row without its test would break the guarantee
+}
+
+func TestTheExampleServersPolicyChecksClean(t *testing.T) {
+	s, stdout, _ := pccprio("", "check", "../../examples/interop/pcrf/policy.json")
+	assert.Equal(t, success, s, stdout)
+}
+
+func TestANoBreakSpaceFarDownAListIsNamed(t *testing.T) {
+	_, stdout, _ := pccprio("- a: 1\n  b: 2\n  c: 3\n\u00a0\u00a0d: 4\n", "check", "-")
+	assert.Contains(t, stdout, "line 4 has a no-break space")
+}

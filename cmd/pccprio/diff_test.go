@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -36,9 +37,8 @@ func TestDiffSaysFirstWhoLoses(t *testing.T) {
 	) + "preemption: {maxVictims: 2}"
 	s, stdout, _ := pccprio(after, "diff", before, "-")
 	assert.Equal(t, objection, s)
-	assert.Regexp(t, `(?s)^Loses priority:\n  -afAppId 'it'\\''s down'\n      ARP 9/\S+ -> 10/.*-mcpttId fire\n.*no longer an MC rule\n`+
-		`Gets another 5QI:\n  -afAppId own\n.*Gains priority:\n  -afAppId up\n.*`+
-		`-afAppId free -preemptCap MAY_PREEMPT -preemptVuln NOT_PREEMPTABLE\n.*suggestions are now taken.*`+
+	assert.Regexp(t, `(?s)^Loses priority:\n  afAppId "it's down"\n      ARP 9/\S+ -> 10/.*-afAppId 'it'\\''s down'\n  mcpttId fire\n.*no longer an MC rule\n.*`+
+		`Gets another 5QI:\n  afAppId own\n.*Gains priority:\n  afAppId up\n.*afAppId free\n.* with suggestions.*`+
 		`Outside the table:\n  preemption.maxVictims: not set -> 2\ndifferent: 5 ways in the table and 1 key outside`, stdout)
 
 	_, stdout, _ = pccprio(after, "diff", "-json", before, "-")
@@ -75,13 +75,61 @@ func TestTheExamplesOfDiffHold(t *testing.T) {
 		assert.Equal(t, lines[example](t, line)[0].New, explain(t, line, other, "-")[0].QoS, line)
 	}
 
-	_, stdout, _ = pccprio("", "diff", mpsYAML, other)
-	text := strings.Split(stdout, "\n")
-	for i, line := range text {
-		if strings.HasPrefix(line, "  -") {
-			got := explain(t, "", append(strings.Fields(line), other)...)[0].QoS
-			assert.Regexp(t, "ARP (stays|.* ->) "+got.ARP.String(), text[i+1]+text[i+2], line)
-		}
+	_, stdout, _ = pccprio("", "diff", "-all", mpsYAML, other)
+	shown := regexp.MustCompile(`ARP .* -> (\d+/\S+), from.*\n(?:      5QI.*\n)?      for example: (-.*)`).FindAllStringSubmatch(stdout, -1)
+	require.Greater(t, len(shown), 5)
+	for _, m := range shown {
+		assert.Equal(t, m[1], explain(t, "", append(strings.Fields(m[2]), other)...)[0].QoS.ARP.String(), m[2])
+	}
+}
+
+func TestDiffDescribesTheWholeClass(t *testing.T) {
+	for want, rows := range map[string][2][]string{
+		"mcpttId police, fire or ambulance\n":    {{"{match: {mcpttId: [police, fire, ambulance, coast]}, arp: 4}"}, {"{match: {mcpttId: [coast]}, arp: 4}"}},
+		"any gcsId; resPrio PRIO_9 to PRIO_15\n": {{"{match: {gcsId: ['*'], minResPrio: PRIO_9}, arp: 2}"}, {"{match: {gcsId: ['*'], minResPrio: PRIO_16}, arp: 2}"}},
+		"dnn ims; roaming, unless rows[0] applies\n": {
+			{"{match: {afAppId: [a]}, arp: 5}", "{match: {dnn: [IMS]}, arp: 9}"}, {"{match: {afAppId: [a]}, arp: 5}", "{match: {dnn: [ims], roaming: false}, arp: 9}"},
+		},
+		"peer game\n      ARP 12/NOT_PREEMPT/PREEMPTABLE -> refused": {{"{5qi: 8}"}, {"{5qi: 8}", "{match: {peer: [game]}, refuse: true}"}},
+	} {
+		_, stdout, _ := pccprio(withRows(rows[1]...), "diff", write(t, "old.yaml", withRows(rows[0]...)), "-")
+		assert.Contains(t, stdout, "Loses priority:\n  "+want)
+	}
+}
+
+func TestBeingOvertakenIsALoss(t *testing.T) {
+	s, stdout, stderr := pccprio(strings.Replace(read(t, volte), "arp: 10/", "arp: 1/", 1), "diff", volte, "-")
+	assert.Regexp(t, `^Loses priority:\n  calls of row "emergency" stay at level 7, and are overtaken by row "voice" \(now 1\)`, stdout)
+	assert.Contains(t, stderr, `"priority is for emergency calls" does not hold`)
+	assert.Equal(t, badInput, s, "the new policy would not load")
+}
+
+func TestLossesOutsideTheTableComeFirst(t *testing.T) {
+	const profile = "mps: {dts: {arp: 5, %s}}"
+	for _, better := range [][2]string{
+		{"mps: {ims: {arp: 2}}", "mps: {ims: {arp: 15}}"}, {"mcs: {ims: {arp: 2}}", ""}, {"emergency: {floor: true}", ""},
+		{"emergency: {defaultQos: {5qi: 5, arp: 7}}", "emergency: {defaultQos: {5qi: 9, arp: 7}}"},
+		{"messagePriority: [{upToLevel: 8, sbi: 2, drmp: 1}]", "messagePriority: [{upToLevel: 7, sbi: 2, drmp: 1}]"},
+		{fmt.Sprintf(profile, "levels: {1: 2}"), fmt.Sprintf(profile, "")}, {fmt.Sprintf(profile, "priorityLevel: 9"), fmt.Sprintf(profile, "")},
+		{fmt.Sprintf(profile, "5qiMap: {9: 6}"), fmt.Sprintf(profile, "")}, {fmt.Sprintf(profile, ""), fmt.Sprintf(profile, "peers: [a]")},
+		{fmt.Sprintf(profile, "afAppIds: ['*']"), fmt.Sprintf(profile, "afAppIds: [a]")},
+	} {
+		a, b := write(t, "a.yaml", withRows("{arp: 12}")+better[0]), write(t, "b.yaml", withRows("{arp: 12}")+better[1])
+		_, stdout, _ := pccprio("", "diff", a, b)
+		assert.Regexp(t, "^Loses priority:\n  (m|emergency)", stdout, better)
+		_, stdout, _ = pccprio("", "diff", b, a)
+		assert.Regexp(t, "^Outside the table:", stdout, better)
+	}
+}
+
+func TestDiffFitsOneScreenAndShowsTheRestOnRequest(t *testing.T) {
+	for _, files := range [][]string{{volte, mpsYAML}, {mpsYAML, volte}, {mpsYAML, policies + "public-safety.yaml"}} {
+		_, brief, _ := pccprio("", "diff", files[0], files[1])
+		_, all, _ := pccprio("", "diff", "-all", files[0], files[1])
+		assert.LessOrEqual(t, strings.Count(brief, "\n"), 24)
+		assert.Contains(t, brief, "more; -all shows them")
+		assert.Contains(t, brief, "that are dropped or changed: line ")
+		assert.NotContains(t, all, " more")
 	}
 }
 

@@ -9,10 +9,8 @@ import (
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/analysis/match"
 	"github.com/pccprio/pccprio/internal/analysis/table"
-	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/internal/text/source"
-	"github.com/pccprio/pccprio/session"
 )
 
 var explainCommand = command{
@@ -37,7 +35,7 @@ type explainRun struct {
 
 func (r *explainRun) run(args []string) (status, error) {
 	described := false
-	r.flags.Visit(func(f *flag.Flag) { described = described || f.Name != "json" && f.Name != "roaming" })
+	r.flags.Visit(func(f *flag.Flag) { described = described || !goesWithBody(f.Name) })
 	switch {
 	case len(args) == 0 || len(args) > 2:
 		return badInput, usageError("give a policy, and a body or flags")
@@ -45,14 +43,14 @@ func (r *explainRun) run(args []string) (status, error) {
 		return badInput, usageError("give a body or flags, not both")
 	}
 	var err error
-	if r.policy, err = r.openPolicy(args[0]); err != nil {
+	if r.policy, err = r.openDraft(args[0]); err != nil {
 		return badInput, err
 	}
 	body, err := r.body(args[1:])
 	if err != nil {
 		return badInput, err
 	}
-	all, err := r.subjects(body.Root.JSON())
+	all, err := subjects(r.policy.Compiled, body.Root.JSON(), &r.service)
 	if err != nil {
 		return badInput, body.Locate(err)
 	}
@@ -67,77 +65,28 @@ func (r *explainRun) run(args []string) (status, error) {
 
 // body reads the file, or makes one of the flags.
 func (r *explainRun) body(path []string) (*source.File, error) {
-	if len(path) > 0 {
-		return source.Open(path[0], r.stdin)
-	}
 	if err := r.service.Validate(); err != nil {
 		return nil, usageError("-" + err.Error())
 	}
+	if len(path) > 0 {
+		return source.Open(path[0], r.stdin)
+	}
 	data, _ := json.Marshal(newRequest(&r.service)) // its values are valid
 	return source.Read("the flags", bytes.NewReader(data))
-}
-
-// subject is a component, or an AF session that has none.
-type subject struct {
-	key     string
-	service arp.Service
-	// provisioned is its QoS once it has shared, and has been lifted to the floor.
-	provisioned arp.QoS
-}
-
-// subjects takes a body as the first request of a session that has no subscription.
-func (r *explainRun) subjects(body decode.Value) ([]subject, error) {
-	if !body.Has("ascReqData") {
-		return nil, fault.At(fault.Invalid("is required; the body is an object that has it"), "ascReqData")
-	}
-	beside, err := decode.Lenient[struct {
-		Roaming bool `json:"roaming"`
-	}](body)
-	if err != nil {
-		return nil, err
-	}
-	a, err := session.ParseN5("af", body)
-	if err != nil {
-		return nil, err
-	}
-	a.MPSAction = 0 // it takes a subscription, and no row reads it
-	roaming := beside.Roaming || r.service.Roaming
-	all, err := r.authorize(&a, roaming)
-	if err != nil || len(all) > 0 {
-		return all, fault.At(err, "ascReqData")
-	}
-	a.Components, a.RemoveComponents = []session.Component{{Number: 1}}, false
-	if all, err = r.authorize(&a, roaming); len(all) > 0 {
-		all[0].key = ""
-	}
-	return all, err
-}
-
-func (r *explainRun) authorize(a *session.Authorize, roaming bool) (all []subject, err error) {
-	// No real rule has this QoS, so none rides the default flow.
-	setup := session.Setup{DefaultQoS: arp.QoS{QCI: 254, ARP: arp.MustParse("15"), PriorityLevel: 127}, Roaming: roaming}
-	state, _, err := session.New(r.policy.Compiled, setup)
-	if err == nil {
-		state, _, err = state.Step(r.policy.Compiled, *a)
-	}
-	for _, rule := range state.Rules() {
-		service, _ := state.Service(rule.ID)
-		all = append(all, subject{rule.Component, service, rule.QoS})
-	}
-	return all, err
 }
 
 // explanation is a line of -json.
 type explanation struct {
 	Component   string    `json:"component"`
 	QoS         arp.QoS   `json:"qos"`
-	Provisioned arp.QoS   `json:"provisioned"`
+	Provisioned arp.QoS   `json:"provisioned,omitzero"`
 	MPS         bool      `json:"mps"`
 	MC          bool      `json:"mc"`
 	Suggested   bool      `json:"suggested"`
 	QCIFrom     origin    `json:"5qiFrom"`
 	ARPFrom     origin    `json:"arpFrom"`
 	Rows        []verdict `json:"rows"`
+	BarredBy    *origin   `json:"barredBy,omitempty"`
 }
 
 type origin struct {
@@ -149,14 +98,17 @@ type verdict struct {
 	rowRef
 	Won    []string        `json:"won,omitempty"`
 	Failed []table.Failure `json:"failed,omitempty"`
-	// OutrankedBy holds the winner of 5qi, arp or both.
+	// OutrankedBy holds the winner of 5qi, arp or both, or of refuse.
 	OutrankedBy map[string]rowRef `json:"outrankedBy,omitempty"`
 }
 
 var aspects = [...]struct {
 	aspect    match.Aspect
 	key, text string
-}{{match.QCI, "5qi", "gives the 5QI"}, {match.ARP, "arp", "gives the ARP"}, {match.MPS, "mps", "makes it an MPS rule"}, {match.MC, "mc", "makes it an MC rule"}}
+}{
+	{match.QCI, "5qi", "gives the 5QI"}, {match.ARP, "arp", "gives the ARP"}, {match.MPS, "mps", "makes it an MPS rule"},
+	{match.MC, "mc", "makes it an MC rule"}, {match.Bar, "refuse", "refuses it"},
+}
 
 func (r *explainRun) explain(s *subject, first bool) error {
 	d, verdicts, err := r.policy.table.Explain(s.service)
@@ -172,8 +124,12 @@ func (r *explainRun) explain(s *subject, first bool) error {
 }
 
 func (r *explainRun) explanation(s *subject, d *arp.Derivation, verdicts []table.Verdict) explanation {
-	e := explanation{s.key, d.QoS, s.provisioned, d.MPS, d.MC, d.Suggested, r.origin(d.QCIFrom), r.origin(d.ARPFrom), []verdict{}}
-	winners := map[match.Aspect]rowRef{match.QCI: e.QCIFrom.rowRef, match.ARP: e.ARPFrom.rowRef}
+	e := explanation{s.key, d.QoS, s.provisioned, d.MPS, d.MC, d.Suggested, r.origin(d.QCIFrom), r.origin(d.ARPFrom), []verdict{}, nil}
+	if d.Barred {
+		by := r.origin(d.BarredBy)
+		e.BarredBy = &by
+	}
+	winners := map[match.Aspect]rowRef{match.QCI: e.QCIFrom.rowRef, match.ARP: e.ARPFrom.rowRef, match.Bar: r.origin(gatekeeper(d)).rowRef}
 	for _, v := range verdicts {
 		row := verdict{rowRef: r.rows[v.Row], Failed: v.Failed, OutrankedBy: map[string]rowRef{}}
 		for _, a := range aspects {
@@ -187,6 +143,14 @@ func (r *explainRun) explanation(s *subject, d *arp.Derivation, verdicts []table
 		e.Rows = append(e.Rows, row)
 	}
 	return e
+}
+
+// gatekeeper returns the best of the matching rows that set an ARP or refuse.
+func gatekeeper(d *arp.Derivation) arp.Source {
+	if d.Barred {
+		return d.BarredBy
+	}
+	return d.ARPFrom
 }
 
 func (r *explainRun) origin(s arp.Source) origin {
@@ -204,11 +168,16 @@ func (r *explainRun) printHeading(s *subject, d *arp.Derivation, first bool) {
 	if s.key == "" {
 		name = "the AF session, which has no component"
 	}
-	r.say("%s: %s", name, join(", ", []string{qosText(d.QoS), when(d.MPS, "an MPS rule"), when(d.MC, "an MC rule")}))
+	r.say("%s: %s", name, table.Describe(d))
+	if d.Barred {
+		r.say("  Barred by %s, so its MPS, MC and GCS identifiers count for nothing.", d.BarredBy)
+	}
 	r.say("  5QI from %s, %s [%s]", d.QCIFrom, d.QCIFrom.Reason, d.QCIFrom.Reason.Clause())
 	r.say("  ARP from %s, %s%s [%s]", d.ARPFrom, d.ARPFrom.Reason, when(d.Suggested, ", with the AF's suggestions"), d.ARPFrom.Reason.Clause())
-	if s.provisioned != d.QoS {
-		r.say("  With the other components, by sharing or the floor, it gets %s.", qosText(s.provisioned))
+	if s.provisioned == (arp.QoS{}) {
+		r.say("  The whole request is NOT_AUTHORIZED.")
+	} else if s.provisioned != d.QoS {
+		r.say("  With the other components, by the subscription, sharing or the floor, it gets %s.", table.QoSText(s.provisioned))
 	}
 }
 
@@ -227,6 +196,12 @@ func (r *explainRun) printRows(d *arp.Derivation, verdicts []table.Verdict) {
 }
 
 func verdictText(d *arp.Derivation, v *table.Verdict) string {
+	switch {
+	case v.Barred:
+		return "a barred request loses the identifier that it tests"
+	case v.Lost == match.Bar:
+		return fmt.Sprintf("its refusal is outranked by %s", gatekeeper(d))
+	}
 	var parts []string
 	for _, f := range v.Failed {
 		parts = append(parts, fmt.Sprintf("%s: wants %s, got %s", f.Key, f.Wanted, f.Got))

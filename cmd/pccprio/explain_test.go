@@ -80,3 +80,20 @@ func TestExplainRefusesABadBodyOrPolicy(t *testing.T) {
 }
 
 var longerThanAnID = strings.Repeat("x", 257)
+
+func TestExplainWhoAsksAndARefusal(t *testing.T) {
+	const safety = policies + "public-safety.yaml"
+	call := []string{safety, "-mcpttId", "ptt", "-medType", "AUDIO", "-category", "primary"}
+	assert.Equal(t, testkit.QoS(65, "4/MAY_PREEMPT"), explain(t, "", append(call, "-peer", "mcx")...)[0].QoS)
+	const body = `{"ascReqData": {"mcpttId": "ptt"}, "peer": "mcx", "facts": {"category": "primary"}}`
+	assert.EqualValues(t, 6, explain(t, body, safety, "-", "-category", "extended")[0].QoS.ARP.Level(), "a flag has the last word")
+
+	refused := explain(t, "", call...)[0]
+	require.NotNil(t, refused.BarredBy)
+	assert.Equal(t, "other mcptt", refused.BarredBy.Name)
+	assert.Equal(t, [2]arp.QoS{testkit.QoS(1, "8/MAY_PREEMPT"), {}}, [2]arp.QoS{refused.QoS, refused.Provisioned})
+	_, stdout, _ := pccprio("", append([]string{"explain"}, call...)...)
+	assert.Regexp(t, `(?s)NOT_AUTHORIZED.*won .*"other mcptt" +refuses it\n.*"mcptt voice" +a barred request loses`, stdout)
+	_, stdout, _ = pccprio("", append([]string{"explain", "-emergency"}, call...)...)
+	assert.NotContains(t, stdout, "NOT_AUTHORIZED")
+}

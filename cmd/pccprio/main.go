@@ -4,7 +4,7 @@
 //
 //	pccprio check [-areas FILE] FILE...
 //	pccprio explain POLICY BODY|FLAGS
-//	pccprio diff OLD NEW
+//	pccprio diff [-all] OLD NEW
 //	pccprio test -policy FILE [-junit FILE] SCENARIO...
 //	pccprio schema policy|arbitrator|scenario|wire|areas
 //	pccprio version

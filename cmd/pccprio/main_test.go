@@ -172,19 +172,23 @@ func TestOnlyTheProgramsLinkYAML(t *testing.T) {
 	}
 }
 
-// TestTheManualIsCurrent runs each command of docs/command.md, on the files that the
-// page shows and those of examples/policies.
+// TestTheManualIsCurrent runs each command of two pages, on the files that the page shows
+// and those of examples/policies.
 func TestTheManualIsCurrent(t *testing.T) {
-	page, folder := read(t, "../../docs/command.md"), t.TempDir()
-	require.NoError(t, os.CopyFS(folder, os.DirFS(policies)))
-	t.Chdir(folder)
-	for _, m := range regexp.MustCompile("(?s)```yaml\n(# (\\w+\\.yaml)\n.*?)```").FindAllStringSubmatch(page, -1) {
-		require.NoError(t, os.WriteFile(m[2], []byte(m[1]), 0o600))
-	}
-	runs := regexp.MustCompile("(?s)```console\n\\$ pccprio (.*?)\n(.*?)```").FindAllStringSubmatch(page, -1)
-	require.Len(t, runs, 4)
-	for _, m := range runs {
-		_, stdout, stderr := pccprio("", strings.Fields(m[1])...)
-		assert.Equal(t, m[2], stdout+stderr, m[1])
+	for name, commands := range map[string]int{"command.md": 2, "policy.md": 4} {
+		t.Run(name, func(t *testing.T) {
+			page, folder := read(t, "../../docs/"+name), t.TempDir()
+			require.NoError(t, os.CopyFS(folder, os.DirFS(policies)))
+			t.Chdir(folder)
+			for _, m := range regexp.MustCompile("(?s)```yaml\n(# (\\w+\\.yaml)\n.*?)```").FindAllStringSubmatch(page, -1) {
+				require.NoError(t, os.WriteFile(m[2], []byte(m[1]), 0o600))
+			}
+			runs := regexp.MustCompile("(?s)```console\n\\$ pccprio (.*?)\n(.*?)```").FindAllStringSubmatch(page, -1)
+			require.Len(t, runs, commands)
+			for _, m := range runs {
+				_, stdout, stderr := pccprio("", strings.Fields(m[1])...)
+				assert.Equal(t, m[2], stdout+stderr, m[1])
+			}
+		})
 	}
 }

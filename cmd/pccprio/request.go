@@ -3,8 +3,7 @@ package main
 import (
 	"cmp"
 	"flag"
-	"fmt"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
@@ -43,8 +42,15 @@ type subComponent struct {
 
 // request is a body for explain, and the start of a line of diff.
 type request struct {
-	Data    ascReqData `json:"ascReqData"`
-	Roaming bool       `json:"roaming"`
+	Data ascReqData `json:"ascReqData"`
+	circumstances
+}
+
+// circumstances is what stands beside ascReqData.
+type circumstances struct {
+	Roaming bool      `json:"roaming"`
+	Facts   arp.Facts `json:"facts,omitzero"`
+	Peer    string    `json:"peer,omitempty"`
 }
 
 // newRequest takes a SessionResPrio of zero to be the component's.
@@ -65,12 +71,24 @@ func newRequest(s *arp.Service) request {
 		c.Subs = map[string]subComponent{"1": {1, "AF_SIGNALLING"}}
 	}
 	data.Components = map[string]component{"1": c}
-	return request{data, s.Roaming}
+	return request{data, circumstances{s.Roaming, s.Facts, s.Peer}}
+}
+
+var factUsage = map[match.Key]string{
+	match.DNN: "the session's DNN or APN, by `name`", match.Slice: "the session's `slice`, such as 1-00000a",
+	match.PLMN: "the serving `network`, such as 00101", match.RATType: "the `access`, such as NR",
+	match.Category: "the subscriber's `class`", match.Peer: "the `name` that the host gives the AF",
+}
+
+// goesWithBody reports whether a flag is about no member of ascReqData.
+func goesWithBody(name string) bool {
+	return slices.Contains(strings.Fields("json roaming dnn slice plmn ratType category peer mpsPriority mcsPriority"), name)
 }
 
 func defineRequest(flags *flag.FlagSet, s *arp.Service) {
 	for key, id := range table.Names(s) {
-		flags.StringVar(id, match.Key(key).String(), "", "the request has this `identifier`")
+		usage := cmp.Or(factUsage[match.Key(key)], "the request has this `identifier`")
+		flags.StringVar(id, match.Key(key).String(), "", usage)
 	}
 	flags.TextVar(&s.MediaType, "medType", s.MediaType, "the `type` of media, such as AUDIO")
 	flags.TextVar(&s.ResPrio, "resPrio", s.ResPrio, "the reservation `priority`, from PRIO_1 to PRIO_16")
@@ -83,38 +101,7 @@ func defineRequest(flags *flag.FlagSet, s *arp.Service) {
 		return nil
 	})
 	flags.BoolVar(&s.Signalling, "signalling", false, "it is the AF's own signalling")
-	flags.BoolVar(&s.Roaming, "roaming", false, "the user is in a visited network; this goes with a body too")
+	flags.BoolVar(&s.Roaming, "roaming", false, "the user is in a visited network")
+	flags.BoolVar(&s.Facts.MPSPriority, "mpsPriority", false, "the subscription has mpsPriority")
+	flags.BoolVar(&s.Facts.MCSPriority, "mcsPriority", false, "the subscription has mcsPriority")
 }
-
-// asFlags returns what to give explain for a service, or "" for one that has nothing.
-func asFlags(s *arp.Service) string {
-	var words []string
-	for key, id := range table.Names(s) {
-		words = append(words, when(*id != "", "-"+match.Key(key).String()+" "+shellWord(*id)))
-	}
-	given := func(name string, value fmt.Stringer) string {
-		return when(value.String() != "", name+" "+value.String())
-	}
-	apart := s.SessionResPrio != s.ResPrio
-	return joinWords(append(words,
-		given("-medType", s.MediaType), when(s.ResPrio != arp.Prio1 || apart, given("-resPrio", s.ResPrio)),
-		when(apart, given("-sessionResPrio", s.SessionResPrio)), given("-preemptCap", s.PreemptCap), given("-preemptVuln", s.PreemptVuln),
-		when(s.Emergency, "-emergency"), when(s.Signalling, "-signalling"), when(s.Roaming, "-roaming"),
-	)...)
-}
-
-var plainWord = regexp.MustCompile(`^[\w.:/@+-]+$`)
-
-// shellWord quotes text so that it is safe to paste.
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
-
-func qciText(q arp.QoS) string {
-	return fmt.Sprint(q.QCI) + when(q.PriorityLevel != 0, fmt.Sprintf(" (priorityLevel %d)", q.PriorityLevel))
-}
-
-func qosText(q arp.QoS) string { return fmt.Sprintf("5QI %s, ARP %s", qciText(q), q.ARP) }

@@ -147,7 +147,7 @@ func (r *testRun) runFile(f *source.File) {
 		r.refuse(f.Name, check.Faults(f, check.Options{Kind: schema.Scenario}, err))
 		return
 	}
-	suite := junit.Suite{Name: f.Name}
+	suite, checks := junit.Suite{Name: f.Name}, r.warn(f)
 	if s.Session != nil {
 		for step := range s.Session.Run() {
 			r.record(f, &suite, &step.Outcome, step.Line)
@@ -159,11 +159,27 @@ func (r *testRun) runFile(f *source.File) {
 			r.record(f, &suite, &step.Outcome, step.Line)
 		}
 	}
-	r.suites = append(r.suites, suite)
 	if suite.Count(junit.Failed) > 0 {
 		r.worst = max(r.worst, objection)
+	} else if !checks {
+		suite.Cases = []junit.Case{{Class: f.Name, Name: "steps", Verdict: junit.Skipped, Message: "nothing was checked"}}
 	}
+	r.suites = append(r.suites, suite)
 	r.summarize(&suite, r.policyPath != "" && (s.Session != nil) != (r.deployed.Policy != nil))
+}
+
+// warn prints the warnings for a scenario's steps, and reports whether they check anything.
+func (r *testRun) warn(f *source.File) (checks bool) {
+	checks = true
+	for _, finding := range check.Steps(f) {
+		checks = checks && finding.Code != check.NothingChecked
+		if r.json {
+			r.complain("%s", finding)
+		} else if finding.Code != check.NothingChecked { // the summary says it
+			r.say("%s", finding)
+		}
+	}
+	return checks
 }
 
 func (r *testRun) record(f *source.File, suite *junit.Suite, o *scenario.Outcome, line func(file string) []byte) {
@@ -189,6 +205,8 @@ func (r *testRun) summarize(suite *junit.Suite, otherKind bool) {
 	case r.json:
 	case suite.Count(junit.Failed) > 0:
 		r.say("FAIL %s: %d of %d steps not as expected%s", suite.Name, suite.Count(junit.Failed), len(suite.Cases), when(otherKind, "; "+own))
+	case suite.Count(junit.Skipped) > 0:
+		r.say("SKIP %s: nothing was checked, as no step has anything in expect", suite.Name)
 	default:
 		r.say("ok   %s: %d of %[2]d steps as expected%s", suite.Name, len(suite.Cases), when(otherKind, "; "+own))
 	}

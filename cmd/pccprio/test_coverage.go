@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -11,7 +12,7 @@ import (
 )
 
 // coverage holds the rows that have been reached. A row is reached once it gives a rule
-// its QCI or its ARP. One that sets neither is reached once it matches.
+// its QCI or its ARP, or bars one. Any other that sets neither is reached once it matches.
 type coverage struct {
 	policy  *policy
 	reached map[int]bool
@@ -23,7 +24,7 @@ type coverage struct {
 func newCoverage(p *policy) *coverage {
 	c := &coverage{policy: p, reached: map[int]bool{}, seen: map[arp.Service]bool{}}
 	for i := range p.table.Rows {
-		if r := &p.table.Rows[i]; r.QCI == 0 && r.ARP.IsZero() {
+		if r := &p.table.Rows[i]; r.QCI == 0 && r.ARP.IsZero() && !r.Refuse {
 			c.marking = append(c.marking, i)
 		}
 	}
@@ -35,6 +36,14 @@ func (c *coverage) add(step *scenario.SessionStep) {
 	if c == nil || step.Policy != c.policy.Compiled {
 		return
 	}
+	if a, ok := step.Event.(session.Authorize); ok && errors.Is(step.Err, session.ErrNotAuthorized) {
+		state, _ := unbarred(step.State, a) // on an error it has no new rule
+		for _, rule := range state.Rules() {
+			if s, ok := state.Service(rule.ID); ok {
+				c.addRefusal(&s)
+			}
+		}
+	}
 	for id := range step.Result.Rules {
 		if s, ok := step.State.Service(session.RuleID(id)); ok && !c.seen[s] {
 			c.seen[s] = true
@@ -43,8 +52,16 @@ func (c *coverage) add(step *scenario.SessionStep) {
 	}
 }
 
+func (c *coverage) addRefusal(s *arp.Service) table.Witness {
+	w := c.policy.table.Witness(*s)
+	if w.Barred {
+		c.reached[w.BarredBy.Row] = true
+	}
+	return w
+}
+
 func (c *coverage) addService(s *arp.Service) {
-	d, _ := c.policy.table.Compiled.Derive(*s) // the session has taken it
+	d := c.addRefusal(s)
 	c.reached[d.QCIFrom.Row], c.reached[d.ARPFrom.Row] = true, true
 	c.marking = slices.DeleteFunc(c.marking, func(i int) bool {
 		c.reached[i] = table.Failures(&c.policy.table.Rows[i].Match, s) == nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/xml"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -23,6 +24,29 @@ func TestTheScenariosOfAPolicyReachEveryRow(t *testing.T) {
 	s, stdout, _ := pccprio("", "test", "-policy", mpsYAML, policies+"mps.json", policies+"mps-data.json")
 	assert.Equal(t, success, s)
 	assert.Contains(t, stdout, "12 of 12 rows reached")
+	_, stdout, _ = pccprio("", "test", "-policy", policies+"public-safety.yaml", policies+"public-safety.json")
+	assert.Contains(t, stdout, "11 of 11 rows reached", "one of them refuses")
+}
+
+func TestAScenarioThatChecksLessThanItSeemsTo(t *testing.T) {
+	const call = "{authorize: {af: a, ascReqData: {%s}}, %s}"
+	for steps, want := range map[string]string{
+		"":                          "SKIP standard input: nothing was checked",
+		"{confirm: {}}":             "nothing was checked",
+		"{confirm: {}, expect: {}}": "nothing was checked",
+		"{confirm: {}, expect: }":   "steps[0].expect: has no value",
+		"{confirm: {}, expect: {rules: , error: }}":                     "steps[0].expect.rules: has no value",
+		fmt.Sprintf(call, "expect: {install: []}", ""):                  "error: steps[0].authorize.ascReqData.expect: belongs to the step",
+		"{report: {ruleReports: [{note: a}]}}":                          "error: steps[0].report.ruleReports[0].note: belongs to the step",
+		fmt.Sprintf(call, "mpsIdentifier: a", ""):                       `did you mean "mpsId"?`,
+		fmt.Sprintf(call, "medComponents: {1: {mediaType: AUDIO}}", ""): `did you mean "medType"?`,
+	} {
+		_, stdout, stderr := pccprio("session: {defaultQos: {5qi: 9, arp: 12}}\nsteps: ["+steps+"]", "test", "-policy", volte, "-")
+		assert.Contains(t, stdout+stderr, want, steps)
+	}
+	known := fmt.Sprintf(call, "MPSID: a, aspId: a, vendorExtension: 1, medComponents: {1: {mirBwDl: 1 bps, medSubComps: {1: {ethfDescs: []}}}}", "expect: {error: }")
+	_, stdout, _ := pccprio("session: {defaultQos: {5qi: 9, arp: 12}}\nsteps: ["+known+"]", "test", "-policy", volte, "-")
+	assert.Regexp(t, "^ok ", stdout)
 }
 
 func TestWithoutAPolicyScenariosRunOnTheirOwn(t *testing.T) {

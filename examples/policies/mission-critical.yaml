@@ -18,8 +18,9 @@ derivation:
   # Non-GBR, so that media which no row knows reserves nothing.
   default: {5qi: 8, arp: 12/NOT_PREEMPT/PREEMPTABLE}
   rows:
-    # Replace "*" with your MC servers' identifiers. The host must check that
-    # the AF may use them. No row tests mcsId, so that alone earns nothing.
+    # Replace "*" with your MC servers' identifiers. These rows believe any AF:
+    # public-safety.yaml shows how to test `peer`. No row tests mcsId, so that
+    # alone earns nothing.
     #
     # A row that tests an identifier outranks the signalling row, so each one
     # excludes signalling. Otherwise SIP could get a GBR 5QI, or be pre-emptable.
@@ -98,9 +99,26 @@ preemption:
   spareEquals: true # one routine call never drops another
   maxVictims: 2 # a request that can never fit costs two flows at most
 
+# Should a call with the service URN sos come on this DNN, its default flow and
+# signalling cannot be pre-empted while it lasts.
+emergency:
+  floor: true
+
 # Emergency, imminent peril, then routine calls and idle subscribers. All beat
 # the default, which on HTTP/2 is 24 (TS 29.500 6.8.4).
 messagePriority:
   - {upToLevel: 3, sbi: 2, drmp: 1}
   - {upToLevel: 5, sbi: 4, drmp: 3}
   - {upToLevel: 8, sbi: 8, drmp: 6}
+
+# No edit above that breaks one of these can load.
+guarantees:
+  - name: nothing drops an MCPTT emergency
+    for: {mcpttId: ["*"], minResPrio: PRIO_15, signalling: false}
+    atLeast: 2/MAY_PREEMPT/NOT_PREEMPTABLE
+  - name: nothing drops an MCVideo emergency
+    for: {mcVideoId: ["*"], minResPrio: PRIO_15, signalling: false}
+    atLeast: 3/MAY_PREEMPT/NOT_PREEMPTABLE
+  - name: priority is for MC calls
+    for: {without: [mcpttId, mcVideoId]}
+    atMost: 9/NOT_PREEMPT/NOT_PREEMPTABLE

@@ -22,8 +22,8 @@ derivation:
   default: {5qi: 9, arp: 12/NOT_PREEMPT/PREEMPTABLE}
   rows:
     # Rows that test mpsId outrank all the others here, wherever they stand.
-    # Replace "*" with your national identifier. The host must check that the AF
-    # may ask for MPS: the library believes it.
+    # Replace "*" with your national identifier. These rows believe any AF. To
+    # take MPS only from your own, test `peer` as public-safety.yaml does.
 
     # The user's priority comes as resPrio, and the first row that fits wins.
     # These set no 5QI, so signalling and video keep their own.
@@ -120,6 +120,7 @@ preemption:
 # At the emergency call's level, because the call is lost with the default flow.
 emergency:
   defaultQos: {5qi: 5, arp: 7/MAY_PREEMPT/NOT_PREEMPTABLE}
+  floor: true
 
 # MPS by user priority, then emergency calls. Ordinary calls have no row, so
 # they keep the default, which on HTTP/2 is 24 (TS 29.500 6.8.4).
@@ -130,3 +131,15 @@ messagePriority:
   - {upToLevel: 5, sbi: 5, drmp: 4}
   - {upToLevel: 6, sbi: 6, drmp: 5}
   - {upToLevel: 8, sbi: 10, drmp: 7}
+
+# No edit above that breaks one of these can load.
+guarantees:
+  - name: nothing drops an emergency call
+    for: {emergency: true}
+    atLeast: 7/MAY_PREEMPT/NOT_PREEMPTABLE
+  - name: priority is for emergency and MPS calls
+    for: {emergency: false, without: [mpsId]}
+    atMost: 9/MAY_PREEMPT/NOT_PREEMPTABLE
+  - name: an MPS call comes before every other
+    for: {mpsId: ["*"]}
+    outranks: {without: [mpsId]}

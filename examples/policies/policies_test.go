@@ -80,9 +80,11 @@ func given(cfg session.Config) []arp.QoS {
 
 func TestPoliciesCompileWithoutWarnings(t *testing.T) {
 	eachPolicy(t, func(t *testing.T, _ string, cfg session.Config) {
-		policy, err := session.Compile(cfg)
+		advice, err := cfg.Lint()
 		require.NoError(t, err)
-		assert.Empty(t, policy.Warnings())
+		assert.Empty(t, advice)
+		assert.NotEmpty(t, cfg.Guarantees)
+		assert.True(t, cfg.Emergency.Floor)
 	})
 }
 
@@ -114,7 +116,7 @@ func TestMPSBuildsOnVoLTE(t *testing.T) {
 	cfg := load(t, "mps.yaml")
 	assert.Len(t, profiles(cfg), 4)
 	base := load(t, "volte.yaml")
-	cfg.MPS, cfg.MessagePriority = base.MPS, base.MessagePriority
+	cfg.MPS, cfg.MessagePriority, cfg.Guarantees = base.MPS, base.MessagePriority, base.Guarantees
 	cfg.Derivation.Rows = slices.DeleteFunc(cfg.Derivation.Rows, func(r arp.Row) bool { return r.Match.MPSID != nil })
 	assert.Equal(t, base, cfg)
 }
@@ -163,7 +165,7 @@ func TestScenariosReachEveryRowAndAPreemption(t *testing.T) {
 		for _, row := range cfg.Derivation.Rows {
 			assert.False(t, names[row.Name], "two rows are named %q", row.Name)
 			names[row.Name] = true
-			assert.True(t, saw(fmt.Sprintf("from row %q", row.Name)), "row %q never wins", row.Name)
+			assert.True(t, saw(fmt.Sprintf("from row %q", row.Name)) || row.Refuse && saw(row.Name), "row %q never wins", row.Name)
 		}
 		assert.True(t, saw("PREEMPTED "), "nothing is pre-empted")
 	})

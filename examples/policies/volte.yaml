@@ -61,12 +61,22 @@ preemption:
   maxVictims: 1 # a request that can never fit costs one flow at most
 
 # An emergency session ignores the subscription. Its default flow is at the
-# call's level, because the call is lost with it. On an ordinary session an
-# emergency call does not lift the default flow.
+# call's level, because the call is lost with it. On an ordinary session the
+# floor lifts the default flow and signalling while the call lasts.
 emergency:
   defaultQos: {5qi: 5, arp: 7/MAY_PREEMPT/NOT_PREEMPTABLE}
+  floor: true
 
 # Gets emergency calls through an overloaded core. Ordinary calls have no row,
 # so they keep the default, which on HTTP/2 is 24 (TS 29.500 6.8.4).
 messagePriority:
   - {upToLevel: 8, sbi: 10, drmp: 7}
+
+# No edit above that breaks one of these can load.
+guarantees:
+  - name: nothing drops an emergency call
+    for: {emergency: true}
+    atLeast: 7/MAY_PREEMPT/NOT_PREEMPTABLE
+  - name: priority is for emergency calls
+    for: {emergency: false}
+    atMost: 9/MAY_PREEMPT/NOT_PREEMPTABLE

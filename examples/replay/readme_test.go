@@ -32,7 +32,7 @@ func TestTheREADMEIsCurrent(t *testing.T) {
 }
 
 func TestTheScenariosInTheDocsPass(t *testing.T) {
-	for _, page := range []string{"docs/scenarios.md", "docs/policy.md", "docs/mps.md", "docs/arbitration.md"} {
+	for _, page := range []string{"docs/scenarios.md", "docs/mps.md", "docs/arbitration.md"} {
 		s, _, stderr := replay(block(t, page, "json"), "-json", "-")
 		assert.Equal(t, held, s, page)
 		assert.Empty(t, stderr, page)

@@ -75,15 +75,21 @@ func File(f *source.File, o Options) Result {
 	case schema.Scenario:
 		c.scenario()
 	}
-	slices.SortStableFunc(c.found, func(a, b Finding) int { return cmp.Compare(a.offset, b.offset) })
-	for i := range c.found {
-		c.found[i].Position = f.Position(c.found[i].offset)
-	}
+	c.found = c.placed(f)
 	if c.budget < 0 {
 		c.found = append(c.found, Finding{Position: source.Position{File: f.Name}, Severity: Error, Message: "there may be more faults; mend these first"})
 	}
 	r.Findings = c.found
 	return r
+}
+
+// placed returns the findings in the order of the file, with their positions.
+func (c *checker) placed(f *source.File) []Finding {
+	slices.SortStableFunc(c.found, func(a, b Finding) int { return cmp.Compare(a.offset, b.offset) })
+	for i := range c.found {
+		c.found[i].Position = f.Position(c.found[i].offset)
+	}
+	return c.found
 }
 
 type checker struct {

@@ -10,6 +10,7 @@ import (
 	"github.com/pccprio/pccprio/arbitration/area"
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/analysis/lint"
+	"github.com/pccprio/pccprio/internal/analysis/table"
 	"github.com/pccprio/pccprio/internal/test/scenario"
 	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
@@ -57,12 +58,19 @@ func (c *checker) mendWithList(top *source.Node, load loader, element loader, pa
 
 func (c *checker) policy(top *source.Node) {
 	var cfg session.Config
-	load := loading(&cfg, func(cfg session.Config) error { _, err := session.Compile(cfg); return err })
+	var unproved table.Unproved // there is nothing to mend in these, and all come at once
+	load := loading(&cfg, func(cfg session.Config) error {
+		if _, err := session.Compile(cfg); !errors.As(err, &unproved) {
+			return err
+		}
+		return nil
+	})
 	rows, loads := c.mendWithList(top, load, loadRow, "derivation", "rows")
 	if !loads {
 		return
 	}
-	found := advise(&cfg)
+	found := advise(cfg, unproved != nil)
+	c.guarantees(top, unproved)
 	if rows == nil || !rows.Edited {
 		c.warn(top, found)
 		return
@@ -76,7 +84,18 @@ func (c *checker) policy(top *source.Node) {
 		}
 	}
 	if load(top.JSON()) == nil {
-		c.warn(top, slices.DeleteFunc(advise(&cfg), isOfText))
+		c.warn(top, slices.DeleteFunc(advise(cfg, true), isOfText))
+	}
+}
+
+// guarantees leaves out a verdict on what is no longer as its author wrote it.
+func (c *checker) guarantees(top *source.Node, unproved table.Unproved) {
+	for _, err := range unproved {
+		if f := new(fault.Error); errors.As(err, &f) && !top.Child("derivation").Edited {
+			if n, _ := top.Find(f.Path); !n.Edited {
+				c.report(Finding{Severity: Error, Message: f.Problem, offset: n.Offset()}, n, nil)
+			}
+		}
 	}
 }
 
@@ -93,8 +112,11 @@ func isOfText(f lint.Finding) bool {
 	return f.Code == lint.BlankValue || f.Code == lint.NotAPattern || f.Code == lint.InvisibleCharacter
 }
 
-// advise is for a configuration that compiles.
-func advise(cfg *session.Config) (found lint.Findings) {
+// advise is for a configuration that compiles, but perhaps for its guarantees.
+func advise(cfg session.Config, unproved bool) (found lint.Findings) {
+	if unproved {
+		cfg.Guarantees = nil
+	}
 	advice, _ := cfg.Lint()
 	for _, a := range advice {
 		found = append(found, lint.Finding{Code: lint.Code(a.Code), Path: a.Path, Text: a.Text})
@@ -169,5 +191,7 @@ func (c *checker) scenario() {
 	if untimed == nil && c.root.Child("arbitrator") == nil && c.root.Child("cellTable") == nil {
 		deployed.Network = &scenario.Network{}
 	}
-	c.mend(c.root, func(v decode.Value) error { _, err := scenario.Load(v, deployed); return err })
+	if c.mend(c.root, func(v decode.Value) error { _, err := scenario.Load(v, deployed); return err }) {
+		c.steps()
+	}
 }

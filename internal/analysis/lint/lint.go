@@ -30,6 +30,17 @@ const (
 	VulnerabilityIndicator Code = "VULNERABILITY_INDICATOR"
 	WorseThanStandard      Code = "WORSE_THAN_STANDARD"
 	GBRDefault             Code = "GBR_DEFAULT"
+	UnknownRATType         Code = "UNKNOWN_RAT_TYPE"
+
+	PriorityForTheAsking    Code = "PRIORITY_FOR_THE_ASKING"
+	EmergencyBelowOrdinary  Code = "EMERGENCY_BELOW_ORDINARY"
+	EmergencyDemoted        Code = "EMERGENCY_DEMOTED"
+	MPSBelowOrdinary        Code = "MPS_BELOW_ORDINARY"
+	BelowProfile            Code = "BELOW_PROFILE"
+	ResPrioInverted         Code = "RES_PRIO_INVERTED"
+	GBRSignalling           Code = "GBR_SIGNALLING"
+	RefusalOutranked        Code = "REFUSAL_OUTRANKED"
+	MessagePriorityInverted Code = "MESSAGE_PRIORITY_INVERTED"
 )
 
 // Path holds member names and fault.Index steps, outermost first.

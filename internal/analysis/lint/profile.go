@@ -49,7 +49,10 @@ func (f *Findings) Profiles(t *table.Table, forMPS mps.Config, forMCS mps.MCSCon
 
 // profile compares an override with the best of the 5QIs that it can meet.
 func (f *Findings) profile(t *table.Table, p *mps.Profile, r reach, path Path) {
-	if p == nil || p.PriorityLevel == 0 {
+	if p == nil {
+		return
+	}
+	if f.identifiers(p.Peers, path.To("peers")); p.PriorityLevel == 0 {
 		return
 	}
 	met := slices.Sorted(maps.Values(p.QCIMap))
@@ -77,7 +80,7 @@ func (r *reach) qcis(t *table.Table) (qcis []arp.QCI) {
 	for at := range list.Default() + 1 {
 		gives := t.Gives(list.Row(at))
 		wins := func(scope *match.Row) bool {
-			_, ok := space.FindAmong(scope, match.Claim{List: list, At: at}, match.Claim{List: marking, At: marking.Default()})
+			_, ok := space.Ask(match.Query{Among: scope, Claims: []match.Claim{{List: list, At: at}, {List: marking, At: marking.Default()}}})
 			return ok
 		}
 		if gives.PriorityLevel == 0 && !slices.Contains(qcis, gives.QCI) && slices.ContainsFunc(scopes, wins) {

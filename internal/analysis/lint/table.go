@@ -1,6 +1,8 @@
 package lint
 
 import (
+	"slices"
+
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/analysis/match"
 	"github.com/pccprio/pccprio/internal/analysis/table"
@@ -41,12 +43,23 @@ var (
 	aspectKeys   = map[match.Aspect]string{match.QCI: "5qi", match.ARP: "arp"}
 )
 
-func (f *Findings) row(r *arp.Row, path Path) {
-	for key, list := range (*table.Match)(&r.Match).Lists() {
+// Match checks the values that a row or a guarantee lists.
+func (f *Findings) Match(m *arp.Match, path Path) {
+	for key, list := range (*table.Match)(m).Lists() {
 		if list != nil {
-			f.identifiers(list, path.To("match", match.Key(key).String()))
+			f.identifiers(list, path.To(match.Key(key).String()))
 		}
 	}
+	for i, name := range m.RATType {
+		if name = match.RATType.Canonical(name); name != match.Wildcard && !slices.Contains(match.RATTypes[:], name) && !f.full() {
+			f.add(UnknownRATType, path.To("ratType", fault.Index(i)),
+				"%s is no RAT type of TS 29.571 that this release knows; 5G is NR, LTE is EUTRA and Wi-Fi is WLAN", fault.Quote(name))
+		}
+	}
+}
+
+func (f *Findings) row(r *arp.Row, path Path) {
+	f.Match(&r.Match, path.To("match"))
 	f.override(r.PriorityLevel, r.QCI, path)
 	if r.AcceptSuggestions && r.ARP.IsZero() {
 		f.add(UnusedSetting, path.To("acceptSuggestions"), "has no effect in a row without an arp; move it to the row that gives the ARP")

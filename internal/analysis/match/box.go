@@ -25,6 +25,15 @@ const (
 
 var fields = [...]box{media, resPrio, sessionResPrio, emergency, signalling, roaming, mpsPriority, mcsPriority}
 
+var fieldNames = [len(fields)]string{"medType", "resPrio", "sessionResPrio", "emergency", "signalling", "roaming", "mpsPriority", "mcsPriority"}
+
+func prioField(ofSession bool) box {
+	if ofSession {
+		return sessionResPrio
+	}
+	return resPrio
+}
+
 const (
 	anyMedia = 9  // arp.AnyMedia
 	bestPrio = 16 // arp.Prio16
@@ -74,6 +83,14 @@ func (b box) isEmpty() bool {
 // least returns the first value of a field that is in b, from 0.
 func (b box) least(field box) int {
 	return bits.TrailingZeros64(uint64(b&field)) - bits.TrailingZeros64(uint64(field))
+}
+
+// values returns all the values of a field that are in b.
+func (b box) values(field box) (all []int) {
+	for rest := b & field; rest != 0; rest &= rest - 1 {
+		all = append(all, rest.least(field))
+	}
+	return all
 }
 
 // plainest narrows b to one priority for the component and its AF session, if it can.

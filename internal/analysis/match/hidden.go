@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 )
 
 // Hidden is a row that can never give some of what it sets.
@@ -23,19 +21,7 @@ func (h *Hidden) Wholly() bool { return h.Never == h.Row.Sets&(QCI|ARP|Bar) }
 
 // Names lists the first few rows of By in words.
 func (h *Hidden) Names(name func(index int) string) string {
-	const most = 4
-	var names []string
-	for _, r := range h.By[:min(len(h.By), most)] {
-		names = append(names, name(r.Index))
-	}
-	if len(h.By) > most {
-		names = append(names, strconv.Itoa(len(h.By)-most)+" more")
-	}
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return Join(h.By, func(r *Row) string { return name(r.Index) }, "and", 4)
 }
 
 // HiddenBudget bounds the search for rows that only several others hide.

@@ -2,6 +2,7 @@ package match
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 )
 
@@ -75,6 +76,27 @@ func (l *List) Default() Place { return Place(len(l.entries) - 1) }
 
 // Row returns the row at a place, or nil for the default.
 func (l *List) Row(at Place) *Row { return l.entries[at].row }
+
+// Backward yields the claim of each place and its row, from the default up.
+func (l *List) Backward() iter.Seq2[Claim, *Row] {
+	return func(yield func(Claim, *Row) bool) {
+		for at := l.Default(); at >= 0 && yield(Claim{l, at}, l.Row(at)); {
+			at--
+		}
+	}
+}
+
+// Raised returns the list as it treats a request whose priority, or whose AF session's,
+// is one step better. No request at the best priority passes any place of it.
+func (l *List) Raised(ofSession bool) *List {
+	raised, field := &List{space: l.space}, prioField(ofSession)
+	for _, e := range l.entries {
+		g := *e.region
+		g.box = g.box&^field | g.box&field>>1&field
+		raised.add(e.row, &g)
+	}
+	return raised
+}
 
 // Winners returns the list without the rows that can never win. It decides alike.
 func (l *List) Winners() *List {

@@ -57,7 +57,9 @@ type region struct {
 	box box
 	// sets is for the keys in listed.
 	tested, listed KeySet
-	sets           [Keys]classes
+	// without holds the keys that a search may not give a value.
+	without KeySet
+	sets    [Keys]classes
 }
 
 // size is a measure of what a comparison with g can cost.
@@ -71,7 +73,7 @@ func (g *region) size() Steps {
 
 // narrow adds the tests of a row to g, and reports whether a request can pass all.
 func (g *region) narrow(row *region) bool {
-	if g.box &= row.box; g.box.isEmpty() {
+	if g.box &= row.box; g.box.isEmpty() || g.without&row.tested != 0 {
 		return false
 	}
 	for key := range row.listed.All() {

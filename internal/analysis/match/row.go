@@ -12,6 +12,7 @@ package match
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // Match has the fields of arp.Match, which converts to it. So a test that is added
@@ -101,6 +102,8 @@ type Row struct {
 	// for those that may have any.
 	Tested KeySet
 	Lists  [Keys][]string
+	// Without is for a selection, which is no row of a table. Its requests lack these keys.
+	Without KeySet
 
 	box box
 }
@@ -133,6 +136,39 @@ func (m Match[M, P]) Row(index int, e Effect) Row {
 
 // TestsNothing reports whether every request passes the row.
 func (r *Row) TestsNothing() bool { return r.Tested == 0 && r.box == everything }
+
+// ListKeys returns the names that Lack takes.
+func ListKeys() []string { return append(slices.Clone(keyNames[:]), fieldNames[0]) }
+
+// Lack narrows a selection to the requests that have no value for a key, in any case.
+// It reports whether it knows the key.
+func (r *Row) Lack(name string) bool {
+	switch key := slices.IndexFunc(ListKeys(), func(known string) bool { return strings.EqualFold(known, name) }); {
+	case key < 0:
+		return false
+	case key == int(Keys):
+		r.box &^= media &^ 1
+	default:
+		r.Without |= 1 << key
+	}
+	return true
+}
+
+// IsEmpty reports whether no request is in a selection.
+func (r *Row) IsEmpty() bool { return r.Tested&r.Without != 0 || r.box.isEmpty() }
+
+// Begins reports whether the row has a least priority, of the component or of its AF
+// session. A nil row is the default.
+func (r *Row) Begins(ofSession bool) bool {
+	field := prioField(ofSession)
+	return r != nil && r.box&field&-field == 0
+}
+
+// Ends reports whether it has a greatest one.
+func (r *Row) Ends(ofSession bool) bool {
+	field := prioField(ofSession)
+	return r != nil && r.box&field&^(field>>1) == 0
+}
 
 // Ranked returns rows, which are in the order of the file, with the best first.
 func Ranked(rows []Row) []*Row {

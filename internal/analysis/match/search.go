@@ -1,5 +1,7 @@
 package match
 
+import "slices"
+
 // Claim says that the row at a place wins in its list.
 type Claim struct {
 	List *List
@@ -15,9 +17,40 @@ func (s *Space) Find(claims ...Claim) (Found, bool) {
 	return s.search(region{box: everything}, claims, nil)
 }
 
-// FindAmong is Find among the requests that pass a row of this space.
-func (s *Space) FindAmong(among *Row, claims ...Claim) (Found, bool) {
-	return s.search(*s.regions[among], claims, nil)
+// Query is the requests for which some claims hold.
+type Query struct {
+	// Among, if it is given, is a row that they pass. One that lists values must be of
+	// this space.
+	Among  *Row
+	Claims []Claim
+	// Either holds lists of which one claim each must hold too. A nil list asks nothing.
+	Either [][]Claim
+}
+
+// Ask is Find for a query.
+func (s *Space) Ask(q Query) (Found, bool) {
+	g := region{box: everything}
+	if q.Among != nil {
+		g = *s.region(q.Among)
+	}
+	return s.ask(g, q.Claims, q.Either)
+}
+
+func (s *Space) ask(g region, claims []Claim, either [][]Claim) (Found, bool) {
+	for len(either) > 0 && either[0] == nil {
+		either = either[1:]
+	}
+	found, ok := s.search(g, claims, nil)
+	if !ok || len(either) == 0 {
+		return found, ok
+	}
+	claims = append(slices.Clip(claims), Claim{})
+	for _, claims[len(claims)-1] = range either[0] {
+		if found, ok = s.ask(g, claims, either[1:]); ok || s.Spent() {
+			break
+		}
+	}
+	return found, ok
 }
 
 // Passing returns the requests that pass a row of this space, whichever row wins.

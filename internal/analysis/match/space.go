@@ -35,16 +35,24 @@ func NewSpace(budget Steps, tables ...[]*Row) *Space {
 		s.values[key] = classify(rows, key)
 	}
 	for _, r := range rows {
-		g := &region{box: r.box, tested: r.Tested}
-		for key, list := range r.Lists {
-			if list != nil {
-				g.listed |= 1 << key
-				g.sets[key] = s.values[key].use(list)
-			}
-		}
-		s.regions[r] = g
+		s.region(r)
 	}
 	return s
+}
+
+func (s *Space) region(r *Row) *region {
+	if g := s.regions[r]; g != nil {
+		return g
+	}
+	g := &region{box: r.box, tested: r.Tested, without: r.Without}
+	for key, list := range r.Lists {
+		if list != nil {
+			g.listed |= 1 << key
+			g.sets[key] = s.values[key].use(list)
+		}
+	}
+	s.regions[r] = g
+	return g
 }
 
 // Spent reports whether a search has failed for want of steps, and so proves nothing.

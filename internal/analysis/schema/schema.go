@@ -63,6 +63,9 @@ type Schema struct {
 	// unknown member, unless it is Open, as 3GPP bodies are.
 	Values *Schema `json:"-" yaml:"values"`
 	Open   bool    `json:"-" yaml:"open"`
+	// Others holds the members that 3GPP gives an open object beside those here, as far as
+	// one could be taken for a misspelling.
+	Others []string `json:"-" yaml:"others"`
 	// Delta is for an object in which null clears a member.
 	Delta bool `json:"-" yaml:"delta"`
 	// Example is a valid value, in JSON. What is required has one.

@@ -42,7 +42,7 @@ parts:
   - &match
     type: object
     about: The row applies if all of these tests pass. With none, it applies to everything.
-    members:
+    members: &tests
       mpsId: {<<: *ids, about: 'MPS identifiers, whole, or "*" for any. A rule that matches is an MPS rule.'}
       mcsId: {<<: *ids, about: 'MCS identifiers, whole, or "*" for any. A rule that matches is an MC rule.'}
       mcpttId: {<<: *ids, about: 'MCPTT identifiers, whole, or "*" for any. A rule that matches is an MC rule.'}
@@ -76,6 +76,15 @@ parts:
       peer: {<<: *ids, about: 'The names that the host gives to AFs that it has authenticated, or "*" for any.'}
       mpsPriority: {<<: *flag, about: "The subscription's flag for MPS."}
       mcsPriority: {<<: *flag, about: "The subscription's flag for MCS."}
+  - &selection
+    type: object
+    example: "{}"
+    members:
+      <<: *tests
+      without:
+        about: Keys for which the requests have no value.
+        type: array
+        items: {type: string, enum: [mpsId, mcsId, mcpttId, mcVideoId, gcsId, afAppId, qosReference, dnn, slice, plmn, ratType, category, peer, medType]}
   - &peers {<<: *ids, about: 'Only these AFs may enable it, by the names that the host gives them. "*" is any that has a name.'}
   - &profileMembers
     arp: {<<: *arp, about: "Merged with the flow's ARP, which therefore never gets worse."}
@@ -139,12 +148,18 @@ parts:
       arp: *arp
       5qiPL: *override
   - &roaming {<<: *flag, about: "Whether the user is in a visited network."}
+  - &access
+    dnn: {<<: *id, about: "The DNN or APN."}
+    slice: {type: string, pattern: '^[0-9]{1,3}(-[0-9A-Fa-f]{6})?$', example: '"1"', about: 'The slice, as "1" or "1-00000a".'}
+    plmn: {type: string, pattern: '^[0-9]{5,6}$', example: '"00101"', about: "The MCC and MNC of the serving network."}
+    ratType: {<<: *id, about: "The kind of access by its N7 name, such as NR."}
   - &flowStatus {type: string, enum: [ENABLED-UPLINK, ENABLED-DOWNLINK, ENABLED, DISABLED, REMOVED], about: "The gate, or REMOVED."}
   - &null {type: "null"}
   - &component
     type: object
     open: true
     delta: true
+    others: [mirBwDl, mirBwUl, rrBw, rsBw, codecs]
     members:
       medCompN: {<<: *count, about: "The component's number."}
       medType: {type: string, enum: [AUDIO, VIDEO, DATA, APPLICATION, CONTROL, TEXT, MESSAGE, OTHER], about: "The kind of media."}
@@ -167,6 +182,7 @@ parts:
             - type: object
               open: true
               delta: true
+              others: [ethfDescs, marBwDl, marBwUl]
               members:
                 fNum: {<<: *count, about: "The flow's number."}
                 fDescs: {<<: *texts, about: "Its packet filters."}
@@ -279,6 +295,19 @@ files:
             upToLevel: {<<: *level, example: "1", about: "The row covers ARP levels up to this one."}
             sbi: {type: integer, min: 0, max: 31, example: "2", about: "The 3gpp-Sbi-Message-Priority. 0 is the best."}
             drmp: {type: integer, min: 0, max: 15, example: "1", about: "The DRMP of Diameter. 0 is the best."}
+      guarantees:
+        about: What must hold of the derived ARP for every request. A policy loads only if all are proved.
+        type: array
+        maxItems: 1000
+        items:
+          type: object
+          example: '{"atLeast": 15}'
+          members:
+            name: {type: string, maxLength: 256, about: "Shown in errors."}
+            for: {<<: *selection, about: "The requests that it is about. With no test, all of them."}
+            atLeast: {<<: *arp, about: "Each request is as good as this ARP, in its level and in both flags. Give one of atLeast, atMost and outranks."}
+            atMost: {<<: *arp, about: "No request is better than this ARP, in its level or in either flag."}
+            outranks: {<<: *selection, about: "Each request has a better level than every one of these."}
 
   arbitrator: &arbitrator
     title: pccprio arbitrator
@@ -380,6 +409,7 @@ files:
           ims: {<<: *flag, about: "The DNN is the one for IMS."}
           emergency: {<<: *flag, about: "The DNN is one for emergencies."}
           roaming: *roaming
+          <<: *access
           subscription: *subscription
           vplmnQos: *vplmnQos
       arbitrator: {<<: *arbitrator, about: "The arbitrator's configuration, in place of policy and session."}
@@ -397,14 +427,17 @@ files:
               about: An AF creates or updates its AF session. This is an N5 body, plus af.
               type: object
               open: true
+              others: [ascRespData]
               required: [af]
               members:
                 af: *af
+                peer: {<<: *id, about: "The name that the host gives the AF."}
                 ascReqData:
                   about: The service information (TS 29.514). What it omits keeps its value.
                   type: object
                   open: true
                   delta: true
+                  others: [aspId, evSubsc, notifUri, sponId]
                   members:
                     mpsId: {<<: *id, about: "The MPS identifier."}
                     mcsId: {<<: *id, about: "The MCS identifier."}
@@ -444,6 +477,7 @@ files:
                   items:
                     type: object
                     open: true
+                    others: [ranNasRelCauses]
                     required: [pccRuleIds, ruleStatus]
                     members:
                       pccRuleIds: {<<: *ids, example: '["a/1"]', about: "The rules."}
@@ -469,6 +503,7 @@ files:
             defaultQos: {<<: *qos, about: "The new subscribed QoS of the default flow."}
             policy: {<<: *policy, about: "The whole new policy."}
             roaming: {type: object, members: {roaming: *roaming, vplmnQos: *vplmnQos}, about: "The user is now in this network."}
+            access: {type: object, members: *access, about: "The whole new network and access. The DNN and the slice stay if they are left out."}
             resync: {type: object, about: "Sends again what was refused and is still wanted."}
             resend:
               about: The last decision may not have arrived.

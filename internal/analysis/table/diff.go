@@ -22,6 +22,11 @@ type Comparison struct {
 	Complete bool
 	// Combined is set if there is also one for each pair of an old and a new QoS.
 	Combined bool
+	// Whole is set if Changes leaves out no request. Otherwise it leaves out some that
+	// only repeat a change, and of rows that it has.
+	Whole bool
+
+	differ *differ
 }
 
 // Diff compares two tables over all requests.
@@ -30,13 +35,22 @@ type Comparison struct {
 // are alike. It then spends at most a tenth of the budget on the ways in which the
 // changes of the QCI and of the ARP meet.
 func Diff(before, after *Table, budget match.Steps) Comparison {
-	d := differ{
-		before: before, after: after, space: match.NewSpace(budget, before.Ranked, after.Ranked),
-		shown: map[arp.Service]bool{}, outcomes: map[outcome]bool{},
+	d := &differ{
+		before: before, after: after, space: match.NewSpace(budget, before.Ranked, after.Ranked), thrift: budget - budget/10,
+		shown: map[arp.Service]bool{}, outcomes: map[outcome]bool{}, groupOf: map[groupKey]*group{},
 	}
-	qcis, arps := d.compare(match.QCI), d.compare(match.ARP)
-	d.compare(match.MPS)
-	d.compare(match.MC)
+	// The rows that refuse compete for the ARP, so that shows who is barred by one table
+	// alone. The rest is for those whom neither bars, and then for those whom both do.
+	oldGate, newGate := d.space.Gate(before.Ranked), d.space.Gate(after.Ranked)
+	admitted := scope{either: [][]match.Claim{oldGate.Clear, newGate.Clear}}
+	arps, qcis := d.compare(match.ARP, scope{}), d.compare(match.QCI, admitted)
+	d.compare(match.MPS, admitted)
+	d.compare(match.MC, admitted)
+	if oldGate.Barred != nil && newGate.Barred != nil {
+		barred := scope{either: [][]match.Claim{oldGate.Barred, newGate.Barred}, standing: true}
+		d.compare(match.ARP, barred)
+		d.compare(match.QCI, barred)
+	}
 	complete := !d.space.Spent()
 	if !complete {
 		d.glance()
@@ -44,45 +58,74 @@ func Diff(before, after *Table, budget match.Steps) Comparison {
 		d.space.Budget, d.combining = min(d.space.Budget, budget/10), true
 		d.combine(qcis, arps)
 	}
-	slices.SortStableFunc(d.found, compareDifferences)
-	return Comparison{d.found, complete, !d.space.Spent()}
+	slices.SortStableFunc(d.found, func(a, b Difference) int { return cmp.Or(cmp.Compare(a.Trend(), b.Trend()), compareLevels(&a, &b)) })
+	return Comparison{d.found, complete, !d.space.Spent(), complete && !d.skipped, d}
 }
 
 type differ struct {
-	before, after *Table
-	space         *match.Space
-	found         []Difference
-	shown         map[arp.Service]bool
-	outcomes      map[outcome]bool
-	combining     bool
+	before, after  *Table
+	space          *match.Space
+	found, glanced []Difference
+	shown          map[arp.Service]bool
+	outcomes       map[outcome]bool
+	combining      bool
+
+	groups  []*group
+	groupOf map[groupKey]*group
+	moves   moves
+	// thrift is the budget below which pairs that repeat a change are skipped.
+	thrift  match.Steps
+	skipped bool
 }
 
 // compare shows each change of one aspect, and each changed row that makes one.
-func (d *differ) compare(aspect match.Aspect) *sides {
-	s := d.newSides(aspect)
+func (d *differ) compare(aspect match.Aspect, in scope) *sides {
+	s := d.newSides(aspect, in)
 	changes := map[change]bool{}
 	// An unmoved row needs no example of its own, unless its value has changed.
 	oldShown, newShown := slices.Clone(s.before.unmoved), slices.Clone(s.after.unmoved)
 	for p := range s.pairs() {
 		c, edited := s.change(p), s.before.unmoved[p.Old] && s.after.unmoved[p.New]
-		if !c.differs() || !edited && oldShown[p.Old] && newShown[p.New] && changes[c] {
-			continue
-		}
-		if found, ok := d.space.Find(s.claims(p)); ok {
+		repeats := !edited && oldShown[p.Old] && newShown[p.New] && changes[c]
+		if !c.differs() {
+			d.noteMove(s, p, false)
+		} else if repeats && d.space.Budget < d.thrift {
+			d.skipped = true
+		} else if found, ok := d.space.Ask(s.query(p)); ok {
 			s.differs, changes[c], oldShown[p.Old], newShown[p.New] = true, true, true, true
-			d.show(&found)
+			d.noteMove(s, p, true)
+			if d.file(s, p, &found); !repeats {
+				d.show(&found)
+			}
 		}
 	}
 	return s
 }
 
+// noteMove notes the levels of a pair of rows, if they win together.
+func (d *differ) noteMove(s *sides, p match.Pair, win bool) {
+	c := s.change(p)
+	if s.standing || c.before.arp.IsZero() || c.after.arp.IsZero() {
+		return
+	}
+	rows, name := &d.moves[c.before.arp.Level()][c.after.arp.Level()], s.after.names[p.New]
+	if !win && !rows.has[name] {
+		_, win = d.space.Ask(s.query(p))
+	}
+	if win {
+		rows.add(name)
+	}
+}
+
 // glance tries one request for each row. That proves no tables alike, but finds plain
 // differences that the search had no steps left for.
 func (d *differ) glance() {
+	known := len(d.found)
 	for _, r := range slices.Concat(d.before.Ranked, d.after.Ranked) {
 		found := d.space.Passing(r)
 		d.show(&found)
 	}
+	d.glanced = slices.Clone(d.found[known:])
 }
 
 // combine shows each pair of an old and a new QoS that has not been shown.
@@ -106,7 +149,7 @@ func (d *differ) showFirst(qcis, arps *sides, qciPairs, arpPairs []match.Pair) {
 		claims[0], claims[1] = arps.claims(a)
 		for _, q := range qciPairs {
 			claims[2], claims[3] = qcis.claims(q)
-			if found, ok := d.space.Find(claims[:]...); ok {
+			if found, ok := d.space.Ask(match.Query{Claims: claims[:], Either: qcis.either}); ok {
 				d.show(&found)
 				return
 			}
@@ -121,21 +164,15 @@ func (d *differ) showFirst(qcis, arps *sides, qciPairs, arpPairs []match.Pair) {
 // suggestions, it adds the request with suggestions too.
 func (d *differ) show(found *match.Found) {
 	d.space.Budget -= showSteps
-	r := match.Example[arp.MediaType, arp.ResPrio](d.space, found)
-	s := arp.Service{
-		MediaType: r.MediaType, ResPrio: r.ResPrio, SessionResPrio: r.SessionResPrio,
-		Emergency: r.Emergency, Signalling: r.Signalling, Roaming: r.Roaming,
-		Facts: arp.Facts{MPSPriority: r.MPSPriority, MCSPriority: r.MCSPriority},
-	}
-	for key, id := range Names(&s) {
-		*id = r.IDs[key]
-	}
+	s := plainest(d.space, found)
 	plain := d.add(s)
 	o := outcome{
 		change{d.before.valueFrom(plain.Old.QCIFrom, match.QCI), d.after.valueFrom(plain.New.QCIFrom, match.QCI)},
 		change{d.before.valueFrom(plain.Old.ARPFrom, match.ARP), d.after.valueFrom(plain.New.ARPFrom, match.ARP)},
 	}
-	d.outcomes[o] = true
+	if !plain.Old.Barred && !plain.New.Barred {
+		d.outcomes[o] = true
+	}
 	switch c := o.arp; {
 	case c.before.suggestions && !c.after.suggestions:
 		d.add(against(s, c.after.arp))
@@ -163,21 +200,24 @@ func against(s arp.Service, a arp.ARP) arp.Service {
 	return s
 }
 
-// add takes both results from the tables themselves, so an example cannot be wrong.
+// derive takes both results from the tables themselves, so an example cannot be wrong.
+func (d *differ) derive(s arp.Service) Difference {
+	return Difference{s, d.before.Witness(s).Derivation, d.after.Witness(s).Derivation, d.combining}
+}
+
 func (d *differ) add(s arp.Service) Difference {
-	diff := Difference{Service: s, Combination: d.combining}
-	diff.Old, _ = d.before.Compiled.Derive(s) // s has only values of the tables
-	diff.New, _ = d.after.Compiled.Derive(s)
-	if !d.shown[s] && (diff.Old.QoS != diff.New.QoS || diff.Old.MPS != diff.New.MPS || diff.Old.MC != diff.New.MC) {
+	diff := d.derive(s)
+	before, after := &diff.Old, &diff.New
+	if !d.shown[s] && (before.QoS != after.QoS || before.MPS != after.MPS || before.MC != after.MC || before.Barred != after.Barred) {
 		d.shown[s], d.found = true, append(d.found, diff)
 	}
 	return diff
 }
 
-// compareDifferences puts losses first, and among them those who had the most to lose.
-func compareDifferences(a, b Difference) int {
+// compareLevels puts first those who had the most to lose.
+func compareLevels(a, b *Difference) int {
 	return cmp.Or(
-		cmp.Compare(a.Trend(), b.Trend()), cmp.Compare(a.Old.QoS.ARP.Level(), b.Old.QoS.ARP.Level()),
+		cmp.Compare(a.Old.QoS.ARP.Level(), b.Old.QoS.ARP.Level()),
 		cmp.Compare(b.New.QoS.ARP.Level(), a.New.QoS.ARP.Level()), cmp.Compare(a.Old.ARPFrom.Row, b.Old.ARPFrom.Row),
 	)
 }

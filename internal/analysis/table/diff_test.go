@@ -26,11 +26,11 @@ func newTable(t require.TestingT, cfg arp.Config) *table.Table {
 
 func config(rows ...arp.Row) arp.Config { return arp.Config{Default: testkit.QoS(9, "12"), Rows: rows} }
 
-// world is three of the identifiers, which its rows test and its services vary.
+// world is three of the keys, which its rows test and its services vary.
 type world [3]int
 
 func drawWorld(t *rapid.T) world {
-	return world(rapid.Permutation([]int{0, 1, 2, 3, 4, 5, 6}).Draw(t, "identifiers")[:3])
+	return world(rapid.Permutation([]int{0, 1, 2, 3, 4, 5, 6, 7, 11, 12}).Draw(t, "identifiers")[:3])
 }
 
 func (w world) drawRow(t *rapid.T) arp.Row {
@@ -40,22 +40,32 @@ func (w world) drawRow(t *rapid.T) arp.Row {
 	own := oneOf(t, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{}, [2]arp.ResPrio{0, 8}, [2]arp.ResPrio{9, 0})
 	r := arp.Row{
 		Override: oneOf(t, false, false, false, true), AcceptSuggestions: oneOf(t, false, false, true), QCI: oneOf[arp.QCI](t, 0, 1, 9),
-		ARP: oneOf(t, arp.ARP{}, arp.MustParse("12"), arp.MustParse("5"), arp.MustParse("5/MAY_PREEMPT")),
+		ARP: oneOf(t, arp.ARP{}, arp.MustParse("12"), arp.MustParse("5"), arp.MustParse("5/MAY_PREEMPT"), arp.MustParse("3//NOT_PREEMPTABLE")),
 		Match: arp.Match{
 			MinResPrio: prio[0], MaxResPrio: prio[1], MinSessionResPrio: own[0], MaxSessionResPrio: own[1],
 			MediaType: oneOf(t, nil, nil, nil, []arp.MediaType{arp.Audio}, []arp.MediaType{arp.Audio, arp.OtherMedia}, []arp.MediaType{arp.AnyMedia}),
-			Emergency: flag(), Signalling: flag(), Roaming: flag(),
+			Emergency: flag(), Signalling: flag(), MCSPriority: flag(),
 		},
 	}
 	if r.QCI != 0 {
 		r.PriorityLevel = oneOf[arp.QCIPriority](t, 0, 0, 7)
 	}
 	m := &r.Match
-	lists := []*[]string{&m.MPSID, &m.MCSID, &m.MCPTTID, &m.MCVideoID, &m.GCSID, &m.AFAppID, &m.QoSReference}
+	lists := []*[]string{&m.MPSID, &m.MCSID, &m.MCPTTID, &m.MCVideoID, &m.GCSID, &m.AFAppID, &m.QoSReference, &m.DNN, 11: &m.Category, &m.Peer}
 	for _, key := range w {
 		*lists[key] = oneOf(t, nil, nil, nil, nil, nil, []string{"a"}, []string{" other"}, []string{"a", "other", "a"}, []string{"*"}, []string{"a", "*"})
 	}
 	return r
+}
+
+// refusing turns some rows into refusals, in half of all tables.
+func refusing(t *rapid.T, rows []arp.Row) []arp.Row {
+	rows = slices.Clone(rows)
+	for range min(oneOf(t, 0, 0, 1, 2), len(rows)) {
+		r := &rows[rapid.IntRange(0, len(rows)-1).Draw(t, "refusal")]
+		*r = arp.Row{Override: r.Override, Match: r.Match, Refuse: true}
+	}
+	return rows
 }
 
 func (w world) drawRows(t *rapid.T) []arp.Row {
@@ -67,7 +77,7 @@ func (w world) services() (all []arp.Service) {
 	for n := range 64 * 4 * 3 * 2 * 8 {
 		s := arp.Service{
 			MediaType: []arp.MediaType{0, arp.Audio, arp.Video, arp.OtherMedia}[n/64%4], ResPrio: []arp.ResPrio{1, 8, 9}[n/256%3],
-			SessionResPrio: []arp.ResPrio{8, 9}[n/768%2], Emergency: n/1536%2 == 1, Signalling: n/3072%2 == 1, Roaming: n/6144 == 1,
+			SessionResPrio: []arp.ResPrio{8, 9}[n/768%2], Emergency: n/1536%2 == 1, Signalling: n/3072%2 == 1, Facts: arp.Facts{MCSPriority: n/6144 == 1},
 		}
 		for i, key := range w {
 			*table.Names(&s)[key] = []string{"", "a", "other", "z"}[n>>(2*i)%4]
@@ -95,7 +105,7 @@ func (w world) edit(t *rapid.T, rows []arp.Row) []arp.Row {
 		case 3:
 			rows[i].Match = fresh.Match
 		case 4:
-			rows[i].ARP, rows[i].AcceptSuggestions = fresh.ARP, fresh.AcceptSuggestions
+			rows[i].ARP, rows[i].AcceptSuggestions, rows[i].Refuse = fresh.ARP, fresh.AcceptSuggestions, false
 		case 5:
 			rows = slices.Insert(rows, j, rows[i])
 		case 6:
@@ -111,9 +121,13 @@ func (w world) edit(t *rapid.T, rows []arp.Row) []arp.Row {
 type facts map[any]bool
 
 func (f facts) add(before, after arp.Derivation, suggested bool) {
+	if before.Barred != after.Barred {
+		f["different"], f[fmt.Sprint("becomes barred ", after.Barred)] = true, true
+		before.QoS, before.MPS, before.MC = after.QoS, after.MPS, after.MC
+	}
 	switch {
 	case before.QoS == after.QoS:
-	case suggested:
+	case suggested, before.Barred:
 		f["different"] = true
 	default:
 		f["different"], f[[2]arp.QoS{before.QoS, after.QoS}] = true, true
@@ -130,11 +144,11 @@ func (f facts) add(before, after arp.Derivation, suggested bool) {
 }
 
 func bruteForce(before, after *table.Table, services []arp.Service) facts {
-	found, tried := facts{}, map[[6]any]bool{}
+	found, tried := facts{}, map[[7]any]bool{}
 	for _, s := range services {
 		a, _ := before.Compiled.Derive(s)
 		b, _ := after.Compiled.Derive(s)
-		key := [6]any{a.QCIFrom.Row, a.ARPFrom.Row, b.QCIFrom.Row, b.ARPFrom.Row, [2]bool{a.MPS, b.MPS}, [2]bool{a.MC, b.MC}}
+		key := [7]any{[2]bool{a.Barred, b.Barred}, a.QCIFrom.Row, a.ARPFrom.Row, b.QCIFrom.Row, b.ARPFrom.Row, [2]bool{a.MPS, b.MPS}, [2]bool{a.MC, b.MC}}
 		if tried[key] {
 			continue
 		}
@@ -153,7 +167,7 @@ func TestDiffAgreesWithTryingEveryRequest(t *testing.T) {
 	verdicts := map[bool]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t)
-		rows := w.drawRows(t)
+		rows := refusing(t, w.drawRows(t))
 		before, after := newTable(t, config(rows...)), newTable(t, config(w.edit(t, rows)...))
 		c := table.Diff(before, after, table.Budget)
 		require.True(t, c.Complete && c.Combined)
@@ -162,7 +176,7 @@ func TestDiffAgreesWithTryingEveryRequest(t *testing.T) {
 			a, _ := before.Compiled.Derive(d.Service)
 			b, _ := after.Compiled.Derive(d.Service)
 			require.Equal(t, [2]arp.Derivation{a, b}, [2]arp.Derivation{d.Old, d.New})
-			require.True(t, a.QoS != b.QoS || a.MPS != b.MPS || a.MC != b.MC)
+			require.True(t, a.QoS != b.QoS || a.MPS != b.MPS || a.MC != b.MC || a.Barred != b.Barred)
 			got.add(a, b, d.Service.PreemptCap != 0)
 		}
 		want := bruteForce(before, after, w.services())
@@ -171,6 +185,9 @@ func TestDiffAgreesWithTryingEveryRequest(t *testing.T) {
 		shownAlone := slices.ContainsFunc(c.Differences, func(d table.Difference) bool { return !d.Combination && d.Trend() == table.Loses })
 		require.Equal(t, want["somebody loses"], shownAlone)
 		verdicts[want["different"]]++
+		changes := c.Changes(8, table.Budget)
+		require.Equal(t, want["different"], len(changes) > 0)
+		require.Equal(t, want["somebody loses"], len(changes) > 0 && changes[0].Trend == table.Loses)
 
 		short := table.Diff(before, after, match.Steps(rapid.IntRange(0, 600).Draw(t, "budget")))
 		require.False(t, want["different"] && short.Complete && len(short.Differences) == 0, "a small budget must never give alike")
@@ -245,7 +262,8 @@ func TestALongListAgainstARowForEachValue(t *testing.T) {
 		ids, rows = append(ids, fmt.Sprint("app-", i)), append(rows, appRow("10", fmt.Sprint("app-", i)))
 	}
 	whole := newTable(t, config(appRow("10", ids...)))
-	assert.Equal(t, table.Comparison{Complete: true, Combined: true}, table.Diff(whole, newTable(t, config(rows...)), table.Budget))
+	alike := table.Diff(whole, newTable(t, config(rows...)), table.Budget)
+	assert.True(t, alike.Complete && alike.Combined && alike.Differences == nil)
 	for _, gone := range []int{0, 1234, 4999} {
 		c := table.Diff(whole, newTable(t, config(slices.Delete(slices.Clone(rows), gone, gone+1)...)), table.Budget)
 		require.Len(t, c.Differences, 1)
@@ -350,6 +368,7 @@ func BenchmarkDiff(b *testing.B) {
 			var c table.Comparison
 			for b.Loop() {
 				c = table.Diff(before, after, table.Budget)
+				c.Changes(8, table.Budget/10)
 			}
 			b.ReportMetric(float64(len(c.Differences)), "ways")
 			b.ReportMetric(map[bool]float64{true: 1}[c.Combined], "combined")

@@ -21,7 +21,8 @@ type Trend int8
 // The trends, the gravest first.
 const (
 	// Loses: something is worse, whatever else is better. That is the ARP's level or a
-	// flag, the scheduling level, a guaranteed rate, or being an MPS or MC rule.
+	// flag, the scheduling level, a guaranteed rate, or being an MPS or MC rule. Or the
+	// request is now barred.
 	Loses Trend = iota - 1
 	// Changes: the QCI is another, and no better or worse as far as is known.
 	Changes
@@ -31,17 +32,23 @@ const (
 
 // Trend compares the new result with the old.
 func (d *Difference) Trend() Trend {
+	if d.Old.Barred != d.New.Barred {
+		return having(d.New.Barred, d.Old.Barred)
+	}
 	before, after := d.Old.QoS, d.New.QoS
-	trends := [...]Trend{
+	return overall(
 		Trend(cmp.Compare(before.ARP.Level(), after.ARP.Level())),
 		having(before.ARP.Capability() == arp.MayPreempt, after.ARP.Capability() == arp.MayPreempt),
 		having(before.ARP.Vulnerability() == arp.NotPreemptable, after.ARP.Vulnerability() == arp.NotPreemptable),
 		having(d.Old.MPS, d.New.MPS), having(d.Old.MC, d.New.MC), scheduling(before, after), guarantee(before.QCI, after.QCI),
-	}
-	if slices.Contains(trends[:], Loses) {
+	)
+}
+
+func overall(trends ...Trend) Trend {
+	if slices.Contains(trends, Loses) {
 		return Loses
 	}
-	return slices.Max(trends[:])
+	return slices.Max(trends)
 }
 
 func having(before, after bool) Trend {

@@ -20,6 +20,8 @@ type Verdict struct {
 	Failed []Failure
 	// Won is what the row decides, and Lost what it sets but a better row decides.
 	Won, Lost match.Aspect
+	// Barred is set if it matches only by an identifier that a refusal has taken away.
+	Barred bool
 }
 
 // Failure is a test that a service does not pass.
@@ -38,7 +40,15 @@ func (t *Table) Explain(s arp.Service) (arp.Derivation, []Verdict, error) {
 	verdicts := make([]Verdict, len(t.Ranked))
 	for i, r := range t.Ranked {
 		v := Verdict{Row: r.Index, Failed: Failures(&t.Rows[r.Index].Match, &s)}
-		if v.Failed == nil {
+		switch {
+		case v.Failed != nil:
+		case r.Sets == match.Bar && d.Barred && d.BarredBy.Row == r.Index:
+			v.Won = match.Bar
+		case r.Sets == match.Bar:
+			v.Lost = match.Bar
+		case d.Barred && r.Tested&match.PriorityIDs != 0:
+			v.Barred = true
+		default:
 			if d.QCIFrom.Row != r.Index {
 				v.Lost |= r.Sets & match.QCI
 			}

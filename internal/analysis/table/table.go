@@ -33,12 +33,17 @@ func New(cfg arp.Config) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Of(cfg, compiled), nil
+}
+
+// Of is New for a configuration that has been compiled.
+func Of(cfg arp.Config, compiled *arp.Table) *Table {
 	rows := make([]match.Row, len(cfg.Rows))
 	for i := range rows {
 		r := &cfg.Rows[i]
 		rows[i] = Match(r.Match).Row(i, match.Effect{Override: r.Override, SetsQCI: r.QCI != 0, SetsARP: r.ARP.IsValid(), Refuses: r.Refuse})
 	}
-	return &Table{cfg, compiled, match.Ranked(rows)}, nil
+	return &Table{cfg, compiled, match.Ranked(rows)}
 }
 
 // Name returns the words for the row at an index, or for the default at -1.

@@ -144,6 +144,31 @@ type parsed[T any] struct {
 	err   error
 }
 
+// with3GPPBody holds the events that have objects whose unknown members are ignored.
+var with3GPPBody = []string{"authorize", "report", "roaming", "request"}
+
+// misplaced finds a step's own member inside its event, where it would check nothing.
+func misplaced(v decode.Value, depth int) error {
+	const deepest = 8 // no body is read further down
+	if depth > deepest {
+		return nil
+	}
+	for name, member := range v.Members() {
+		if key := strings.ToLower(strings.TrimSpace(name)); key == "expect" || key == "note" {
+			return fault.At(fault.Invalid("belongs to the step, and is indented too far"), name)
+		}
+		if err := misplaced(member, depth+1); err != nil {
+			return fault.At(err, name)
+		}
+	}
+	for i, element := range v.Elements() {
+		if err := misplaced(element, depth+1); err != nil {
+			return fault.At(err, fault.Index(i))
+		}
+	}
+	return nil
+}
+
 // oneEvent reads the only event that has a body.
 func oneEvent[T any](events []event[T]) (parsed[T], error) {
 	var p parsed[T]
@@ -157,6 +182,9 @@ func oneEvent[T any](events []event[T]) (parsed[T], error) {
 			return p, fault.At(fault.Invalid("a step has one event, and this one has %s too", p.name), e.name)
 		}
 		p.name = e.name
+		if err := misplaced(e.body, 0); err != nil && slices.Contains(with3GPPBody, e.name) {
+			return p, fault.At(err, e.name)
+		}
 		if p.value, p.err = e.read(e.body); errors.Is(p.err, decode.ErrUnknownMember) {
 			return p, fault.At(p.err, e.name)
 		}

@@ -17,7 +17,8 @@ var ErrUnknownMember = fmt.Errorf("unknown member: %w", fault.ErrInvalid)
 
 // Strict decodes v by the json tags of T, and refuses an unknown member. A tag
 // such as max:"256" limits a list or map. Null leaves a field at zero, unless it
-// is tagged blank:"refuse" because zero would lift a restriction.
+// is tagged blank:"refuse" because zero would lift a restriction. An embedded struct
+// that is tagged yaml:",inline" gives its members, one level deep.
 func Strict[T any](v Value) (T, error) { return decode[T](binder{strict: true}, v) }
 
 // Lenient is Strict for a 3GPP body, whose unknown members are ignored.
@@ -85,7 +86,7 @@ func (b binder) bindStruct(v Value, dst reflect.Value) error {
 		case f == nil && b.strict:
 			err = fault.New(ErrUnknownMember, "unknown member; known here are %s", fields)
 		case f != nil:
-			err = b.bindField(member, f, dst.Field(f.index))
+			err = b.bindField(member, f, f.in(dst))
 		}
 		// An unknown member may explain a bad value, and is the graver fault.
 		if errors.Is(err, ErrUnknownMember) {
@@ -166,6 +167,15 @@ type field struct {
 	index, limit int
 	refuseBlank  bool
 	seen         bool
+	// embedded is the index of the embedded struct that has the field, or -1.
+	embedded int
+}
+
+func (f *field) in(parent reflect.Value) reflect.Value {
+	if f.embedded >= 0 {
+		parent = parent.Field(f.embedded)
+	}
+	return parent.Field(f.index)
 }
 
 type fields []field
@@ -173,9 +183,16 @@ type fields []field
 func fieldsOf(t reflect.Type) fields {
 	all := make(fields, 0, t.NumField())
 	for i := range t.NumField() {
-		tag := t.Field(i).Tag
+		member := t.Field(i)
+		tag := member.Tag
+		if member.Anonymous && tag.Get("yaml") == ",inline" {
+			for _, f := range fieldsOf(member.Type) {
+				f.embedded = i
+				all = append(all, f)
+			}
+		}
 		if name, _, _ := strings.Cut(tag.Get("json"), ","); name != "" && name != "-" {
-			f := field{name: name, index: i, refuseBlank: tag.Get("blank") == "refuse"}
+			f := field{name: name, index: i, embedded: -1, refuseBlank: tag.Get("blank") == "refuse"}
 			if limit, ok := tag.Lookup("max"); ok {
 				f.limit, _ = strconv.Atoi(limit)
 			}

@@ -100,12 +100,16 @@ func syntaxError(err error, text []byte) error {
 	return fmt.Errorf("line %d, column %d: not YAML: %s%s", at.line, at.column, m[2], syntaxHint(m[2], text, at.line))
 }
 
-// syntaxHint also looks at the line before, since the parser often stops one late.
+// syntaxHint also looks at the line before, since the parser often stops one late. It
+// looks at the indentation of all later lines, since it may name the start of a list.
 func syntaxHint(message string, text []byte, line int) string {
 	n := 0
 	for content := range bytes.Lines(text) {
-		switch n++; {
-		case n < line-1 || n > line:
+		if n++; n > line {
+			content = content[:len(content)-len(bytes.TrimLeft(content, " \u00a0"))]
+		}
+		switch {
+		case n < line-1:
 		case bytes.ContainsRune(content, '\u00a0'):
 			return fmt.Sprintf(" (line %d has a no-break space)", n)
 		case bytes.HasPrefix(content, []byte("```")):
