@@ -58,6 +58,17 @@ type modelSub struct {
 	descriptions     session.FlowDescriptions
 }
 
+// clone is for a request that may yet be refused.
+func (af *modelAF) clone() *modelAF {
+	next := *af
+	next.components = map[string]*modelComponent{}
+	for key, c := range af.components {
+		copied := *c
+		copied.subs, next.components[key] = maps.Clone(c.subs), &copied
+	}
+	return &next
+}
+
 // modelPatch applies one member of a delta. A cleared member becomes zero.
 func modelPatch[T comparable](value *T, field session.Field[T]) {
 	if field != (session.Field[T]{}) {
@@ -111,6 +122,7 @@ func (af *modelAF) patchOwn(e session.Authorize, now int) {
 	modelPatch(&af.described.GCSID, e.GCSID)
 	modelPatch(&af.described.AFAppID, e.AFAppID)
 	modelPatch(&af.described.ResPrio, e.ResPrio)
+	af.described.Peer = cmp.Or(af.described.Peer, e.Peer)
 	if e.ServiceURN != (session.Field[string]{}) {
 		af.described.Emergency = modelIsEmergency(e.ServiceURN)
 	}
@@ -266,7 +278,7 @@ func (c *modelComponent) request(af arp.Service) modelRequest {
 	s.AFAppID = cmp.Or(c.afAppID, af.AFAppID)
 	s.SessionResPrio = cmp.Or(af.ResPrio, arp.Prio1)
 	s.ResPrio = cmp.Or(c.resPrio, s.SessionResPrio)
-	s.Emergency, s.Signalling = af.Emergency, c.signalling()
+	s.Emergency, s.Peer, s.Signalling = af.Emergency, af.Peer, c.signalling()
 	r.up, r.down, r.flows = c.asked.up, c.asked.down, c.asked.flows()
 	return r
 }

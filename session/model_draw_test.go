@@ -95,7 +95,31 @@ func modelDrawTable(t *rapid.T) arp.Config {
 			table.Rows = slices.Insert(table.Rows, modelPick(t, len(table.Rows), 0), modelDrawRow(t, match))
 		}
 	}
+	for range modelPick(t, 0, 0, 1, 2) {
+		row := modelDrawRow(t, modelDrawFactMatch(t))
+		if modelChance(t, 50) {
+			row = arp.Row{Match: row.Match, Override: modelChance(t, 50), Refuse: true}
+		}
+		table.Rows = slices.Insert(table.Rows, modelPick(t, len(table.Rows), 0), row)
+	}
 	return table
+}
+
+// modelDrawFactMatch tests who asks, or where.
+func modelDrawFactMatch(t *rapid.T) arp.Match {
+	yes, no := true, false
+	match := modelPick(t, arp.Match{DNN: []string{"ims"}}, arp.Match{Slice: []string{"*"}}, arp.Match{PLMN: []string{"00102"}},
+		arp.Match{RATType: []string{"WLAN"}}, arp.Match{Category: []string{"police"}}, arp.Match{Peer: []string{"mc"}},
+		arp.Match{MPSPriority: &no}, arp.Match{MCSPriority: &yes})
+	match.MPSID, match.MCPTTID = modelMaybe(t, 30, []string{"*"}), modelMaybe(t, 20, []string{"*"})
+	return match
+}
+
+func modelDrawAccess(t *rapid.T) session.SetAccess {
+	return session.SetAccess{
+		DNN: modelMaybe(t, 40, "ims", "internet"), Slice: modelMaybe(t, 30, "1"),
+		PLMN: modelMaybe(t, 70, "00101", "00102"), RATType: modelMaybe(t, 70, "NR", "WLAN"),
+	}
 }
 
 func modelDrawRow(t *rapid.T, match arp.Match) arp.Row {
@@ -140,6 +164,7 @@ func modelDrawConfig(t *rapid.T) session.Config {
 		MCS:       mps.MCSConfig{PDUConnectivity: modelDrawProfile(t), IMS: modelDrawProfile(t)},
 		Emergency: session.EmergencyConfig{DefaultQoS: modelMaybe(t, 70, modelDrawQoS(t), arp.QoS{QCI: 5, ARP: modelDrawARP(t)})},
 	}
+	c.Emergency.Floor = modelChance(t, 40)
 	for _, level := range []arp.Level{1, 2, 5, 8, 11, 15} {
 		if modelChance(t, 50) {
 			c.MessagePriority = append(c.MessagePriority, arp.MessagePriorityRow{UpToLevel: level, SBI: arp.SBIPriority(2*level - 2), DRMP: arp.DRMP(level - 1)})
@@ -154,6 +179,7 @@ func modelDrawConfig(t *rapid.T) session.Config {
 	}
 	if c.MPS.DTS != nil {
 		c.MPS.DTS.AFAppIDs = modelMaybe(t, 70, []string{"x"}, []string{"*"})
+		c.MPS.DTS.Peers = modelMaybe(t, 15, []string{"mc"}, []string{"*"})
 	}
 	return c
 }
@@ -166,6 +192,7 @@ func modelDrawSubscription(t *rapid.T) mps.Subscription {
 		MCSPriorityLevel:  modelMaybe[mps.UserLevel](t, 40, 1, 2, 3),
 		IMSSignallingPrio: modelChance(t, 35),
 		MPSOnDemand:       modelChance(t, 50),
+		Category:          modelMaybe(t, 40, "police", "fire"),
 	}
 }
 
@@ -179,7 +206,9 @@ func modelDrawVPLMN(t *rapid.T) arp.VPLMNQoS {
 }
 
 func modelDrawSetup(t *rapid.T) session.Setup {
+	access := modelDrawAccess(t)
 	return session.Setup{
+		DNN: access.DNN, Slice: access.Slice, PLMN: access.PLMN, RATType: access.RATType,
 		DefaultQoS:   modelDrawQoS(t),
 		IMS:          modelChance(t, 50),
 		Roaming:      modelChance(t, 20),

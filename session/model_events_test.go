@@ -82,6 +82,7 @@ func modelDrawURN(t *rapid.T, m *model) session.Field[string] {
 func modelDrawAuthorize(t *rapid.T, m *model) session.Authorize {
 	e := session.Authorize{
 		AF:                 modelMaybe(t, 99, modelAFIDs...),
+		Peer:               modelMaybe(t, 25, "mc", "mc", "mc", "ims"),
 		MPSID:              modelField(t, 12, "known", "known", "other"),
 		MCSID:              modelField(t, 3, "known"),
 		MCPTTID:            modelField(t, 10, "known", "known", "other"),
@@ -325,6 +326,8 @@ func modelDrawHostEvent(t *rapid.T, m *model) session.Event {
 		return modelDrawResend(t)
 	case n < 82:
 		return session.End{Cause: modelPick[session.EndCause](t, "", "PS_TO_CS_HO", "PS_TO_CS_HO", "RULE_ERROR")}
+	case n < 88:
+		return modelDrawAccess(t)
 	}
 	return session.Resync{}
 }

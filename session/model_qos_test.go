@@ -61,6 +61,14 @@ func modelMatches(m arp.Match, s arp.Service) bool {
 		m.Emergency == nil || *m.Emergency == s.Emergency,
 		m.Signalling == nil || *m.Signalling == s.Signalling,
 		m.Roaming == nil || *m.Roaming == s.Roaming,
+		modelPasses(m.DNN, "*", s.Facts.DNN),
+		modelPasses(m.Slice, "*", s.Facts.Slice),
+		modelPasses(m.PLMN, "*", s.Facts.PLMN),
+		modelPasses(m.RATType, "*", s.Facts.RATType),
+		modelPasses(m.Category, "*", s.Facts.Category),
+		modelPasses(m.Peer, "*", s.Peer),
+		m.MPSPriority == nil || *m.MPSPriority == s.Facts.MPSPriority,
+		m.MCSPriority == nil || *m.MCSPriority == s.Facts.MCSPriority,
 	}, false)
 }
 
@@ -91,7 +99,7 @@ func modelRank(row arp.Row) int {
 type modelFlow struct {
 	rule                 *modelRule
 	arpFrom              arp.Match // of the row that gave the ARP
-	mps, mc              bool
+	mps, mc, barred      bool
 	inGroup, rides       bool
 	derived, own, wanted arp.QoS
 }
@@ -105,11 +113,15 @@ func (m *model) derive(r *modelRule) *modelFlow {
 		return f
 	}
 	s, table := r.request.service, m.config.Derivation
-	s.Roaming = m.setup.Roaming
+	s.Roaming, s.Facts = m.setup.Roaming, m.facts()
 	rows := slices.Clone(table.Rows)
 	slices.SortStableFunc(rows, func(a, b arp.Row) int { return modelRank(a) - modelRank(b) })
+	best := slices.IndexFunc(rows, func(row arp.Row) bool { return (row.Refuse || !row.ARP.IsZero()) && modelMatches(row.Match, s) })
+	if f.barred = best >= 0 && rows[best].Refuse; f.barred {
+		s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID = "", "", "", "", ""
+	}
 	for _, row := range rows {
-		if !modelMatches(row.Match, s) {
+		if row.Refuse || !modelMatches(row.Match, s) {
 			continue
 		}
 		f.mps = f.mps || row.Match.MPSID != nil
@@ -145,6 +157,14 @@ func (m *model) subscription() mps.Subscription {
 		return mps.Subscription{}
 	}
 	return m.setup.Subscription
+}
+
+func (m *model) facts() arp.Facts {
+	s, user := m.setup, m.subscription()
+	return arp.Facts{
+		DNN: s.DNN, Slice: s.Slice, PLMN: s.PLMN, RATType: s.RATType,
+		Category: user.Category, MPSPriority: user.MPSPriority, MCSPriority: user.MCSPriority,
+	}
 }
 
 // baseQoS is that of the default flow.
@@ -292,7 +312,7 @@ func (m *model) shared(f *modelFlow, flows []*modelFlow) arp.QoS {
 // modelLift applies the floor that these ARPs set.
 func modelLift(q arp.QoS, floor []arp.ARP) arp.QoS {
 	for _, a := range floor {
-		q = modelMerge(q, modelARP(a.Level(), modelCapable(a), true), 0)
+		q = modelMerge(q, a, 0)
 	}
 	return q
 }
@@ -323,9 +343,12 @@ func (m *model) wanted() ([]*modelFlow, arp.QoS) {
 	var floor []arp.ARP
 	for _, f := range flows {
 		f.wanted = m.shared(f, flows)
-		if f.mps || f.mc {
-			floor = append(floor, f.wanted.ARP)
+		emergency := f.rule.request.service.Emergency && m.config.Emergency.Floor
+		if a := f.wanted.ARP; f.mps || f.mc || emergency {
+			floor = append(floor, modelARP(a.Level(), modelCapable(a), !emergency))
 		}
+		m.seen.note("emergency: floor", emergency)
+		m.seen.note("barred: a rule stands", f.barred)
 	}
 	raised := m.raise(m.baseQoS(), modelServicesOfDefault(m.held(flows), flows))
 	for _, f := range flows {

@@ -40,6 +40,7 @@ var modelCases = []string{
 
 	"row: session priority", "row: emergency", "row: priorityLevel",
 	"emergency: default QoS", "emergency: subscription ignored", "error: " + session.ErrNonEmergency.Error(),
+	"emergency: floor", "set access", "peer: another", "barred: refused", "barred: spared", "barred: a rule stands",
 	"set roaming", "limit: ARP", "limit: QCI", "limit: override", "limit: beats the floor",
 	"message priority: from before", "message priority: from after", "message priority: no row covers",
 }

@@ -1,6 +1,7 @@
 package session_test
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -22,21 +23,31 @@ func (m *model) authorize(e session.Authorize) error {
 	if m.afs[e.AF] == nil && m.setup.Emergency && !modelIsEmergency(e.ServiceURN) {
 		return session.ErrNonEmergency
 	}
-	if !m.allows(e.MPSAction) {
+	old := cmp.Or(m.afs[e.AF], &modelAF{seen: m.seen})
+	peer := cmp.Or(old.service.Peer, e.Peer)
+	if e.Peer != "" && e.Peer != peer {
+		m.seen["peer: another"]++
+		return session.ErrNotAuthorized
+	}
+	if !m.allows(e.MPSAction, peer) {
 		return session.ErrNotAuthorized
 	}
 	m.seen.note("empty request", m.afs[e.AF] != nil && reflect.DeepEqual(e, session.Authorize{AF: e.AF}))
-	if m.afs[e.AF] == nil {
-		m.afs[e.AF] = &modelAF{components: map[string]*modelComponent{}, seen: m.seen}
-	}
-	af := m.afs[e.AF]
-	before := af.requests()
+	af := old.clone()
 	m.clock++
 	named := af.patch(e, m.clock)
 	af.act(e.MPSAction)
+	before, after := old.requests(), af.requests()
+	if m.bars(e.AF, named, before, after) {
+		spared := af.service.Emergency || old.forked && !af.forked
+		if m.seen.note("barred: spared", spared); !spared {
+			m.seen["barred: refused"]++
+			return session.ErrNotAuthorized
+		}
+	}
 
+	m.afs[e.AF] = af
 	m.removeRulesOf(e.AF, af.keys())
-	after := af.requests()
 	for _, key := range af.keys() {
 		id := modelRuleID(e.AF, key)
 		if slices.Contains(named, key) || before[key] != after[key] && m.rule(id) != nil {
@@ -47,14 +58,32 @@ func (m *model) authorize(e session.Authorize) error {
 	return nil
 }
 
-func (m *model) allows(action mps.Action) bool {
+// bars reports whether a request makes a rule that is barred, or changes what rows read
+// of one. No row tests a suggestion, and a peer that is named late is a fact that changes.
+func (m *model) bars(af session.AFID, named []string, before, after map[string]modelRequest) bool {
+	for key, request := range after {
+		asks := slices.Contains(named, key)
+		if m.rule(modelRuleID(af, key)) != nil {
+			was, now := before[key].service, request.service
+			was.PreemptCap, was.PreemptVuln, was.Peer = now.PreemptCap, now.PreemptVuln, now.Peer
+			asks = was != now
+		}
+		if asks && m.derive(&modelRule{af: af, request: request}).barred {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *model) allows(action mps.Action, peer string) bool {
 	subscribed := m.subscription().MPSPriority || m.subscription().MPSOnDemand
-	dts := m.config.MPS.DTS != nil && !m.setup.IMS
+	open := func(p *mps.Profile) bool { return p != nil && modelPasses(p.Peers, "*", peer) }
+	dts := open(m.config.MPS.DTS) && !m.setup.IMS
 	allowed, enables := map[mps.Action]bool{
 		mps.EnableDTS:                      dts,
 		mps.AuthorizeAndEnableDTS:          dts && subscribed,
 		mps.AuthorizeAndEnableAFSignalling: subscribed,
-		mps.EnableMessaging:                m.config.MPS.Messaging != nil && m.setup.IMS,
+		mps.EnableMessaging:                open(m.config.MPS.Messaging) && m.setup.IMS,
 	}[action]
 	return allowed || !enables
 }

@@ -1,6 +1,7 @@
 package session_test
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -195,6 +196,10 @@ func (m *model) apply(event session.Event) error {
 	case session.SetRoaming:
 		m.seen["set roaming"]++
 		m.setup.Roaming, m.setup.VPLMNQoS = e.Roaming, e.VPLMNQoS
+	case session.SetAccess:
+		m.seen["set access"]++
+		s := &m.setup
+		s.PLMN, s.RATType, s.DNN, s.Slice = e.PLMN, e.RATType, cmp.Or(e.DNN, s.DNN), cmp.Or(e.Slice, s.Slice)
 	case session.Resend:
 		m.resend(e)
 	case session.Report:
