@@ -90,8 +90,8 @@ func New(level Level, capability Capability, vulnerability Vulnerability) (ARP, 
 	return ARP{level, cmp.Or(capability, NotPreempt), cmp.Or(vulnerability, Preemptable)}, nil
 }
 
-func checkLevel(n uint32) error {
-	if n < 1 || n > uint32(lastLevel) {
+func checkLevel[N int32 | uint32](n N) error {
+	if n < 1 || n > N(lastLevel) {
 		return fault.Invalid("%d is not a level from 1 to 15", n)
 	}
 	return nil

@@ -22,8 +22,8 @@ func QCIFromDiameter(value uint32) (QCI, error) {
 	return QCI(value), nil
 }
 
-func checkQCI(n uint32) error {
-	if n < 1 || n > uint32(lastQCI) {
+func checkQCI[N int | int32 | uint32](n N) error {
+	if n < 1 || n > N(lastQCI) {
 		return fault.Invalid("%d is not a QCI or 5QI from 1 to 254", n)
 	}
 	return nil
@@ -76,8 +76,8 @@ const lastQCIPriority QCIPriority = 127
 // IsValid reports whether p is from 1 to 127.
 func (p QCIPriority) IsValid() bool { return p >= 1 && p <= lastQCIPriority }
 
-func checkQCIPriority(p QCIPriority) error {
-	if !p.IsValid() {
+func checkQCIPriority[N int | int32 | QCIPriority](p N) error {
+	if p < 1 || p > N(lastQCIPriority) {
 		return fault.Invalid("%d is not a priority level from 1 to 127", p)
 	}
 	return nil

@@ -59,7 +59,7 @@ func (st *step) findings(reports []RuleReport) []finding {
 
 // findingOn is about the rule's latest version.
 func (st *step) findingOn(id description.RuleID, r *RuleReport) finding {
-	f := finding{id: id, at: st.findRule(id), answer: r.answer(), RuleReport: r}
+	f := finding{id: id, at: st.findRule(id), answer: ledger.AnswerOf(r.Status == Active, r.FailureCode != ""), RuleReport: r}
 	if f.at >= 0 {
 		f.version = st.Rules[f.at].Latest.Version
 	}
@@ -97,16 +97,4 @@ func appendFindings(all []finding, latest finding) []finding {
 		all = append(all, f)
 	}
 	return all
-}
-
-func (r *RuleReport) answer() ledger.Answer {
-	switch coded := r.FailureCode != ""; {
-	case r.Status == Inactive && coded:
-		return ledger.Rejected
-	case r.Status == Inactive:
-		return ledger.Gone
-	case coded:
-		return ledger.Declined
-	}
-	return ledger.Accepted
 }

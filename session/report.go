@@ -108,7 +108,7 @@ func (o *DefaultOutcome) UnmarshalText(text []byte) error { return outcomeNames.
 
 const (
 	maxReported = npcf.MaxReported
-	maxCauses   = 16
+	maxCauses   = npcf.MaxCauses
 )
 
 func (r *Report) validate() error {

@@ -94,20 +94,10 @@ func (st *step) bookLosses() {
 
 func (st *step) terminate(l *loss) {
 	af, cause := l.af, TerminationCause(l.Cause)
-	st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: AFID(af.ID), Cause: cause, Causes: distinct(l.causes)})
+	st.out.Notify = append(st.out.Notify, Notification{Kind: Terminate, AF: AFID(af.ID), Cause: cause, Causes: record.Distinct(l.causes)})
 	st.noteAF(af.ID, LastRuleGone)
 	st.explainCause(af.ID, cause)
 	af.Terminate(&l.Loss)
-}
-
-// distinct keeps the first of each, in place.
-func distinct(causes []ReleaseCause) []ReleaseCause {
-	seen := map[ReleaseCause]bool{}
-	return slices.DeleteFunc(causes, func(c ReleaseCause) bool {
-		repeated := seen[c]
-		seen[c] = true
-		return repeated
-	})
 }
 
 func (st *step) explainCause(af description.AFID, cause TerminationCause) {

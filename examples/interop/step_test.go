@@ -82,6 +82,8 @@ func BenchmarkStep(b *testing.B) {
 			}
 		}
 	})
+	b.Run("plan", func(b *testing.B) { benchmarkPlan(b, 8) })
+	b.Run("plan80", func(b *testing.B) { benchmarkPlan(b, 80) })
 	b.Run("goccy", benchmarkGoccy)
 	b.Run("whole", benchmarkWhole)
 	b.Run("ParseN5", func(b *testing.B) {

@@ -74,10 +74,18 @@ func appendReports(reports []RuleReport, v decode.Value) ([]RuleReport, error) {
 		Reports  []RuleReport `json:"ruleReports" max:"4096"`
 		Triggers []string     `json:"repPolicyCtrlReqTriggers" max:"4096"`
 	}](v)
-	otherTrigger := len(b.Triggers) > 0 && !slices.ContainsFunc(b.Triggers, func(name string) bool { return enum.Is(name, "SUCC_RES_ALLO") })
+	otherTrigger := OtherTrigger(b.Triggers)
 	for i := range b.Reports {
 		b.Reports[i].OtherTrigger = otherTrigger
 	}
 	reports = append(reports, b.Reports...)
 	return reports, cmp.Or(err, fault.At(fault.Count(len(reports), MaxReported, "rule reports"), "ruleReports"))
+}
+
+// MaxCauses is the most release causes of a rule report.
+const MaxCauses = 16
+
+// OtherTrigger reports whether a message names its triggers, and SUCC_RES_ALLO is not among them.
+func OtherTrigger(triggers []string) bool {
+	return len(triggers) > 0 && !slices.ContainsFunc(triggers, func(name string) bool { return enum.Is(name, "SUCC_RES_ALLO") })
 }

@@ -130,7 +130,7 @@ func (c *Component) apply(m *Members) {
 	c.PreemptCap, c.PreemptVuln = m.PreemptCap.Or(c.PreemptCap), m.PreemptVuln.Or(c.PreemptVuln)
 	c.Sharing = m.Sharing.Or(c.Sharing)
 	if !m.Class.Omitted() {
-		c.Class = sharing.Class(strings.ToLower(strings.TrimSpace(string(m.Class.Value()))))
+		c.Class = ClassOf(m.Class.Value())
 	}
 }
 
@@ -188,4 +188,9 @@ func (s *Sub) apply(d *SubDelta) {
 	if !d.Status.Omitted() {
 		s.Gaps &^= NoStatus
 	}
+}
+
+// ClassOf returns a class as it is compared.
+func ClassOf(given sharing.Class) sharing.Class {
+	return sharing.Class(strings.ToLower(strings.TrimSpace(string(given))))
 }

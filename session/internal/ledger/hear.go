@@ -13,6 +13,20 @@ const (
 	Rejected        // the gateway has nothing, and gives a failure code
 )
 
+// AnswerOf returns the answer in a rule report, which is active or not, and has a failure
+// code or not.
+func AnswerOf(active, coded bool) Answer {
+	switch {
+	case !active && coded:
+		return Rejected
+	case !active:
+		return Gone
+	case coded:
+		return Declined
+	}
+	return Accepted
+}
+
 // Verdict is what an answer means for the flow.
 type Verdict uint8
 

@@ -52,7 +52,7 @@ func (l *Ledger[C]) send(qos arp.QoS, c C, requested bool) Action {
 	if l.Phase.Unsettled() && l.Latest.gives(qos, c) {
 		action = SendAgain
 	}
-	if open := l.Open(); l.Phase.InFlight() {
+	if open := l.Open(); l.Phase.InFlight() && l.Latest.Version != 0 { // no report can name an offer without a version
 		l.SetBacklog(append(slices.Clip(open[max(0, len(open)+1-maxOpen):]), l.Latest), l.Refusals())
 	}
 	l.Latest = Offer[C]{c, l.Latest.Version + 1, qos}

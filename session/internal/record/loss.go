@@ -1,6 +1,8 @@
 package record
 
 import (
+	"slices"
+
 	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/preempt"
 )
@@ -55,3 +57,13 @@ func (af *AF) EndsWith(l *Loss) bool { return af.Rules == 0 && l.media }
 
 // Terminate notes that the AF session is told to terminate.
 func (af *AF) Terminate(l *Loss) { af.Terminated, af.Ousted = true, af.Ousted || l.victim }
+
+// Distinct keeps the first of each release cause, in place.
+func Distinct[C ~string](causes []C) []C {
+	seen := map[C]bool{}
+	return slices.DeleteFunc(causes, func(c C) bool {
+		repeated := seen[c]
+		seen[c] = true
+		return repeated
+	})
+}
