@@ -13,5 +13,7 @@ func (s State) Service(id RuleID) (service arp.Service, ok bool) {
 	if i < 0 || s.record.Rules[i].Using.IsOwn() {
 		return service, false
 	}
-	return s.record.Setup.Service(s.record.Rules[i].Using), true
+	service = s.record.Setup.Service()
+	s.record.Rules[i].Using.Fill(&service)
+	return service, true
 }

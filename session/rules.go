@@ -1,6 +1,7 @@
 package session
 
 import (
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/ledger"
@@ -70,8 +71,9 @@ func (st *step) noteSignalling(c *description.Component) {
 // use derives a rule from a description.
 func (st *step) use(r *record.Rule, c *description.Component, refusable bool) error {
 	before := r.Derived
-	d, err := st.policy.parts().Derive(&r.Rule, &st.Setup, c, r.Requested)
-	if err != nil {
+	var d arp.Derivation
+	service := st.Setup.Service()
+	if err := st.policy.parts().Derive(&r.Rule, &d, &service, c, r.Requested); err != nil {
 		return err
 	}
 	if refusable {

@@ -49,8 +49,8 @@ type afSession struct {
 }
 
 // derive gives the component its QoS from the table, or that which it has fallen back to.
-func (w *work) derive(c *component) (err error) {
-	m, live := &c.memo, c.old && c.memo == componentMemo{}
+func (w *work) derive(c *component) error {
+	m, live := &c.memo, c.old && c.memo.isZero()
 	if c.change != 0 {
 		m.fellBack, m.victims, m.unconfirmed = false, 0, m.unconfirmed || !c.old
 		m.newFlows = m.newFlows || c.change > ServiceChanged
@@ -63,11 +63,11 @@ func (w *work) derive(c *component) (err error) {
 		w.useAccepted(c)
 		return nil
 	}
-	if c.derived, err = w.policy.Derive(&c.Rule, &w.setup, &c.described, c.change != 0); err != nil {
+	if err := w.policy.Derive(&c.Rule, &c.derived, &w.service, &c.described, c.change != 0); err != nil {
 		return err
 	}
 	if live { // the gateway's QoS is all that is known of its past
-		m.accepted = c.derivation()
+		c.accept()
 		m.accepted.qos, m.accepted.mps, m.accepted.mc, m.accepted.emergency = c.has, false, false, false
 	}
 	if c.af != nil && (!c.old || c.change&ServiceChanged != 0) {
@@ -80,12 +80,11 @@ func (w *work) derive(c *component) (err error) {
 // leaves a group that it has joined only if it moves.
 func (w *work) recall(c *component, class sharing.Class) { w.before.Class, c.Using = class, &w.before }
 
-func (c *component) derivation() derivation {
-	d := &c.described
-	return derivation{
-		qos: c.Derived, mps: c.MPS, mc: c.MC, emergency: d.IsEmergency(),
-		sharing: d.Sharing, signalling: d.Signalling, marked: d.PreemptVuln == arp.Preemptable, pinned: d.Pinned, class: d.Class,
-	}
+// accept makes what the component is now that which it falls back to.
+func (c *component) accept() {
+	a, d := &c.memo.accepted, &c.described
+	a.qos, a.mps, a.mc, a.emergency = c.Derived, c.MPS, c.MC, d.IsEmergency()
+	a.sharing, a.signalling, a.marked, a.pinned, a.class = d.Sharing, d.Signalling, d.PreemptVuln == arp.Preemptable, d.Pinned, d.Class
 }
 
 // useAccepted makes the component what it was before the request that has failed.
@@ -108,7 +107,8 @@ func (w *work) useAccepted(c *component) {
 func (c *component) close() {
 	m := &c.memo
 	if m.left = c.Left && c.outstanding; !c.outstanding {
-		m.accepted, m.victims, m.newFlows = c.derivation(), 0, false
+		c.accept()
+		m.victims, m.newFlows = 0, false
 	}
 	if m.joinedQCI, m.joinedClass = 0, ""; c.Place == target.Joined {
 		m.joinedQCI, m.joinedClass = c.Derived.QCI, c.described.Class

@@ -36,8 +36,13 @@ type flow struct {
 	why session.Why
 }
 
+// open, close and the like fill in structs where they stand. One that is built aside, a
+// byte at a time, stalls the copy, and that shows in the profile of Want.
 func (f *flow) open(m *flowMemo, given arp.QoS) {
-	*f = flow{flowMemo: *m, books: books{Phase: ledger.PhaseOf(m.inFlight, m.outstanding, m.unsettled), Since: 1}}
+	f.flowMemo, f.Phase, f.Since = *m, ledger.InForce, 1
+	if m.inFlight || m.unsettled {
+		f.Phase = ledger.PhaseOf(m.inFlight, m.outstanding, m.unsettled)
+	}
 	if f.Held.QoS, f.Latest.QoS = given, m.refused[0]; m.inFlight {
 		f.Held.QoS, f.Latest.QoS = m.held, given
 	}
@@ -56,6 +61,9 @@ func (f *flow) recallRefusal() {
 
 // want compares a QoS with what the gateway has.
 func (f *flow) want(qos arp.QoS, requested bool) {
+	if f.Phase == ledger.InForce && f.Held.QoS == qos && !requested && !bool(f.force) {
+		return // as most are
+	}
 	switch f.Want(qos, f.force, requested && f.Phase != ledger.Recovering) {
 	case ledger.HoldBack:
 		f.why = session.HeldBack
@@ -70,9 +78,9 @@ func (f *flow) want(qos arp.QoS, requested bool) {
 	}
 }
 
-// close returns what is to be remembered.
-func (f *flow) close() flowMemo {
-	m := flowMemo{inFlight: f.Phase.InFlight(), outstanding: f.Phase.Outstanding(), unsettled: f.Phase.Unsettled()}
+// close puts what is to be remembered in a zero memo.
+func (f *flow) close(m *flowMemo) {
+	m.inFlight, m.outstanding, m.unsettled = f.Phase.InFlight(), f.Phase.Outstanding(), f.Phase.Unsettled()
 	if m.inFlight {
 		m.held = f.Held.QoS
 	}
@@ -85,5 +93,4 @@ func (f *flow) close() flowMemo {
 	if f.of != nil && (f.of.outstanding || m.inFlight) {
 		m.owed, m.behind = f.owed, f.behind
 	}
-	return m
 }

@@ -25,6 +25,7 @@ const maxRules = 4096
 type work struct {
 	policy  *target.Policy
 	setup   target.Setup
+	service arp.Service
 	control preempt.Control
 	// afs and flows are in the order of Decision.AFs and Decision.Rules.
 	afs        []afSession
@@ -98,16 +99,21 @@ func (d *Decision[R, A]) load(policy *session.Policy, s *Session[R, A]) error {
 	if err := checkQoS(s.DefaultQoS); err != nil {
 		return fault.At(err, "defaultQos")
 	}
+	w.def = flow{}
 	w.def.open(&s.DefaultMemo.flow, s.DefaultQoS)
 	d.ruleIDs.reset()
 	d.afIDs.reset()
 	var controlOrder preempt.Order
 	for i := range s.AFs {
 		af := &s.AFs[i]
-		if err := cmp.Or(d.afIDs.add(af.ID), loadAF(w, i, af)); err != nil {
+		err := d.afIDs.add(af.ID)
+		if err == nil {
+			err = loadAF(w, i, af)
+		}
+		if err != nil {
 			return afError(err, af.ID)
 		}
-		if af.Control != 0 && cmp.Or(cmp.Compare(af.ControlOrder, controlOrder), cmp.Compare(af.Control, w.control)) > 0 {
+		if af.Control != 0 && (af.ControlOrder > controlOrder || af.ControlOrder == controlOrder && af.Control > w.control) {
 			w.control, controlOrder = af.Control, af.ControlOrder
 		}
 		if err := d.loadRules(&w.afs[i], af.Rules, s.DefaultQoS); err != nil {
@@ -130,14 +136,15 @@ func (w *work) begin(policy *target.Sealed, setup *session.Setup, afs, rules int
 		return err
 	}
 	w.policy, w.setup, w.control = policy.Open(), target.Setup(*setup), 0
-	w.afs, w.flows, w.components = slices.Grow(w.afs[:0], afs)[:afs], slices.Grow(w.flows[:0], rules), slices.Grow(w.components[:0], rules)
+	w.afs, w.flows, w.components = zeroed(w.afs, afs), zeroed(w.flows, rules)[:0], zeroed(w.components, rules)[:0]
 	w.byAge, w.notices, w.why = w.byAge[:0], w.notices[:0], w.why[:0]
+	w.service = w.setup.Service()
 	return fault.At(w.policy.Admit(&w.setup), "setup")
 }
 
 func loadAF[R, A comparable](w *work, at int, given *AF[R, A]) error {
 	af, m := &w.afs[at], &given.Memo.af
-	*af = afSession{at: at}
+	af.at = at
 	in := &af.inherited
 	in.MPSID, in.MCSID, in.MCPTTID, in.MCVideoID, in.GCSID = given.MPSID, given.MCSID, given.MCPTTID, given.MCVideoID, given.GCSID
 	in.AFAppID, in.Peer, in.ResPrio = given.AFAppID, given.Peer, given.ResPrio
@@ -161,7 +168,10 @@ func (d *Decision[R, A]) loadRules(af *afSession, rules []Rule[R], defaultQoS ar
 	firstFlow, firstComponent := len(w.flows), len(w.components)
 	for i := range rules {
 		r := &rules[i]
-		c, err := w.find(af, firstComponent, r.Component), cmp.Or(d.ruleIDs.add(r.ID), checkRule(r, af))
+		c, err := w.find(af, firstComponent, r.Component), d.ruleIDs.add(r.ID)
+		if err == nil {
+			err = checkRule(r, af)
+		}
 		switch {
 		case err != nil:
 		case c == nil:
@@ -224,7 +234,7 @@ func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component,
 	n := len(w.components)
 	w.components = w.components[:n+1]
 	c := &w.components[n]
-	*c = component{af: af, first: len(w.flows)}
+	c.af, c.first = af, len(w.flows)
 	d, s := &c.described, &r.Service
 	if d.AFAppID = s.AFAppID; af == nil {
 		d.QoS, d.Pinned = r.Own, r.DefQoSFlowIndication || r.Own == arp.QoS{}
@@ -236,19 +246,27 @@ func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component,
 			d.Class = description.ClassOf(s.PrioSharingClass)
 		}
 	}
-	return c, cmp.Or(
-		fault.Count(n+1, record.MaxRules, "components"),
-		fault.At(fault.OptionalID(d.AFAppID), "afAppId"), fault.At(fault.OptionalID(string(d.Class)), "prioSharingClass"),
-	)
+	switch {
+	case n >= record.MaxRules:
+		return c, fault.Count(n+1, record.MaxRules, "components")
+	case len(d.AFAppID) > fault.MaxID:
+		return c, fault.At(fault.OptionalID(d.AFAppID), "afAppId")
+	}
+	return c, fault.At(fault.OptionalID(string(d.Class)), "prioSharingClass")
 }
 
 func addFlow[R comparable](w *work, c *component, r *Rule[R], defaultQoS arp.QoS) error {
 	w.flows = w.flows[:len(w.flows)+1]
 	f, d := &w.flows[len(w.flows)-1], &c.described
 	if r.Change&(Added|Replaced) == 0 {
-		given := cmp.Or(r.QoS, defaultQoS)
+		given := r.QoS
+		if given.QCI == 0 {
+			given = defaultQoS
+		}
 		f.open(&r.Memo.flow, given)
-		c.has = worse(c.has, given)
+		if r.Memo.component.isZero() {
+			c.has = worse(c.has, given)
+		}
 	} else {
 		added := r.Change&Added != 0 || r.Memo.flow.added
 		f.open(&flowMemo{added: added, replaced: !added}, arp.QoS{})

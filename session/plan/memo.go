@@ -57,12 +57,14 @@ type componentMemo struct {
 // merge takes in the memo of another rule. It differs only if it is zero, or if the host
 // has kept part of a decision. Then any choice will do that is the same in every order.
 func (m *componentMemo) merge(other *componentMemo) {
-	switch {
-	case *m == componentMemo{}:
-		*m = *other
-	case *m != *other && *other != componentMemo{} && m.text() < other.text():
+	if m.isZero() || *m != *other && !other.isZero() && m.text() < other.text() {
 		*m = *other
 	}
+}
+
+// isZero is quick. Every other memo has what was accepted, or says that nothing was.
+func (m *componentMemo) isZero() bool {
+	return m.accepted.qos.QCI == 0 && !m.accepted.pinned && !m.unconfirmed && !m.newFlows
 }
 
 func (m *componentMemo) text() string {

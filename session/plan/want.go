@@ -56,17 +56,17 @@ func (d *Decision[R, A]) finish() (*Decision[R, A], error) {
 	}
 	d.Default = Flow[R]{}
 	d.Default.fill(&w.def, w.explainDefault(def))
-	d.Rules = slices.Grow(d.Rules[:0], len(w.flows))[:len(w.flows)]
+	d.Rules = zeroed(d.Rules, len(w.flows))
 	for i := range w.flows {
 		f, out := &w.flows[i], &d.Rules[i]
 		out.fill(f, w.explain(f))
 		out.ID, out.QCIFrom, out.ARPFrom = d.ruleIDs.ids[i], f.of.derived.QCIFrom, f.of.derived.ARPFrom
 	}
-	d.AFs, d.Notify = slices.Grow(d.AFs[:0], len(w.afs))[:len(w.afs)], d.Notify[:0]
+	d.AFs, d.Notify = zeroed(d.AFs, len(w.afs)), d.Notify[:0]
 	for i := range w.afs {
 		af, out := &w.afs[i], &d.AFs[i]
-		*out = AFState[A]{ID: d.afIDs.ids[i], Holds: af.Holds}
-		out.Memo.af = afMemo{af.DTS, af.Terminated, af.Ousted, af.Service}
+		m := &out.Memo.af
+		out.ID, out.Holds, m.dts, m.terminated, m.ousted, m.service = d.afIDs.ids[i], af.Holds, af.DTS, af.Terminated, af.Ousted, af.Service
 	}
 	for _, n := range w.notices {
 		d.Notify = append(d.Notify, Notice[A]{d.afIDs.ids[n.AF], n.What, n.Why})
@@ -74,15 +74,22 @@ func (d *Decision[R, A]) finish() (*Decision[R, A], error) {
 	return d, nil
 }
 
+// fill is for a zero Flow.
 func (out *Flow[R]) fill(f *flow, why []session.Why) {
-	out.Action, out.Why, out.Memo = f.action, why, Memo{}
-	if out.QoS, out.Unsettled = (arp.QoS{}), false; f.gone() {
+	if out.Action, out.Why = f.action, why; f.gone() {
 		return
 	}
-	out.QoS, out.Unsettled, out.Memo.flow = f.Present().QoS, f.Phase.Unsettled(), f.close()
-	if f.of != nil {
+	out.QoS, out.Unsettled = f.Present().QoS, f.Phase.Unsettled()
+	if f.close(&out.Memo.flow); f.of != nil {
 		out.Memo.component = f.of.memo
 	}
+}
+
+// zeroed returns n zero values, in the memory of room if they fit.
+func zeroed[T any](room []T, n int) []T {
+	room = slices.Grow(room[:0], n)[:n]
+	clear(room)
+	return room
 }
 
 func (w *work) holds() (all mps.Holds, err error) {

@@ -36,12 +36,14 @@ type Inherited struct {
 }
 
 // Service is the table's view of the AF session's own values.
-func (in *Inherited) Service() arp.Service {
-	return arp.Service{
-		MPSID: in.MPSID, MCSID: in.MCSID, MCPTTID: in.MCPTTID, MCVideoID: in.MCVideoID, GCSID: in.GCSID,
-		AFAppID: in.AFAppID, ResPrio: in.ResPrio, SessionResPrio: cmp.Or(in.ResPrio, arp.Prio1), Emergency: in.Emergency,
-		Peer: in.Peer,
-	}
+func (in *Inherited) Service() (s arp.Service) {
+	in.fill(&s)
+	return s
+}
+
+func (in *Inherited) fill(s *arp.Service) {
+	s.MPSID, s.MCSID, s.MCPTTID, s.MCVideoID, s.GCSID, s.Peer = in.MPSID, in.MCSID, in.MCPTTID, in.MCVideoID, in.GCSID, in.Peer
+	s.AFAppID, s.ResPrio, s.SessionResPrio, s.Emergency = in.AFAppID, in.ResPrio, max(in.ResPrio, arp.Prio1), in.Emergency
 }
 
 // Component is all that has been asked for one rule. A session keeps one for each
@@ -106,15 +108,21 @@ func (c *Component) EffectiveAFAppID() string {
 }
 
 // Service is the table's view of the component.
-func (c *Component) Service() arp.Service {
-	var s arp.Service
+func (c *Component) Service() (s arp.Service) {
+	c.Fill(&s)
+	return s
+}
+
+// Fill is Service in place, since one is large to copy. It leaves what is of the session.
+func (c *Component) Fill(s *arp.Service) {
 	if c.Inherited != nil {
-		s = c.Inherited.Service()
+		c.Inherited.fill(s)
 	}
-	s.AFAppID, s.ResPrio = c.EffectiveAFAppID(), cmp.Or(c.ResPrio, s.ResPrio, arp.Prio1)
+	if s.AFAppID, s.ResPrio = c.EffectiveAFAppID(), max(s.ResPrio, arp.Prio1); c.ResPrio != 0 {
+		s.ResPrio = c.ResPrio
+	}
 	s.QoSReference, s.MediaType, s.Signalling = c.QoSReference, c.MediaType, c.Signalling
 	s.PreemptCap, s.PreemptVuln = c.PreemptCap, c.PreemptVuln
-	return s
 }
 
 // MatchesAs reports whether the AF has said the same of the two in all that rows test.

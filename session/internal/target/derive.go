@@ -18,16 +18,20 @@ type Rule struct {
 	Membership
 }
 
-// Derive makes the rule anew from a description. Requested says that a request
-// has changed it.
-func (p *Policy) Derive(r *Rule, setup *Setup, using *description.Component, requested bool) (d arp.Derivation, err error) {
+// Derive makes the rule anew from a description, and puts the derivation in d. Service
+// starts as that of the Setup, and can be used again. Requested says that a request has
+// changed the rule.
+func (p *Policy) Derive(r *Rule, d *arp.Derivation, service *arp.Service, using *description.Component, requested bool) (err error) {
 	if using.Inherited == nil {
-		d.QoS = using.QoS
-	} else if d, err = p.derive(setup, using); err != nil {
-		return d, err
+		*d = arp.Derivation{QoS: using.QoS}
+	} else {
+		using.Fill(service)
+		*d, err = p.Table.Derive(*service)
 	}
-	p.Use(r, using, &d, requested)
-	return d, nil
+	if err == nil {
+		p.Use(r, using, d, requested)
+	}
+	return err
 }
 
 // Use is Derive for a derivation that is known.
@@ -37,20 +41,11 @@ func (p *Policy) Use(r *Rule, using *description.Component, d *arp.Derivation, r
 	r.regroup(p.inGroup(using), moved, requested)
 }
 
-func (p *Policy) derive(setup *Setup, c *description.Component) (arp.Derivation, error) {
-	return p.Table.Derive(setup.Service(c))
-}
-
-// Service is all that the table reads of a component in this session.
-func (s *Setup) Service(c *description.Component) arp.Service {
-	service := c.Service()
-	service.Roaming, service.Facts = s.Roaming, s.Facts()
-	return service
-}
-
 // Call returns what an AF session without rules holds as a call: what a component
 // that sets nothing would make of its values.
 func (p *Policy) Call(setup *Setup, in *description.Inherited) (mps.Holds, error) {
-	d, err := p.derive(setup, &description.Component{Inherited: in})
+	service := setup.Service()
+	(&description.Component{Inherited: in}).Fill(&service)
+	d, err := p.Table.Derive(service)
 	return mps.Holds{MPSCall: d.MPS, MCCall: d.MC}, err
 }

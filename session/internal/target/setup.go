@@ -52,3 +52,6 @@ func (s *Setup) Facts() arp.Facts {
 	}
 	return f
 }
+
+// Service is what the table reads of every component in the session.
+func (s *Setup) Service() arp.Service { return arp.Service{Roaming: s.Roaming, Facts: s.Facts()} }
