@@ -118,6 +118,39 @@ func BenchmarkDecisions(b *testing.B) {
 	}
 }
 
+// BenchmarkBesideLists times one server's decisions alone, and while another with 10,000
+// grants lists them in a loop.
+func BenchmarkBesideLists(b *testing.B) {
+	n := setUp{store: newStore(b)}.start(b, flags(b, town))
+	for round := range 20 {
+		(&tally{}).add(b, 32, func(client, i int) error {
+			_, err := n.try("video", fmt.Sprintf("PUT /v1/requests/%d-%d-%d", round, client, i), inWest)
+			return err
+		})
+	}
+	var alone, beside tally
+	for b.Loop() {
+		alone.add(b, 1, grantAndRelease([]*node{n}))
+		ctx, cancel := context.WithCancel(b.Context())
+		var lists sync.WaitGroup
+		lists.Go(func() {
+			for ctx.Err() == nil {
+				if resp, err := n.open(ctx, "video", "GET /v1/requests", ""); err == nil {
+					_, _ = io.Copy(io.Discard, resp.Body)
+					_ = resp.Body.Close()
+				}
+			}
+		})
+		beside.add(b, 1, grantAndRelease([]*node{n}))
+		cancel()
+		lists.Wait()
+	}
+	alone.report(b, "alone")
+	beside.report(b, "beside")
+	b.ReportMetric(float64(beside.latencies[len(beside.latencies)/2])/float64(alone.latencies[len(alone.latencies)/2]), "median-ratio")
+	b.ReportMetric(0, "ns/op")
+}
+
 // BenchmarkFailover has a caller on each of three replicas, which goes to the next when
 // its own fails. It gives the longest that any of them goes without a decision.
 func BenchmarkFailover(b *testing.B) {

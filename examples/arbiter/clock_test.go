@@ -26,7 +26,7 @@ func TestAWrongClockNeitherEndsNorFreezesLeases(t *testing.T) {
 			store := newStore(t)
 			right := setUp{store: store}.start(t, flags(t, town))
 			long := right.put(t, "ptt", "long", forAHour)
-			flood(t, right.endpoint, "video", 1) // shows it to be alive, however slow the machine
+			flood(t, right.endpoint, 1) // shows it to be alive, however slow the machine
 			wrong := setUp{store: store, skew: c.atStart}.start(t, flags(t, town))
 			wrong.skew.Store(int64(c.later))
 			require.NoError(t, right.stop())

@@ -5,6 +5,7 @@ import (
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/x509"
+	"crypto/x509/pkix"
 	"encoding/pem"
 	"flag"
 	"io"
@@ -18,7 +19,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.etcd.io/etcd/client/pkg/v3/transport"
 
 	"github.com/pccprio/pccprio/internal/test/testkit"
 )
@@ -112,6 +112,11 @@ func TestBadFiles(t *testing.T) {
 		{"-tokens", `{"ptt": " "}`, "ptt: the token is empty"},
 		{"-tokens", `{"ptt": null}`, "double quotes"},
 		{"-tokens", `{"ptt": "Bearer SECRET"}`, "without spaces"},
+		{"-tokens", `{"ptt": []}`, "ptt: the list is empty"},
+		{"-tokens", `{"ptt": ["SECRET", 7]}`, "ptt[1]: want a token"},
+		{"-tokens", `{"ptt": ["a", "SECRET"], "video": ["SECRET"]}`, `video[0]: the token is also that of "ptt"`},
+		{"-tokens", `ptt: *SECRET`, "not JSON"},
+		{"-tokens", `{"ptt": SECRET}`, "not JSON"},
 		{"-operator-token", "\n", "empty"},
 		{"-operator-token", "SECRET\nSECRET\n", "on one line"},
 		{"-operator-token", "ptt", `also that of "ptt"`},
@@ -134,7 +139,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		args := flags(t, string(config), "-tokens", file(t, string(tokens[way])), "-operator-token", file(t, string(operator[way])))
 		s, err := newService(args, io.Discard, io.Discard)
 		require.NoError(t, err, way)
-		assert.Equal(t, []string{clean.network.Fingerprint, "a", "b"}, []string{s.network.Fingerprint, s.tokens["ptt"], s.operatorToken}, way)
+		assert.Equal(t, []string{clean.network.Fingerprint, "a", "b"}, []string{s.network.Fingerprint, s.secrets.Load().tokens["ptt"][0], s.secrets.Load().operatorToken}, way)
 	}
 }
 
@@ -143,7 +148,7 @@ func selfSigned(t *testing.T) (cert, key string) {
 	private, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	require.NoError(t, err)
 	template := &x509.Certificate{
-		SerialNumber: big.NewInt(1), NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
+		Subject: pkix.Name{CommonName: "arbiter"}, SerialNumber: big.NewInt(1), NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
 		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, IsCA: true, BasicConstraintsValid: true,
 	}
 	certDER, err := x509.CreateCertificate(rand.Reader, template, template, &private.PublicKey, private)
@@ -157,15 +162,9 @@ func selfSigned(t *testing.T) (cert, key string) {
 func TestTLSOnBothSides(t *testing.T) {
 	t.Parallel()
 	cert, key := selfSigned(t)
-	etcd := newCluster(t, 1, noFsync, func(m *member) {
-		m.cfg.ListenClientUrls = loopback("https", "127.0.0.1:0")
-		m.cfg.ClientTLSInfo = transport.TLSInfo{CertFile: cert, KeyFile: key, TrustedCAFile: cert, ClientCertAuth: true}
-	})
-	args := []string{"-etcd", "https://" + etcd[0].clientAddr(), "-etcd-cert", cert, "-etcd-key", key}
+	args := []string{"-etcd", "https://" + newMember(t, withTLS(cert, key, cert)).clientAddr(), "-etcd-cert", cert, "-etcd-key", key}
 	n := command(t, flags(t, town, append(args, "-etcd-ca", cert, "-tls-cert", cert, "-tls-key", key)...)...)
-	trust, err := transport.TLSInfo{TrustedCAFile: cert}.ClientConfig()
-	require.NoError(t, err)
-	n.client = &http.Client{Transport: &http.Transport{TLSClientConfig: trust, ForceAttemptHTTP2: true}}
+	n.client = trusting(t, cert)
 	stream := n.follow(t, "ptt", "")
 	n.put(t, "ptt", "a", inNorth)
 	assert.Equal(t, []string{"message GRANTED ptt/a FITS"}, stream.take(t, 1))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"golang.org/x/time/rate"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/credentials"
 )
 
 // openEtcd returns a client of the cluster or of an embedded etcd, and what closes it.
@@ -49,17 +51,32 @@ func (s *service) dial() (*clientv3.Client, error) {
 	reconnect := backoff.DefaultConfig
 	reconnect.BaseDelay, reconnect.MaxDelay = 100*time.Millisecond, time.Second
 	cfg := clientv3.Config{
-		TLS: s.etcdTLS, Logger: zap.NewNop(), DialKeepAliveTime: 10 * time.Second, DialKeepAliveTimeout: etcdTimeout,
+		TLS: s.secrets.Load().etcdTLS, Logger: zap.NewNop(), DialKeepAliveTime: 10 * time.Second, DialKeepAliveTimeout: etcdTimeout,
 		DialOptions: []grpc.DialOption{
 			grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnect, MinConnectTimeout: etcdTimeout}),
 			grpc.WithChainUnaryInterceptor(s.logFailures()),
 		},
+	}
+	if cfg.TLS != nil {
+		cfg.DialOptions = append(cfg.DialOptions, grpc.WithTransportCredentials(reloadedTLS{credentials.NewTLS(cfg.TLS), s}))
 	}
 	for _, u := range s.endpoints {
 		cfg.Endpoints = append(cfg.Endpoints, u.String())
 	}
 	return clientv3.New(cfg)
 }
+
+// reloadedTLS makes each new connection with the latest certificates.
+type reloadedTLS struct {
+	credentials.TransportCredentials
+	service *service
+}
+
+func (t reloadedTLS) ClientHandshake(ctx context.Context, authority string, conn net.Conn) (net.Conn, credentials.AuthInfo, error) {
+	return credentials.NewTLS(t.service.secrets.Load().etcdTLS).ClientHandshake(ctx, authority, conn)
+}
+
+func (t reloadedTLS) Clone() credentials.TransportCredentials { return t }
 
 // logFailures shows causes such as a bad certificate, which etcd's client reports as
 // a timeout.

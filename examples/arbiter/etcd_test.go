@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -178,18 +179,45 @@ func (r route) setCut(cut bool) {
 	}
 }
 
-// newStore returns a client of a new etcd of one member.
-func newStore(t testing.TB) *clientv3.Client {
-	client := v3client.New(newCluster(t, 1, noFsync, func(m *member) { m.cfg.TickMs, m.cfg.ElectionMs = 20, 100 })[0].running.Load().Server)
+// newMember returns an etcd of one member.
+func newMember(t testing.TB, tune ...func(*member)) *member {
+	return newCluster(t, 1, append(tune, noFsync, func(m *member) { m.cfg.TickMs, m.cfg.ElectionMs = 20, 100 })...)[0]
+}
+
+func (m *member) store(t testing.TB) *clientv3.Client {
+	client := v3client.New(m.running.Load().Server)
 	t.Cleanup(func() { _ = client.Close() })
 	return client
 }
+
+// newStore returns a client of a new etcd.
+func newStore(t testing.TB) *clientv3.Client { return newMember(t).store(t) }
+
+// etcdSwitch is an address at which one etcd can take the place of another.
+type etcdSwitch struct {
+	*link
+	to atomic.Pointer[member]
+}
+
+func newSwitch(t testing.TB, m *member) *etcdSwitch {
+	s := &etcdSwitch{}
+	s.turnTo(m)
+	s.link = newLink(t, func() string { return cmp.Or(s.to.Load(), &member{}).clientAddr() })
+	return s
+}
+
+func (s *etcdSwitch) turnTo(m *member) { s.to.Store(m) }
+func (s *etcdSwitch) url() string      { return route{s.link}.urls() }
 
 // meddler passes each transaction that appends to a function, which calls commit or not.
 type meddler struct {
 	clientv3.KV
 	// unconditional removes the conditions of those transactions.
 	unconditional bool
+	// detached lets a transaction arrive after its sender has given up.
+	detached bool
+	// distance is the round trip of every transaction.
+	distance, calls atomic.Int64
 
 	mu     sync.Mutex
 	around func(commit) (*clientv3.TxnResponse, error)
@@ -227,7 +255,14 @@ func (x *meddledTxn) Then(ops ...clientv3.Op) clientv3.Txn { x.then = ops; retur
 func (x *meddledTxn) Else(ops ...clientv3.Op) clientv3.Txn { x.otherwise = ops; return x }
 
 func (x *meddledTxn) Commit() (*clientv3.TxnResponse, error) {
+	if x.m.detached {
+		x.ctx = context.WithoutCancel(x.ctx)
+	}
 	commit := func() (*clientv3.TxnResponse, error) {
+		x.m.calls.Add(1)
+		oneWay := time.Duration(x.m.distance.Load() / 2)
+		time.Sleep(oneWay)
+		defer time.Sleep(oneWay)
 		return x.m.KV.Txn(x.ctx).If(x.conditions...).Then(x.then...).Else(x.otherwise...).Commit()
 	}
 	if first := x.then[0]; !first.IsPut() || !strings.HasSuffix(string(first.KeyBytes()), "/head") {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -11,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -18,6 +21,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiterclient"
 )
 
 func TestThreeReplicasThroughFailures(t *testing.T) {
@@ -25,17 +31,25 @@ func TestThreeReplicasThroughFailures(t *testing.T) {
 	etcd := newCluster(t, 3)
 	replicas := startProcesses(t, etcd, modelNetwork, "-snapshot-bytes", "200000")
 	var rec recorder
+	net := &carrier{replicas: replicas, rec: &rec}
 	var followers []*follower
 	for i, server := range modelServers {
-		followers = append(followers, startFollower(t, replicas, i, server))
+		followers = append(followers, startFollower(t, net, i, server))
 	}
-	stopLoad := startLoad(t, replicas, &rec)
+	stopLoad := startLoad(t, net)
 	carryOn := func() {
 		target := rec.count() + 200
 		eventually(t, "200 more calls are answered", func() bool { return rec.count() >= target })
 	}
 
 	carryOn()
+	for i := 0; i < len(replicas) || net.late.Load() == 0; i++ {
+		require.Less(t, i, 30, "no call came late")
+		p := replicas[i%len(replicas)]
+		require.NoError(t, p.cmd.Process.Signal(syscall.SIGSTOP))
+		carryOn()
+		require.NoError(t, p.cmd.Process.Signal(syscall.SIGCONT))
+	}
 	for _, p := range replicas {
 		p.kill()
 		carryOn()
@@ -65,22 +79,23 @@ func TestThreeReplicasThroughFailures(t *testing.T) {
 		return !slices.ContainsFunc(ids(append(list.Grants, list.Waits...)), func(id string) bool { return strings.HasPrefix(id, "short") })
 	})
 	var standing []string
-	var end reply
 	for _, server := range modelServers {
 		for _, cell := range modelCells {
-			eventually(t, "it lists", func() bool { return rec.do(last, operation{"list", claim{server, cell, 0}}) })
+			eventually(t, "it lists", func() bool { return rec.do(last, operation{verb: "list", claim: claim{server, cell, 0}}) })
 		}
-		end = last.list(t, server)
-		for _, id := range ids(end.Grants) {
+		for _, id := range ids(last.list(t, server).Grants) {
 			standing = append(standing, server+"/"+id)
 		}
 	}
+
+	end := last.put(t, "data", "end", `{"priority": 9, "cells": ["x"]}`)
+	standing = append(standing, "data/end")
 
 	result, stuck := rec.check()
 	assert.Equal(t, porcupine.Ok, result, stuck)
 	var first []string
 	for _, f := range followers {
-		events := f.upTo(t, end.LastEventID)
+		events := f.upTo(t, end.EventID)
 		requireInOrder(t, events)
 		requireAnswersIn(t, events, f.server, rec.answers)
 		changes, granted := replay(t, events)
@@ -89,12 +104,13 @@ func TestThreeReplicasThroughFailures(t *testing.T) {
 			first = changes
 		}
 		require.Equal(t, first, changes, "each server is told of every grant that starts or ends")
-		assert.Greater(t, f.connections.Load(), int32(2))
+		assert.Equal(t, int32(1), f.lists.Load())
 	}
+	assert.Greater(t, net.streams.Load(), int32(20))
 	for _, kind := range []string{"GRANTED", "SERVED", "REVOKED", "RELEASED", "EXPIRED"} {
 		assert.Contains(t, strings.Join(first, " "), kind)
 	}
-	t.Logf("%d calls, %d of them in doubt; %d grants started or ended; %s decisions", len(rec.history), rec.doubts, len(first), end.LastEventID)
+	t.Logf("%d calls, %d in doubt and %d late; %d grants started or ended; %d decisions", len(rec.history), rec.doubts, net.late.Load(), len(first), sequence(end))
 }
 
 // Two replicas decide on the last unit of a cell at once.
@@ -106,7 +122,7 @@ func TestTheCheckFailsWithoutTheTransactionsCondition(t *testing.T) {
 		a, b := setUp{store: store}.start(t, flags(t, modelNetwork)), setUp{store: store, kv: kv}.start(t, flags(t, modelNetwork))
 		var rec recorder
 		put := func(n *node, server string, number int) {
-			eventually(t, "it is answered", func() bool { return rec.do(n.endpoint, operation{"put", claim{server, "a", number}}) })
+			eventually(t, "it is answered", func() bool { return rec.do(n.endpoint, operation{verb: "put", claim: claim{server, "a", number}}) })
 		}
 		put(a, "ptt", 1)
 		put(a, "ptt", 3)
@@ -120,8 +136,24 @@ func TestTheCheckFailsWithoutTheTransactionsCondition(t *testing.T) {
 	}
 }
 
-// startLoad has 9 callers in the model's cells, and one with short leases in two others.
-func startLoad(t *testing.T, replicas []*process, rec *recorder) (stop func()) {
+func TestTheCheckFailsForALateCallThatHasAnEffect(t *testing.T) {
+	t.Parallel()
+	for answer, want := range map[outcome]porcupine.CheckResult{{"STALE", 0}: porcupine.Ok, {"RELEASED GRANT_RELEASED", 5}: porcupine.Illegal} {
+		c := claim{"ptt", "a", 1}
+		rec := recorder{history: []porcupine.Operation{
+			{Call: 1, Return: 2, Input: operation{"put", c, "1"}, Output: outcome{"GRANTED FITS", 2}},
+			{Call: 3, Return: 9, Input: operation{"release", c, "2.1"}, Output: answer},
+			{Call: 4, Return: 5, Input: operation{"release", c, "2.1"}, Output: outcome{"RELEASED GRANT_RELEASED", 3}},
+			{Call: 6, Return: 7, Input: operation{"put", c, "3.1"}, Output: outcome{"GRANTED FITS", 4}},
+		}}
+		result, stuck := rec.check()
+		assert.Equal(t, want, result, stuck)
+	}
+}
+
+// startLoad has 9 plain callers and 3 clients in the model's cells, and a caller with short leases in two others.
+func startLoad(t *testing.T, net *carrier) (stop func()) {
+	replicas, rec := net.replicas, net.rec
 	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Minute)
 	var callers sync.WaitGroup
 	repeat := func(seed int, pause time.Duration, call func(*rand.Rand, endpoint)) {
@@ -136,7 +168,20 @@ func startLoad(t *testing.T, replicas []*process, rec *recorder) (stop func()) {
 	verbs := []string{"put", "put", "put", "release", "release", "release", "renew", "list"}
 	for i := range 9 {
 		repeat(i, 15*time.Millisecond, func(random *rand.Rand, e endpoint) {
-			rec.do(e, operation{verbs[random.IntN(len(verbs))], claim{modelServers[random.IntN(3)], modelCells[i/3], random.IntN(6)}})
+			rec.do(e, operation{verb: verbs[random.IntN(len(verbs))], claim: claim{modelServers[random.IntN(3)], modelCells[i/3], random.IntN(6)}})
+		})
+	}
+	for i, server := range modelServers {
+		client := net.open(t, i, arbiterclient.Config{Token: server})
+		repeat(20+i, 15*time.Millisecond, func(random *rand.Rand, _ endpoint) {
+			c := claim{server, modelCells[i], random.IntN(6)}
+			id, as := arbitration.RequestID(c.id()), func(verb string) context.Context {
+				return context.WithValue(t.Context(), operationKey{}, operation{verb: verb, claim: c})
+			}
+			_, err := client.Request(as("put"), id, arbiterclient.Request{}) // the carrier has the body
+			if err = cmp.Or(err, client.Release(as("release"), id)); t.Context().Err() == nil {
+				assert.NoError(t, err)
+			}
 		})
 	}
 	repeat(10, 40*time.Millisecond, func(random *rand.Rand, e endpoint) {
@@ -144,59 +189,39 @@ func startLoad(t *testing.T, replicas []*process, rec *recorder) (stop func()) {
 			8+random.IntN(3), []string{`["x"]`, `["y"]`, `["x", "y"]`}[random.IntN(3)], 1+random.IntN(2), random.IntN(4) == 0)
 		_, _ = e.try("data", fmt.Sprint("PUT /v1/requests/short", random.Uint64()), body)
 	})
-	stop = func() { cancel(); callers.Wait() }
+	stop = func() { cancel(); callers.Wait(); net.underWay.Wait() }
 	t.Cleanup(stop)
 	return stop
 }
 
-// follower is one server's stream, which moves to the next replica whenever it ends.
+// follower is one server's stream, as the client gives it.
 type follower struct {
-	server      string
-	connections atomic.Int32
+	server string
+	lists  atomic.Int32
 
 	mu     sync.Mutex
-	last   string
 	events []reply
 }
 
-func startFollower(t *testing.T, replicas []*process, at int, server string) *follower {
-	f := &follower{server: server, last: "0"}
-	var running sync.WaitGroup
-	t.Cleanup(running.Wait)
-	running.Go(func() {
-		for ; t.Context().Err() == nil; at++ {
-			if e := replicas[at%len(replicas)].endpoint(); e.url != "" {
-				f.read(t.Context(), e)
-			}
-			time.Sleep(20 * time.Millisecond)
-		}
-	})
-	return f
+func asReply(e arbiterclient.Event) reply {
+	data, err := json.Marshal(e)
+	r := reply{Body: string(data)}
+	must(cmp.Or(err, json.Unmarshal(data, &r)))
+	return r
 }
 
-// read also leaves after 100 events, wherever in a decision that is.
-func (f *follower) read(ctx context.Context, e endpoint) {
-	resp, err := e.open(ctx, f.server, "GET /v1/events", "", "Last-Event-ID", f.last)
-	if err != nil {
-		return
-	}
-	stream := newEvents(resp)
-	defer func() { _ = stream.Close() }()
-	if resp.StatusCode != http.StatusOK {
-		return
-	}
-	f.connections.Add(1)
-	for range 100 {
-		r, err := stream.next()
-		if err != nil {
-			return
-		}
-		f.mu.Lock()
-		if f.last = stream.last; r.Name != "" {
-			f.events = append(f.events, r)
-		}
-		f.mu.Unlock()
-	}
+func startFollower(t *testing.T, net *carrier, at int, server string) *follower {
+	f := &follower{server: server}
+	net.open(t, at, arbiterclient.Config{
+		Token:  server,
+		OnList: func(*arbiterclient.Client, arbiterclient.List) { f.lists.Add(1) },
+		OnEvent: func(_ *arbiterclient.Client, e arbiterclient.Event) {
+			f.mu.Lock()
+			defer f.mu.Unlock()
+			f.events = append(f.events, asReply(e))
+		},
+	})
+	return f
 }
 
 func (f *follower) upTo(t *testing.T, id string) (events []reply) {
@@ -204,9 +229,9 @@ func (f *follower) upTo(t *testing.T, id string) (events []reply) {
 		f.mu.Lock()
 		defer f.mu.Unlock()
 		events = slices.Clone(f.events)
-		return sequence(reply{EventID: f.last}) > sequence(reply{EventID: id})
+		return len(events) > 0 && events[len(events)-1].EventID == id
 	})
-	return slices.DeleteFunc(events, func(r reply) bool { return r.Name == "rebase" })
+	return events
 }
 
 func requireInOrder(t *testing.T, events []reply) {
@@ -228,7 +253,9 @@ func requireAnswersIn(t *testing.T, events []reply, server string, answers []rep
 	}
 	for _, r := range answers {
 		if r.Request.Server == server {
-			require.Equal(t, strings.TrimSpace(r.Body), bodies[r.EventID])
+			var answer arbiterclient.Event
+			require.NoError(t, json.Unmarshal([]byte(r.Body), &answer))
+			require.Equal(t, asReply(answer).Body, bodies[r.EventID])
 			delete(bodies, r.EventID) // no two calls share a decision
 		}
 	}

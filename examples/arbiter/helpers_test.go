@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -56,6 +57,11 @@ func (o *output) String() string {
 	return o.text.String()
 }
 
+// summary leaves out the decisions.
+func (o *output) summary() string {
+	return regexp.MustCompile(`.* msg=decision .*\n`).ReplaceAllString(o.String(), "")
+}
+
 var listening = regexp.MustCompile(`Listening on (\S+) `)
 
 func (o *output) url() string {
@@ -83,7 +89,7 @@ func launch(t testing.TB, n *node, serve func(context.Context) error) *node {
 	n.stop = sync.OnceValue(func() error { httpClient.CloseIdleConnections(); cancel(); return <-result })
 	t.Cleanup(func() {
 		if err := n.stop(); t.Failed() {
-			t.Log(n.out, err)
+			t.Log(n.out.summary(), err)
 		}
 	})
 	eventually(t, "it listens", func() bool { return n.out.url() != "" || len(result) > 0 })
@@ -99,10 +105,11 @@ func command(t testing.TB, args ...string) *node {
 
 // setUp is a replica on a given etcd.
 type setUp struct {
-	store *clientv3.Client
-	kv    clientv3.KV // in place of the store's
-	skew  time.Duration
-	alone bool
+	store   *clientv3.Client
+	kv      clientv3.KV // in place of the store's
+	watcher clientv3.Watcher
+	skew    time.Duration
+	alone   bool
 }
 
 func (u setUp) launch(t testing.TB, args []string) *node {
@@ -117,7 +124,7 @@ func (u setUp) launch(t testing.TB, args []string) *node {
 	if u.kv == nil {
 		u.kv = u.store
 	}
-	return launch(t, n, func(ctx context.Context) error { return s.serve(ctx, u.kv, u.store) })
+	return launch(t, n, func(ctx context.Context) error { return s.serve(ctx, u.kv, cmp.Or(u.watcher, u.store.Watcher)) })
 }
 
 func (u setUp) start(t testing.TB, args []string) *node {
@@ -150,7 +157,7 @@ type reply struct {
 		Capacity   int
 		Cells      []string
 	}
-	Grants, Waits []reply
+	Grants, Waits, Others []reply
 }
 
 func (r reply) String() string {
@@ -203,6 +210,7 @@ func (e endpoint) once(t testing.TB, token, call, body string, header ...string)
 	t.Helper()
 	r, err := e.try(token, call, body, header...)
 	require.NoError(t, err)
+	require.NoError(t, openAPI().check(call, body, r), r.Body)
 	return r
 }
 
@@ -310,8 +318,10 @@ func (s *events) take(t testing.TB, n int) (all []string) {
 		r, err := s.next()
 		require.NoError(t, err, "after %q", all)
 		if r.Name == "rebase" {
+			require.NoError(t, openAPI().checkBody("Stamp", r.Body))
 			all = append(all, r.Name)
 		} else if r.Name != "" {
+			require.NoError(t, openAPI().checkBody("Event", r.Body))
 			all = append(all, r.Name+" "+r.String())
 		}
 	}

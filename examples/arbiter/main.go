@@ -6,6 +6,7 @@ package main
 import (
 	"context"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"flag"
 	"fmt"
@@ -15,11 +16,13 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/pccprio/pccprio/examples/arbiter/internal/api"
@@ -38,10 +41,14 @@ func main() {
 
 // run serves until ctx ends.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
 	s, err := newService(args, stdout, stderr)
 	if err != nil {
 		return err
 	}
+	s.hangups = hangups
 	client, closeEtcd, err := s.openEtcd(ctx)
 	if err != nil {
 		return err
@@ -54,9 +61,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 type service struct {
 	*options
 	*files
-	stdout io.Writer
-	log    *slog.Logger
-	wall   func() time.Time
+	secrets atomic.Pointer[secrets]
+	hangups <-chan os.Signal
+	stdout  io.Writer
+	log     *slog.Logger
+	wall    func() time.Time
 }
 
 func newService(args []string, stdout, stderr io.Writer) (*service, error) {
@@ -65,7 +74,40 @@ func newService(args []string, stdout, stderr io.Writer) (*service, error) {
 		return nil, err
 	}
 	f, err := readFiles(o)
-	return &service{o, f, stdout, slog.New(slog.NewTextHandler(stderr, nil)), time.Now}, err
+	if err != nil {
+		return nil, err
+	}
+	s := &service{options: o, files: f, stdout: stdout, log: slog.New(slog.NewTextHandler(stderr, nil)), wall: time.Now}
+	s.secrets.Store(freshSecrets(o, f.config))
+	return s, s.readSecrets()
+}
+
+// readSecrets changes nothing if any file is bad.
+func (s *service) readSecrets() error {
+	next, err := s.secrets.Load().read(s.options, s.config)
+	if err == nil {
+		s.secrets.Store(next)
+	}
+	return err
+}
+
+// reload reads the secrets at each SIGHUP, until ctx ends.
+func (s *service) reload(ctx context.Context, registry prometheus.Registerer) {
+	failed := promauto.With(registry).NewGauge(prometheus.GaugeOpts{Name: "arbiter_reload_failed", Help: "1 if the last SIGHUP found a bad file."})
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.hangups:
+		}
+		if err := s.readSecrets(); err != nil {
+			failed.Set(1)
+			s.log.Error("the old tokens and certificates stay", "error", err)
+		} else {
+			failed.Set(0)
+			s.log.Info("tokens and certificates are reloaded")
+		}
+	}
 }
 
 const (
@@ -86,16 +128,18 @@ func (s *service) serve(ctx context.Context, kv clientv3.KV, watcher clientv3.Wa
 	defer stop()
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	embedded := len(s.endpoints) == 0
 	r := replica.New(replica.Config{
 		Journal: &journal.Journal{KV: kv, Watcher: watcher, Prefix: "pccprio/arbiter/" + s.name + "/", Replica: rand.Text(), Timeout: etcdTimeout},
-		Network: s.network, Replaces: s.reconfigure, SnapshotEvery: s.snapshotBytes, Alone: len(s.endpoints) == 0,
+		Network: s.network, Replaces: s.reconfigure, SnapshotEvery: s.snapshotBytes, Alone: embedded, Compact: embedded || s.compact,
 		Wall: s.wall, Log: s.log, Metrics: registry,
 	})
 	server := &http.Server{
 		Handler: api.New(api.Config{
-			Replica: r, Areas: s.table, Tokens: s.tokens, OperatorToken: s.operatorToken, Rate: s.rate, Metrics: registry, Stopping: ctx.Done(),
+			Replica: r, Network: s.config, Areas: s.table, Rate: s.rate, Metrics: registry, Stopping: ctx.Done(),
+			Tokens: func() api.Tokens { return s.secrets.Load().owners },
 		}),
-		TLSConfig: s.serverTLS, ReadTimeout: readTimeout, WriteTimeout: time.Minute, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeader,
+		ReadTimeout: readTimeout, WriteTimeout: time.Minute, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeader,
 		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
 
@@ -104,6 +148,7 @@ func (s *service) serve(ctx context.Context, kv clientv3.KV, watcher clientv3.Wa
 	results := make(chan error, 2)
 	go func() { results <- r.Run(deciding); stop() }()
 	go func() { results <- s.accept(server, listener); stop() }()
+	go s.reload(ctx, registry)
 	select {
 	case <-r.Started(): // so that the greeting's command works at once
 		s.greet(listener.Addr())
@@ -120,7 +165,10 @@ func (s *service) serve(ctx context.Context, kv clientv3.KV, watcher clientv3.Wa
 }
 
 func (s *service) accept(server *http.Server, listener net.Listener) (err error) {
-	if s.serverTLS != nil {
+	if s.tlsCert != "" {
+		server.TLSConfig = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+			return &s.secrets.Load().serverTLS.Certificates[0], nil
+		}}
 		err = server.ServeTLS(listener, "", "")
 	} else {
 		err = server.Serve(listener)

@@ -43,6 +43,8 @@ func (c claim) queues() bool   { return c.number < 4 }
 type operation struct {
 	verb string
 	claim
+	// ifMatch is an event id, or empty.
+	ifMatch string
 }
 
 func (o operation) call() (call, body string) {
@@ -58,7 +60,55 @@ func (o operation) call() (call, body string) {
 }
 
 // cell has its grants by age, and its queue in order.
-type cell struct{ grants, queue []claim }
+type cell struct {
+	grants, queue []claim
+	// latest has the decision of each request's latest event, and last the latest of these.
+	latest map[claim]moment
+	last   moment
+}
+
+// moment is the number of a decision. That of a call in doubt is only the least that it can be.
+type moment struct {
+	sequence int
+	inDoubt  bool
+}
+
+// outcome has the number of the decision, if there was one.
+type outcome struct {
+	text     string
+	sequence int
+}
+
+// allows takes a step, and reports whether it can have had the outcome.
+func (s *cell) allows(o operation, got outcome) bool {
+	if latest, id := s.latest[o.claim], sequence(reply{EventID: o.ifMatch}); o.ifMatch != "" {
+		if got.text == "STALE" {
+			return latest.sequence >= id || latest.inDoubt
+		} else if latest.sequence > id {
+			return got.text == inDoubt
+		}
+	}
+	before := cell{grants: slices.Clone(s.grants), queue: slices.Clone(s.queue)}
+	want := s.step(o)
+	if o.verb == "list" || want == "UNKNOWN" {
+		return got.text == want || got.text == inDoubt
+	}
+	switch {
+	case got.text == inDoubt:
+		s.last = moment{s.last.sequence + 1, true}
+	case got.text == want && got.sequence > s.last.sequence:
+		s.last = moment{got.sequence, false}
+	default:
+		return false
+	}
+	s.latest[o.claim] = s.last
+	for _, c := range slices.Concat(before.grants, before.queue) {
+		if slices.Contains(before.grants, c) != slices.Contains(s.grants, c) || slices.Contains(before.queue, c) != slices.Contains(s.queue, c) {
+			s.latest[c] = s.last
+		}
+	}
+	return true
+}
 
 func (s *cell) step(o operation) string {
 	granted, waiting := slices.Index(s.grants, o.claim), slices.Index(s.queue, o.claim)
@@ -147,13 +197,16 @@ var model = porcupine.Model{
 		}
 		return slices.Collect(maps.Values(byCell))
 	},
-	Init: func() any { return cell{} },
+	Init: func() any { return cell{latest: map[claim]moment{}} },
 	Step: func(state, input, output any) (bool, any) {
-		s := cell{slices.Clone(state.(cell).grants), slices.Clone(state.(cell).queue)}
-		return s.step(input.(operation)) == output || output == inDoubt, s
+		s := state.(cell)
+		s.grants, s.queue, s.latest = slices.Clone(s.grants), slices.Clone(s.queue), maps.Clone(s.latest)
+		ok := s.allows(input.(operation), output.(outcome))
+		return ok, s
 	},
 	Equal: func(a, b any) bool {
-		return slices.Equal(a.(cell).grants, b.(cell).grants) && slices.Equal(a.(cell).queue, b.(cell).queue)
+		x, y := a.(cell), b.(cell)
+		return x.last == y.last && slices.Equal(x.grants, y.grants) && slices.Equal(x.queue, y.queue) && maps.Equal(x.latest, y.latest)
 	},
 }
 
@@ -169,28 +222,37 @@ var epoch = time.Now()
 
 // do reports whether the call was answered.
 func (rec *recorder) do(e endpoint, o operation) bool {
+	_, answered := rec.send(e, o)
+	return answered
+}
+
+func (rec *recorder) send(e endpoint, o operation) (r reply, answered bool) {
 	call, body := o.call()
+	var header []string
+	if o.ifMatch != "" {
+		header = ifMatch(o.ifMatch)
+	}
 	op := porcupine.Operation{Input: o, Call: int64(time.Since(epoch))}
-	r, err := e.try(o.server, call, body)
+	r, err := e.try(o.server, call, body, header...)
 	op.Return = int64(time.Since(epoch))
 	rec.mu.Lock()
 	defer rec.mu.Unlock()
 	switch unanswered := err != nil || r.Code == "IN_DOUBT"; {
-	case r.Code == "UNAVAILABLE", errors.Is(err, syscall.ECONNREFUSED), unanswered && (o.verb == "list" || o.verb == "renew"):
-		return false // it has no effect on the model
+	case r.Code == "UNAVAILABLE", errors.Is(err, syscall.ECONNREFUSED), unanswered && o.verb == "list":
+		return r, false // it has no effect on the model
 	case unanswered:
-		op.Output, op.Return = inDoubt, math.MaxInt64
+		op.Output, op.Return = outcome{text: inDoubt}, math.MaxInt64
 		rec.doubts++
 	case r.Status != http.StatusOK:
-		op.Output = cmp.Or(r.Code, r.Body)
+		op.Output = outcome{text: cmp.Or(r.Code, r.Body)}
 	case o.verb == "list":
 		elsewhere := func(id string) bool { return !strings.HasPrefix(id, o.cell) }
-		op.Output = fmt.Sprint(slices.DeleteFunc(ids(r.Grants), elsewhere), slices.DeleteFunc(ids(r.Waits), elsewhere))
+		op.Output = outcome{text: fmt.Sprint(slices.DeleteFunc(ids(r.Grants), elsewhere), slices.DeleteFunc(ids(r.Waits), elsewhere))}
 	default:
-		op.Output, rec.answers = r.Kind+" "+r.Reason, append(rec.answers, r)
+		op.Output, rec.answers = outcome{r.Kind + " " + r.Reason, sequence(r)}, append(rec.answers, r)
 	}
 	rec.history = append(rec.history, op)
-	return op.Output != inDoubt
+	return r, op.Return != math.MaxInt64
 }
 
 func (rec *recorder) count() int {

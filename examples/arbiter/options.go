@@ -22,17 +22,17 @@ type options struct {
 	data, name, reconfigure                              string
 	etcdCA, etcdCert, etcdKey                            string
 	endpoints                                            []*url.URL
-	insecure                                             bool
+	insecure, compact                                    bool
 	rate                                                 int
 	snapshotBytes                                        int64
 }
 
 func parseOptions(args []string, stderr io.Writer) (*options, error) {
 	o, f := &options{}, flag.NewFlagSet("arbiter", flag.ContinueOnError)
-	f.StringVar(&o.configFile, "config", "", "JSON `file` with the cells and servers (default a demonstration network)")
-	f.StringVar(&o.areasFile, "areas", "", "JSON `file` with the area table, for requests with shapes")
-	f.StringVar(&o.tokensFile, "tokens", "", "JSON `file` with an object from server to token (default fresh tokens)")
-	f.StringVar(&o.operatorTokenFile, "operator-token", "", "`file` with the token for POST /v1/rebase")
+	f.StringVar(&o.configFile, "config", "", "JSON or YAML `file` with the cells and servers (default a demonstration network)")
+	f.StringVar(&o.areasFile, "areas", "", "JSON or YAML `file` with the area table, for requests with shapes")
+	f.StringVar(&o.tokensFile, "tokens", "", "JSON `file` with an object from server to a token or a list of tokens (default fresh tokens)")
+	f.StringVar(&o.operatorTokenFile, "operator-token", "", "`file` with the operator's token")
 	f.StringVar(&o.listen, "listen", "127.0.0.1:8280", "`address` to serve on")
 	f.StringVar(&o.tlsCert, "tls-cert", "", "PEM `file` with the certificate to serve with")
 	f.StringVar(&o.tlsKey, "tls-key", "", "PEM `file` with the key of -tls-cert")
@@ -42,6 +42,7 @@ func parseOptions(args []string, stderr io.Writer) (*options, error) {
 	f.StringVar(&o.etcdCert, "etcd-cert", "", "PEM `file` with the certificate to show etcd")
 	f.StringVar(&o.etcdKey, "etcd-key", "", "PEM `file` with the key of -etcd-cert")
 	f.BoolVar(&o.insecure, "insecure", false, "allow -listen and -etcd off loopback without TLS")
+	f.BoolVar(&o.compact, "compact", false, "compact the whole etcd cluster after each snapshot, for one that only arbiters use")
 	f.StringVar(&o.name, "name", "default", "`name` of this arbitrator, among those on one etcd")
 	f.StringVar(&o.reconfigure, "reconfigure", "", "replace the configuration with this `fingerprint`, if it is in force")
 	f.IntVar(&o.rate, "rate", 500, "`calls` a second of each server at this replica")

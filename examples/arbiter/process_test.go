@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"os"
@@ -28,6 +29,9 @@ func TestMain(m *testing.M) {
 type process struct {
 	route route
 	args  []string
+	// client is nil without TLS.
+	client *http.Client
+	out    *output
 
 	mu  sync.Mutex
 	cmd *exec.Cmd
@@ -45,22 +49,26 @@ func startProcesses(t testing.TB, etcd cluster, config string, more ...string) (
 }
 
 func (p *process) start(t testing.TB) {
+	p.launch(t)
+	p.endpoint().awaitHealth(t, http.StatusOK)
+}
+
+func (p *process) launch(t testing.TB) {
 	cmd, out := exec.Command(os.Args[0], p.args...), &output{}
-	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), asReplica+"=1"), out, out
+	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), asReplica+"=1", "TMPDIR="+t.TempDir()), out, out
 	_, err := cmd.StdinPipe()
 	require.NoError(t, err)
 	require.NoError(t, cmd.Start())
-	p.cmd = cmd
+	p.cmd, p.out = cmd, out
 	t.Cleanup(func() {
 		if p.kill(); t.Failed() {
-			t.Log(out)
+			t.Log(out.summary())
 		}
 		require.NotContains(t, out.String(), "DATA RACE")
 		require.NotContains(t, out.String(), "panic")
 	})
 	eventually(t, "it listens", func() bool { return out.url() != "" })
 	p.setURL(out.url())
-	p.endpoint().awaitHealth(t, http.StatusOK)
 }
 
 func (p *process) kill() {
@@ -78,5 +86,5 @@ func (p *process) setURL(url string) {
 func (p *process) endpoint() endpoint {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return endpoint{p.url, httpClient}
+	return endpoint{p.url, cmp.Or(p.client, httpClient)}
 }

@@ -182,6 +182,29 @@ func TestChangingTheConfiguration(t *testing.T) {
 	refused(flags(t, town), "is in force")
 }
 
+func TestALeftOverFlagDoesNotUndoARollback(t *testing.T) {
+	t.Parallel()
+	u, bad := setUp{store: newStore(t)}, strings.Replace(town, `"n": 2`, `"n": 20`, 1)
+	inForce := func(args []string) string {
+		n := u.start(t, args)
+		defer func() { require.NoError(t, n.stop()) }()
+		return n.awaitHealth(t, http.StatusOK).Configuration
+	}
+	good := inForce(flags(t, town))
+	rollOut := flags(t, bad, "-reconfigure", good)
+	rollBack := flags(t, town, "-reconfigure", inForce(rollOut))
+	require.Equal(t, good, inForce(rollBack))
+
+	err := u.launch(t, rollOut).stop()
+	require.ErrorIs(t, err, replica.ErrConfiguration)
+	require.ErrorContains(t, err, "made before and undone")
+	require.Equal(t, good, inForce(rollBack))
+
+	_, consent, _ := strings.Cut(err.Error(), "-reconfigure ")
+	assert.NotEqual(t, good, inForce(flags(t, bad, "-reconfigure", consent)))
+	require.ErrorIs(t, u.launch(t, rollBack).stop(), replica.ErrConfiguration)
+}
+
 func TestArbitratorsOnOneEtcdAreIndependent(t *testing.T) {
 	t.Parallel()
 	u := setUp{store: newStore(t)}
@@ -189,17 +212,4 @@ func TestArbitratorsOnOneEtcdAreIndependent(t *testing.T) {
 		n := u.start(t, flags(t, strings.Replace(town, "7", fmt.Sprint(i), 1), "-name", name))
 		assert.Equal(t, "FITS", n.put(t, "ptt", "a", `{"priority": 9, "cells": ["n"], "capacity": 2}`).Reason)
 	}
-}
-
-func TestAnEmptiedEtcdIsNoticed(t *testing.T) {
-	t.Parallel()
-	store := newStore(t)
-	n := setUp{store: store}.start(t, flags(t, town))
-	n.put(t, "ptt", "a", inNorth)
-	stream := n.follow(t, "ptt", "")
-	_, err := store.Delete(t.Context(), "pccprio/", clientv3.WithPrefix())
-	require.NoError(t, err)
-	stream.awaitEnd(t)
-	assert.Empty(t, n.list(t, "ptt").Grants)
-	assert.Contains(t, n.out.String(), "was etcd emptied")
 }

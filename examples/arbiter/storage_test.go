@@ -28,7 +28,7 @@ func usage(t testing.TB, store clientv3.KV, prefix string) (keys, bytes int) {
 func TestEtcdStaysBounded(t *testing.T) {
 	t.Parallel()
 	const every = 4096
-	u, args := setUp{store: newStore(t)}, flags(t, town, "-snapshot-bytes", fmt.Sprint(every))
+	u, args := setUp{store: newStore(t)}, flags(t, town, "-snapshot-bytes", fmt.Sprint(every), "-compact")
 	n := u.start(t, args)
 	first := n.put(t, "ptt", "kept", inNorth)
 	for range 200 { // some 90 KB
@@ -120,6 +120,10 @@ func TestVersion1OpensForGood(t *testing.T) {
 	assert.Equal(t, []string{
 		"message GRANTED ptt/first FITS", "message GRANTED ptt/second FITS", "message QUEUED ptt/waits NO_ROOM", "rebase",
 	}, n.follow(t, "ptt", "0").take(t, 4))
+	requireStale(t, n.call(t, "ptt", "POST /v1/requests/second/renew", "", ifMatch("3")...))
+	for id, etag := range map[string]string{"first": "2.1", "second": "4.1"} { // one is in the snapshot, and one in the log
+		assert.Equal(t, "RENEWED", n.call(t, "ptt", "POST /v1/requests/"+id+"/renew", "", ifMatch(etag)...).Kind)
+	}
 }
 
 func TestWhatIsDamagedOrNewerIsRefused(t *testing.T) {
@@ -138,5 +142,20 @@ func TestWhatIsDamagedOrNewerIsRefused(t *testing.T) {
 			keysAfter, bytesAfter := usage(t, store, "")
 			assert.Equal(t, []int{keys, bytes}, []int{keysAfter, bytesAfter})
 		})
+	}
+}
+
+// The fixture has a book, an accepted loss and a replaced configuration. It must never be
+// changed or regenerated.
+func TestTheBookOfVersion1OpensForGood(t *testing.T) {
+	t.Parallel()
+	first, latest, ended, released := "1767225600037633.1", "1767225600037634.1", "1767225600037635.1", "1767225600037636.1"
+	at := time.Date(2026, time.January, 1, 0, 0, 1, 0, time.UTC)
+	n := setUp{store: storeOf(t, "etcd-book-v1.json"), skew: time.Until(at), alone: true}.start(t, flags(t, town))
+	assert.Equal(t, []string{"old", "a"}, ids(n.list(t, "ptt").Grants))
+	n.follow(t, "ptt", released)
+	for _, c := range [][3]string{{"old", "3.1", first}, {"a", first, latest}, {"b", ended, released}} {
+		requireStale(t, n.call(t, "ptt", "PUT /v1/requests/"+c[0], inWest, ifMatch(c[1])...))
+		assert.Equal(t, "GRANTED", n.call(t, "ptt", "PUT /v1/requests/"+c[0], inWest, ifMatch(c[2])...).Kind)
 	}
 }

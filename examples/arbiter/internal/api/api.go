@@ -2,17 +2,16 @@
 package api
 
 import (
-	"fmt"
 	"maps"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"golang.org/x/time/rate"
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
@@ -23,11 +22,11 @@ import (
 // Config is what the routes need.
 type Config struct {
 	Replica *replica.Replica
+	Network arbitration.Config
 	// Areas is nil without an area table.
 	Areas *area.Table
-	// Tokens are distinct. OperatorToken is empty if there is no operator.
-	Tokens        map[arbitration.ServerID]string
-	OperatorToken string
+	// Tokens returns those in force, which are of the network's servers and the operator.
+	Tokens func() Tokens
 	// Rate is each server's calls a second.
 	Rate    int
 	Metrics *prometheus.Registry
@@ -37,7 +36,11 @@ type Config struct {
 
 type service struct {
 	Config
-	callers  map[tokenHash]*caller
+	callers map[arbitration.ServerID]*caller
+	guesses *rate.Limiter
+	served  map[arbitration.ServerID]map[arbitration.CellID]bool
+	// cellIDs are in order.
+	cellIDs  []arbitration.CellID
 	answers  *prometheus.CounterVec
 	duration prometheus.Histogram
 	streams  prometheus.Gauge
@@ -50,7 +53,8 @@ type handler func(http.ResponseWriter, *http.Request, *caller) error
 func New(cfg Config) http.Handler {
 	f := promauto.With(cfg.Metrics)
 	s := &service{
-		Config: cfg, callers: newCallers(cfg),
+		Config: cfg, callers: newCallers(cfg), guesses: rate.NewLimiter(guessRate, guessBurst),
+		served: servedCells(cfg.Network), cellIDs: slices.Sorted(maps.Keys(cfg.Network.Cells)),
 		answers: f.NewCounterVec(prometheus.CounterOpts{Name: "arbiter_calls_total", Help: "Calls under /v1, by server and status."}, []string{"server", "status"}),
 		duration: f.NewHistogram(prometheus.HistogramOpts{
 			Name: "arbiter_decision_seconds", Help: "From a parsed call to its decision in the log.", Buckets: prometheus.ExponentialBuckets(0.0005, 2, 15),
@@ -63,6 +67,10 @@ func New(cfg Config) http.Handler {
 	mux.Handle("/v1/requests/{id}/renew", s.route(asServer, methods{"POST": limited(s.renew)}))
 	mux.Handle("/v1/events", s.route(asServer, methods{"GET": s.events}))
 	mux.Handle("/v1/rebase", s.route(asOperator, methods{"POST": limited(s.rebase)}))
+	mux.Handle("/v1/accept-loss", s.route(asOperator, methods{"POST": limited(s.acceptLoss)}))
+	mux.Handle("/v1/cells", s.route(asOperator, methods{"GET": limited(s.cells)}))
+	mux.Handle("/v1/servers/{server}/requests", s.route(asOperator, methods{"GET": limited(s.list)}))
+	mux.Handle("/v1/servers/{server}/requests/{id}", s.route(asOperator, methods{"DELETE": limited(s.release)}))
 	metrics := promhttp.HandlerFor(cfg.Metrics, promhttp.HandlerOpts{MaxRequestsInFlight: 4})
 	mux.Handle("/metrics", open(func(w http.ResponseWriter, r *http.Request, _ *caller) error {
 		metrics.ServeHTTP(w, r)
@@ -123,10 +131,7 @@ func (s *service) health(w http.ResponseWriter, _ *http.Request, _ *caller) erro
 		Sequence      arbitration.Sequence `json:"sequence"`
 		Configuration string               `json:"configuration"`
 		Warning       string               `json:"warning,omitempty"`
-	}{Status: "ok", Sequence: h.Sequence, Configuration: h.Fingerprint}
-	if h.ClockOffset != 0 {
-		body.Warning = fmt.Sprintf("this machine's clock is off the log's time by %s", h.ClockOffset.Round(time.Second))
-	}
-	writeJSON(w, http.StatusOK, "application/json", body)
+	}{Status: "ok", Sequence: h.Sequence, Configuration: h.Fingerprint, Warning: strings.Join(h.Warnings(), "; ")}
+	write(w, http.StatusOK, "application/json", encode(body))
 	return nil
 }

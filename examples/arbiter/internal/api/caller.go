@@ -1,16 +1,17 @@
 package api
 
 import (
-	"crypto/sha256"
 	"fmt"
+	"maps"
 	"net/http"
-	"strings"
+	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
 )
 
 // The limits of each caller, at each replica.
@@ -20,7 +21,7 @@ const (
 	maxStreams = 8
 	// burstSeconds is how many seconds of its rate it can save up.
 	burstSeconds = 2
-	// A call counts once more for so many cells in its answer, and bytes in its body.
+	// A call counts once more for so many cells in its answer, and bytes in its body or list.
 	cellsPerCall = 500
 	bytesPerCall = 16 << 10
 )
@@ -32,51 +33,37 @@ const (
 	asOperator
 )
 
-// caller is a server or the operator. Callers share no limit, so that none can use
-// up another's.
+// caller is a server or the operator, whichever of its tokens it shows. Callers share
+// no limit, so that none can use up another's.
 type caller struct {
-	role           role
 	server         arbitration.ServerID
 	rate           *rate.Limiter
 	calls, streams chan struct{}
-	// parsing keeps its bodies and shapes to one core.
+	// parsing keeps its bodies and shapes to one core, and lists its lists.
 	parsing sync.Mutex
+	lists   chan struct{}
 }
 
-// tokenHash is what is looked up, so that the time taken tells nothing of a token.
-type tokenHash [sha256.Size]byte
-
-func newCallers(cfg Config) map[tokenHash]*caller {
-	callers := map[tokenHash]*caller{}
-	add := func(token string, is role, server arbitration.ServerID) {
-		callers[sha256.Sum256([]byte(token))] = &caller{
-			role: is, server: server, rate: rate.NewLimiter(rate.Limit(cfg.Rate), burstSeconds*cfg.Rate),
-			calls: make(chan struct{}, maxCalls), streams: make(chan struct{}, maxStreams),
+func newCallers(cfg Config) map[arbitration.ServerID]*caller {
+	callers := map[arbitration.ServerID]*caller{}
+	for _, server := range append(slices.Collect(maps.Keys(cfg.Network.Servers)), operator) {
+		callers[server] = &caller{
+			server: server, rate: rate.NewLimiter(rate.Limit(cfg.Rate), burstSeconds*cfg.Rate),
+			calls: make(chan struct{}, maxCalls), streams: make(chan struct{}, maxStreams), lists: make(chan struct{}, 1),
 		}
-	}
-	for server, token := range cfg.Tokens {
-		add(token, asServer, server)
-	}
-	if cfg.OperatorToken != "" {
-		add(cfg.OperatorToken, asOperator, "")
 	}
 	return callers
 }
 
-func (s *service) authenticate(r *http.Request, needs role) (*caller, error) {
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	c := s.callers[sha256.Sum256([]byte(strings.TrimSpace(token)))]
-	switch {
-	case !strings.EqualFold(scheme, "Bearer"):
-		return nil, &problem{Status: http.StatusUnauthorized, Code: "TOKEN", Detail: `there is no header "Authorization: Bearer TOKEN"`}
-	case c == nil:
-		return nil, &problem{Status: http.StatusUnauthorized, Code: "TOKEN", Detail: "the token is not known"}
-	case c.role == needs:
-		return c, nil
-	case needs == asOperator:
-		return c, &problem{Status: http.StatusForbidden, Code: "ROLE", Detail: "this route needs the operator's token"}
+func (c *caller) role() role {
+	if c.server == operator {
+		return asOperator
 	}
-	return c, &problem{Status: http.StatusForbidden, Code: "ROLE", Detail: "this route needs a server's token"}
+	return asServer
+}
+
+func (c *caller) of(r *http.Request) replica.Caller {
+	return replica.Caller{Server: c.server, Address: r.RemoteAddr}
 }
 
 func limited(h handler) handler {

@@ -1,12 +1,15 @@
 package api
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"net/http"
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/book"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
 )
 
@@ -16,6 +19,7 @@ type problem struct {
 	Status int    `json:"status"`
 	Code   string `json:"code"`
 	Detail string `json:"detail"`
+	etag   book.Position
 }
 
 func (p *problem) Error() string { return p.Detail }
@@ -32,6 +36,7 @@ func asProblem(err error) *problem {
 		{replica.ErrUnavailable, http.StatusServiceUnavailable, "UNAVAILABLE"},
 		{replica.ErrInDoubt, http.StatusServiceUnavailable, "IN_DOUBT"},
 		{replica.ErrTooOld, http.StatusGone, "TOO_OLD"},
+		{journal.ErrNoLoss, http.StatusConflict, "NO_LOSS"},
 		{arbitration.ErrInvalid, http.StatusBadRequest, "INVALID"},
 		{arbitration.ErrLimit, http.StatusRequestEntityTooLarge, "LIMIT"},
 		{arbitration.ErrUnknown, http.StatusNotFound, "UNKNOWN"},
@@ -44,27 +49,36 @@ func asProblem(err error) *problem {
 }
 
 func writeProblem(w http.ResponseWriter, err error) (status int) {
-	p := asProblem(err)
+	p := *asProblem(err)
 	p.Title = http.StatusText(p.Status)
 	switch p.Status {
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusPreconditionFailed:
+		setETag(w, p.etag)
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	}
-	writeJSON(w, p.Status, "application/problem+json", p)
+	write(w, p.Status, "application/problem+json", encode(p))
 	return p.Status
 }
 
 // writeTimeout is how long a caller has to take an answer, or a piece of a stream.
 const writeTimeout = 10 * time.Second
 
-// writeJSON has nobody to tell if the caller has gone.
-func writeJSON[T any](w http.ResponseWriter, status int, contentType string, body T) {
+// encode cannot fail for what has come out of the log, which is JSON.
+func encode[T any](body T) []byte {
+	var b bytes.Buffer
+	_ = json.NewEncoder(&b).Encode(body)
+	return b.Bytes()
+}
+
+// write has nobody to tell if the caller has gone.
+func write(w http.ResponseWriter, status int, contentType string, body []byte) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout))
 	setType(w, contentType)
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body)
+	_, _ = w.Write(body)
 }
 
 func setType(w http.ResponseWriter, contentType string) {

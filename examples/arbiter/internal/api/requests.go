@@ -10,6 +10,8 @@ import (
 
 	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/arbitration/area"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/book"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
 	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
 )
@@ -26,8 +28,18 @@ type requestBody struct {
 	Lease    arbitration.Duration  `json:"lease"`
 }
 
-func key(r *http.Request, c *caller) arbitration.Key {
-	return arbitration.Key{Server: c.server, ID: arbitration.RequestID(r.PathValue("id"))}
+// serverOf returns the server that a call is about: the caller, or the one that the
+// operator names.
+func (s *service) serverOf(r *http.Request, c *caller) (arbitration.ServerID, error) {
+	server := cmp.Or(c.server, arbitration.ServerID(r.PathValue("server")))
+	if _, known := s.Network.Servers[server]; !known {
+		return "", fault.At(fault.New(arbitration.ErrUnknown, "%s is not in the configuration", fault.Quote(string(server))), "server")
+	}
+	return server, nil
+}
+
+func key(r *http.Request, server arbitration.ServerID) arbitration.Key {
+	return arbitration.Key{Server: server, ID: arbitration.RequestID(r.PathValue("id"))}
 }
 
 func (s *service) request(w http.ResponseWriter, r *http.Request, c *caller) error {
@@ -37,20 +49,26 @@ func (s *service) request(w http.ResponseWriter, r *http.Request, c *caller) err
 		return err
 	}
 	c.parsing.Lock()
-	request, err := s.parse(data, key(r, c))
+	request, err := s.parse(data, key(r, c.server))
 	c.parsing.Unlock()
 	if err != nil {
 		return err
 	}
-	return s.decide(w, r, c, request)
+	return s.decide(w, r, c, request.Key(), request)
 }
 
 func (s *service) release(w http.ResponseWriter, r *http.Request, c *caller) error {
-	return s.decide(w, r, c, arbitration.Release(key(r, c)))
+	server, err := s.serverOf(r, c)
+	if err != nil {
+		return err
+	}
+	k := key(r, server)
+	return s.decide(w, r, c, k, arbitration.Release(k))
 }
 
 func (s *service) renew(w http.ResponseWriter, r *http.Request, c *caller) error {
-	return s.decide(w, r, c, arbitration.Renew(key(r, c)))
+	k := key(r, c.server)
+	return s.decide(w, r, c, k, arbitration.Renew(k))
 }
 
 func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
@@ -99,56 +117,24 @@ func (s *service) resolve(b *requestBody) ([]arbitration.CellID, error) {
 }
 
 // decide answers with the last event of the request, which is how it now stands.
-func (s *service) decide(w http.ResponseWriter, r *http.Request, c *caller, input arbitration.Input) error {
+func (s *service) decide(w http.ResponseWriter, r *http.Request, c *caller, k arbitration.Key, input arbitration.Input) error {
+	check, err := ifMatch(r, k)
+	if err != nil {
+		return err
+	}
 	start := time.Now()
-	d, err := s.Replica.Decide(r.Context(), c.server, input)
+	d, err := s.Replica.Do(r.Context(), replica.Call{Caller: c.of(r), Look: check, Input: input})
 	if err != nil {
 		return err
 	}
 	s.duration.Observe(time.Since(start).Seconds())
 	for i := range slices.Backward(d.Events) {
-		if e := &d.Events[i]; e.Request.Key() == key(r, c) {
+		if e := &d.Events[i]; e.Request.Key() == k {
 			c.charge(len(e.Request.Cells) / cellsPerCall)
-			writeJSON(w, http.StatusOK, "application/json", newEvent(&d, i))
+			setETag(w, book.Of(&d, i))
+			write(w, http.StatusOK, "application/json", encode(newEvent(stamp{book.Of(&d, i), d.At}, e)))
 			return nil
 		}
 	}
 	return errors.New("the decision has no event for the request")
-}
-
-func (s *service) list(w http.ResponseWriter, r *http.Request, c *caller) error {
-	var body struct {
-		LastEventID position               `json:"lastEventId"`
-		Grants      []arbitration.Standing `json:"grants"`
-		Waits       []arbitration.Standing `json:"waits"`
-	}
-	err := s.Replica.Read(r.Context(), c.server, func(a *arbitration.Arbitrator) {
-		body.LastEventID, body.Grants, body.Waits = after(a.Sequence()), a.Grants(), a.Queue()
-	})
-	if err != nil {
-		return err
-	}
-	body.Grants, body.Waits = c.own(body.Grants), c.own(body.Waits)
-	writeJSON(w, http.StatusOK, "application/json", body)
-	return nil
-}
-
-// own returns the caller's part of a list, and charges for it.
-func (c *caller) own(all []arbitration.Standing) []arbitration.Standing {
-	own, cells := []arbitration.Standing{}, 0
-	for _, s := range all {
-		if s.Request.Server == c.server {
-			own, cells = append(own, s), cells+len(s.Request.Cells)
-		}
-	}
-	c.charge(cells / cellsPerCall)
-	return own
-}
-
-func (s *service) rebase(w http.ResponseWriter, r *http.Request, c *caller) error {
-	d, err := s.Replica.Decide(r.Context(), c.server, arbitration.Rebase{})
-	if err == nil {
-		writeJSON(w, http.StatusOK, "application/json", newRebase(&d))
-	}
-	return err
 }

@@ -2,14 +2,14 @@ package api
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/book"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/replica"
+	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
 // progressEvery is how often a stream without events is told its position. That
@@ -20,12 +20,13 @@ const progressEvery = time.Second
 type stream struct {
 	w      http.ResponseWriter
 	server arbitration.ServerID
-	at     position
+	at     book.Position
 	buffer bytes.Buffer
 	sent   time.Time
 }
 
-// events ends when the replica cannot decide, so that the caller tries another.
+// events ends when the replica cannot decide, so that the caller tries another, and
+// when its token is withdrawn.
 func (s *service) events(w http.ResponseWriter, r *http.Request, c *caller) error {
 	if err := c.enter(c.streams, "streams"); err != nil {
 		return err
@@ -35,7 +36,7 @@ func (s *service) events(w http.ResponseWriter, r *http.Request, c *caller) erro
 	if err != nil {
 		return err
 	}
-	decisions, more, err := s.Replica.Since(from.finished())
+	news, err := s.Replica.Since(c.server, from)
 	if err != nil {
 		return fmt.Errorf("%w: read /v1/requests, and go on from its lastEventId", err)
 	}
@@ -43,84 +44,68 @@ func (s *service) events(w http.ResponseWriter, r *http.Request, c *caller) erro
 	defer s.streams.Dec()
 	setType(w, "text/event-stream")
 	st := stream{w: w, server: c.server, at: from}
-	for ; err == nil && st.send(decisions) == nil; decisions, more, err = s.Replica.Since(st.at.finished()) {
+	for ; err == nil && st.send(news) == nil; news, err = s.Replica.Since(c.server, st.at) {
 		select {
-		case <-more:
+		case <-news.More:
 		case <-r.Context().Done():
 			return nil
 		case <-s.Stopping:
 			return nil
+		}
+		if now, _ := s.owner(r); now != c {
+			break
 		}
 	}
 	return nil // the caller learns why when it comes back
 }
 
 // start returns the position after which a stream begins.
-func (s *service) start(r *http.Request, c *caller) (position, error) {
-	var latest position
-	if err := s.Replica.Read(r.Context(), c.server, func(a *arbitration.Arbitrator) { latest = after(a.Sequence()) }); err != nil {
-		return position{}, err
-	}
-	id := r.Header.Get("Last-Event-ID")
-	if id == "" {
-		return latest, nil
-	}
-	from, err := parsePosition(id)
-	if err == nil && from.compare(latest) > 0 {
-		err = fmt.Errorf("%w: %s is not of this log, which ends at %s", replica.ErrTooOld, from, latest)
-	}
-	return from, err
-}
-
-func (st *stream) send(decisions []arbitration.Decision) error {
-	for i := range decisions {
-		if err := st.add(&decisions[i]); err != nil {
-			return err
+func (s *service) start(r *http.Request, c *caller) (start book.Position, err error) {
+	id, from := r.Header.Get("Last-Event-ID"), book.Position{}
+	if id != "" {
+		if err := from.UnmarshalText([]byte(id)); err != nil {
+			return from, fault.At(err, "Last-Event-ID")
 		}
 	}
+	_, err = s.Replica.Do(r.Context(), replica.Call{Caller: c.of(r), Look: func(b *book.Book, _ time.Time) error {
+		if start = b.End(); start.Before(from) {
+			return fmt.Errorf("%w: %s is not of this log, which ends at %s", replica.ErrTooOld, from, start)
+		}
+		if id != "" && !b.IsQuiet(c.server, from) { // a server that has missed nothing needs no history
+			start = from
+		}
+		return nil
+	}})
+	return start, err
+}
+
+func (st *stream) send(news replica.News) error {
+	const bufferSize = 64 << 10
+	for _, it := range news.Items {
+		name, data := st.message(it)
+		if fmt.Fprintf(&st.buffer, "id: %s\nevent: %s\ndata: %s\n", it.ID, name, data); st.buffer.Len() > bufferSize {
+			if err := st.flush(); err != nil {
+				return err
+			}
+		}
+	}
+	st.at = news.UpTo
 	if st.buffer.Len() == 0 && time.Since(st.sent) >= progressEvery {
 		fmt.Fprintf(&st.buffer, "id: %s\n\n", st.at)
 	}
 	return st.flush()
 }
 
-func (st *stream) add(d *arbitration.Decision) error {
-	if rebase := newRebase(d); d.Rebased {
-		if err := message(st, "rebase", rebase.EventID, rebase); err != nil {
-			return err
-		}
+// message returns JSON, whose only line break is at its end. So no text can end it early.
+func (st *stream) message(it *replica.Item) (name string, data []byte) {
+	s := stamp{it.ID, it.At}
+	switch {
+	case it.IsRebase():
+		return "rebase", encode(s)
+	case it.Event.Request.Server == st.server:
+		return "message", encode(newEvent(s, &it.Event))
 	}
-	for i := range d.Events {
-		name := "message"
-		if e := &d.Events[i]; slices.Contains(e.Informed, st.server) {
-			name = "notice"
-		} else if e.Request.Server != st.server {
-			continue
-		}
-		e := newEvent(d, i)
-		if err := message(st, name, e.EventID, e); err != nil {
-			return err
-		}
-	}
-	st.at = after(d.Sequence)
-	return nil
-}
-
-// message writes one, unless the caller has it. JSON has no line break, so no text
-// can end it early.
-func message[T stamp | event](st *stream, name string, id position, body T) error {
-	const bufferSize = 64 << 10
-	if id.compare(st.at) <= 0 {
-		return nil
-	}
-	data, err := json.Marshal(body)
-	if err != nil {
-		return err
-	}
-	if fmt.Fprintf(&st.buffer, "id: %s\nevent: %s\ndata: %s\n\n", id, name, data); st.buffer.Len() > bufferSize {
-		return st.flush()
-	}
-	return nil
+	return "notice", encode(newEvent(s, &it.Event))
 }
 
 func (st *stream) flush() error {

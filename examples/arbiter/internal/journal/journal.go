@@ -1,12 +1,14 @@
 // Package journal keeps an arbitrator's decisions and snapshots in etcd. Its keys,
 // below a prefix, are:
 //
-//	live/head                           the last sequence number, and its writer
+//	live/head                           the last sequence number and its writer, or "lost"
 //	live/line/REPLICA                   a replica that waits for its turn
 //	log/SEQUENCE                        a record, by its last decision
 //	parts/SEQUENCE/WRITER/N             the body of a large record
+//	replaced/OLD/NEW                    when one configuration last replaced another
 //	snapshot                            the latest snapshot
-//	snapshot-parts/SEQUENCE/WRITER/N    the body of a large snapshot
+//	snapshot-book                       the latest event of each request, as of the snapshot
+//	snapshot-parts/SEQUENCE/WRITER/N    the body of a large snapshot or book
 //
 // Safety rests on the comparison of live/head in [Journal.Append] alone. The line
 // is for fairness.
@@ -16,6 +18,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/etcd/api/v3/mvccpb"
@@ -30,7 +33,9 @@ const (
 	lineKeys          = "live/line/"
 	logKeys           = "log/"
 	partKeys          = "parts/"
+	replacedKeys      = "replaced/"
 	snapshotKey       = "snapshot"
+	snapshotBookKey   = "snapshot-book"
 	snapshotPartsKeys = "snapshot-parts/"
 )
 
@@ -48,6 +53,8 @@ type Journal struct {
 	Replica string
 	// Timeout is how long one call to etcd is tried.
 	Timeout time.Duration
+
+	roundTrip atomic.Int64
 }
 
 // View is the head of the log and the line, at one revision of etcd.
@@ -61,8 +68,15 @@ type View struct {
 // IsAt reports whether h is the last record of the log.
 func (v View) IsAt(h Header) bool { return v.head == h.mark() }
 
-// page is how many records are read at once.
-const page = 64
+// IsBefore reports whether v is of an earlier revision of etcd.
+func (v View) IsBefore(other View) bool { return v.revision < other.revision }
+
+// IsLost reports whether the log is marked as lost.
+func (v View) IsLost() bool { return v.head == lostHead }
+
+// page is how many records are read at once. It is more than the other replicas append
+// while a distant one reads, or that one would never reach the end.
+const page = 1024
 
 // Read calls apply for each record after a sequence number, and returns the view
 // that the last one belongs to. It needs a quorum, so it misses nothing that was
@@ -99,8 +113,8 @@ func (j *Journal) pass(ctx context.Context, kv *mvccpb.KeyValue, apply func(*Rec
 
 // Append adds a record if previous is still the last, and reports whether it did.
 // It fills in the record's header. On an error the record may yet be added.
-func (j *Journal) Append(ctx context.Context, previous Header, record *Record, turn Turn) (view View, added bool, err error) {
-	body, err := record.seal(previous)
+func (j *Journal) Append(ctx context.Context, previous State, record *Record, turn Turn) (view View, added bool, err error) {
+	body, err := record.seal(previous.Header)
 	if err != nil {
 		return View{}, false, err
 	}
@@ -113,9 +127,11 @@ func (j *Journal) Append(ctx context.Context, previous Header, record *Record, t
 		onSequence = clientv3.Compare(clientv3.Version(j.Prefix+headKey), "=", 0)
 	}
 	conditions := append([]clientv3.Cmp{onSequence}, j.inTurn(turn)...)
-	write := append([]clientv3.Op{
-		clientv3.OpPut(j.Prefix+headKey, record.mark()), clientv3.OpPut(j.key(logKeys, record.Last), value), j.endTurn(turn),
-	}, j.viewOps()...)
+	write := []clientv3.Op{clientv3.OpPut(j.Prefix+headKey, record.mark()), clientv3.OpPut(j.key(logKeys, record.Last), value), j.endTurn(turn)}
+	if previous.Network != nil && record.Network != nil {
+		write = append(write, clientv3.OpPut(j.replacedKey(previous.Network, record.Network), fmt.Sprint(record.First)))
+	}
+	write = append(write, j.viewOps()...)
 
 	again := false
 	resp, err := j.retry(ctx, func(ctx context.Context) (*clientv3.TxnResponse, error) {
@@ -140,11 +156,11 @@ func (j *Journal) Append(ctx context.Context, previous Header, record *Record, t
 // isOwn reports whether the record in h's place is h, from an attempt whose answer
 // was lost.
 func isOwn(resp *clientv3.TxnResponse, h Header) (bool, error) {
-	found := resp.Responses[0].GetResponseRange().Kvs
-	if len(found) == 0 {
+	kv := found(resp, 0)
+	if kv == nil {
 		return false, nil
 	}
-	next, _, err := openEnvelope(found[0].Value)
+	next, _, err := openEnvelope(kv.Value)
 	if err != nil {
 		return false, err
 	}
@@ -173,8 +189,8 @@ func (j *Journal) viewOps() []clientv3.Op {
 // view reads the first responses of a transaction.
 func (j *Journal) view(resp *clientv3.TxnResponse) View {
 	v := View{revision: resp.Header.Revision, Line: j.line(resp.Responses[1].GetResponseRange().Kvs)}
-	if head := resp.Responses[0].GetResponseRange().Kvs; len(head) > 0 {
-		v.head = string(head[0].Value)
+	if head := found(resp, 0); head != nil {
+		v.head = string(head.Value)
 	}
 	return v
 }

@@ -2,6 +2,7 @@ package journal
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -61,4 +62,19 @@ func openNetwork(line []byte) (*Network, error) {
 	}
 	policy, err := arbitration.Compile(arbitration.Config(saved.Config))
 	return &Network{saved.Fingerprint, policy, slices.Concat(line, newline)}, err
+}
+
+// Consent returns what the operator must name to have next replace the network in force.
+// That is its fingerprint. If this very change has been made and undone before, it also has the
+// sequence number of that time, so that a command line left over from then does not repeat it.
+func (j *Journal) Consent(ctx context.Context, inForce, next *Network) (string, error) {
+	before, err := j.get(ctx, j.replacedKey(inForce, next))
+	if before == nil {
+		return inForce.Fingerprint, err
+	}
+	return inForce.Fingerprint + "." + string(before), nil
+}
+
+func (j *Journal) replacedKey(old, next *Network) string {
+	return j.Prefix + replacedKeys + old.Fingerprint + "/" + next.Fingerprint
 }

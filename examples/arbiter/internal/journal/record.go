@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/mvccpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/pccprio/pccprio/arbitration"
@@ -126,7 +127,7 @@ func (j *Journal) fetch(ctx context.Context, folder string, value []byte) (Heade
 		return Header{}, nil, nil, err
 	}
 	for n := range e.Parts {
-		part, _, err := j.get(ctx, j.partKey(folder, e.Header, n))
+		part, err := j.get(ctx, j.partKey(folder, e.Header, n))
 		if err != nil {
 			return Header{}, nil, nil, err
 		}
@@ -156,14 +157,19 @@ func (j *Journal) partKey(folder string, h Header, n int) string {
 	return fmt.Sprintf("%s/%s/%d", j.key(folder, h.Last), h.Writer, n)
 }
 
-// get returns nil and 0 for a key that is not there.
-func (j *Journal) get(ctx context.Context, key string) (value []byte, revision int64, err error) {
+// get returns nil for a key that is not there.
+func (j *Journal) get(ctx context.Context, key string) ([]byte, error) {
 	resp, err := j.do(ctx, nil, clientv3.OpGet(key))
-	if err != nil {
-		return nil, 0, err
+	if err != nil || found(resp, 0) == nil {
+		return nil, err
 	}
-	if kvs := resp.Responses[0].GetResponseRange().Kvs; len(kvs) > 0 {
-		return kvs[0].Value, kvs[0].ModRevision, nil
+	return found(resp, 0).Value, nil
+}
+
+// found returns the first key that an operation has read, or nil.
+func found(resp *clientv3.TxnResponse, op int) *mvccpb.KeyValue {
+	if kvs := resp.Responses[op].GetResponseRange().Kvs; len(kvs) > 0 {
+		return kvs[0]
 	}
-	return nil, 0, nil
+	return nil
 }

@@ -26,14 +26,17 @@ func (j *Journal) do(ctx context.Context, conditions []clientv3.Cmp, then ...cli
 func (j *Journal) retry(ctx context.Context, call func(context.Context) (*clientv3.TxnResponse, error)) (*clientv3.TxnResponse, error) {
 	ctx, cancel := context.WithTimeout(clientv3.WithRequireLeader(ctx), j.Timeout)
 	defer cancel()
-	for start, limit := time.Now(), shortAttempt; ; {
+	for start, limit := time.Now(), shortAttempt+2*j.RoundTrip(); ; {
 		if time.Since(start) > j.Timeout/2 {
 			limit = j.Timeout
 		}
 		attempt, cancel := context.WithTimeout(ctx, limit)
+		sent := time.Now()
 		resp, err := call(attempt)
 		cancel()
 		if err == nil {
+			took := time.Since(sent)
+			j.roundTrip.Store(int64(min(took, (took+j.RoundTrip())/2))) // one slow call counts by half
 			return resp, nil
 		}
 		if pause(ctx); ctx.Err() != nil {
@@ -41,6 +44,9 @@ func (j *Journal) retry(ctx context.Context, call func(context.Context) (*client
 		}
 	}
 }
+
+// RoundTrip returns how long a call to etcd has lately taken.
+func (j *Journal) RoundTrip() time.Duration { return time.Duration(j.roundTrip.Load()) }
 
 func pause(ctx context.Context) {
 	select {

@@ -18,23 +18,23 @@ const (
 // batch is the jobs that share one transaction.
 type batch struct {
 	journal.Record
-	arbitrator *arbitration.Arbitrator
-	jobs       []*job
+	state   journal.State
+	jobs    []*job
+	askedBy map[arbitration.Sequence]*job
 	// committed counts the decisions that the arbitrator has, ahead of the log.
 	committed int
 }
 
 // decide appends one batch and answers its jobs, or leaves them to be decided again.
 func (l *loop) decide(ctx context.Context, chore arbitration.Input, first bool) error {
-	state, b := l.state, &batch{}
+	b := &batch{state: l.state, askedBy: map[arbitration.Sequence]*job{}}
 	if !l.admitted {
 		var err error
-		if state, err = state.Under(l.cfg.Network); err != nil {
+		if b.state, err = l.state.Under(l.cfg.Network); err != nil {
 			return fmt.Errorf("%w: release this first: %w", ErrConfiguration, err)
 		}
 		b.Network = l.cfg.Network
 	}
-	b.arbitrator = state.Arbitrator
 	if err := l.fill(b, chore, first); err != nil {
 		l.lose(b)
 		return err
@@ -44,11 +44,12 @@ func (l *loop) decide(ctx context.Context, chore arbitration.Input, first bool) 
 	}
 	turn := journal.Turn{First: first}
 	if len(b.jobs) > 1 || len(l.view.Line) > 1 || !l.queue.isEmpty() { // in busy times, joining would cost a write
-		turn.Again = patience
+		turn.Again = patienceAfter(0, l.cfg.Journal.RoundTrip())
 	}
-	view, added, err := l.cfg.Journal.Append(ctx, state.Header, &b.Record, turn)
+	view, added, err := l.cfg.Journal.Append(ctx, l.state, &b.Record, turn)
 	switch {
 	case err != nil:
+		l.audit(ctx, b, "decision in doubt")
 		b.doubt(err)
 		l.lose(b)
 		return err
@@ -59,9 +60,10 @@ func (l *loop) decide(ctx context.Context, chore arbitration.Input, first bool) 
 	}
 	if _, rebased := chore.(arbitration.Rebase); rebased {
 		l.cfg.Log.Warn("the last decision is far from this machine's clock, after an outage or a wrong clock: every lease keeps the time that it had left",
-			"last", state.At, "now", b.At)
+			"last", l.state.At, "now", b.At)
 	}
-	return l.win(b, state, view)
+	l.audit(ctx, b, "decision")
+	return l.win(b, view)
 }
 
 // fill decides the chore, and jobs until the batch is full. Each decision has to be
@@ -69,7 +71,7 @@ func (l *loop) decide(ctx context.Context, chore arbitration.Input, first bool) 
 // the first in the line, which hardly ever loses, takes more than one.
 func (l *loop) fill(b *batch, chore arbitration.Input, first bool) error {
 	now, _ := l.clock.read()
-	if deadline, ok := b.arbitrator.NextDeadline(); chore == nil && ok && !deadline.After(now) {
+	if deadline, ok := b.state.Arbitrator.NextDeadline(); chore == nil && ok && !deadline.After(now) {
 		chore = arbitration.Tick{} // no job may be refused for an expiry that the log lacks
 	}
 	if chore != nil {
@@ -89,20 +91,26 @@ func (l *loop) fill(b *batch, chore arbitration.Input, first bool) error {
 		if err := b.commit(); err != nil {
 			return err
 		}
-		if j.look != nil {
-			j.look(b.arbitrator)
-		} else {
-			j.decision, j.refusal = l.add(b, now, j.input)
-		}
+		l.serve(b, now, j)
 	}
 	return nil
+}
+
+func (l *loop) serve(b *batch, now time.Time, j *job) {
+	if j.refusal = nil; j.Look != nil {
+		j.refusal = j.Look(b.state.Book, now)
+	}
+	if j.refusal == nil && j.Input != nil {
+		j.decision, j.refusal = l.add(b, now, j.Input)
+		b.askedBy[j.decision.Sequence] = j
+	}
 }
 
 func (l *loop) add(b *batch, now time.Time, input arbitration.Input) (arbitration.Decision, error) {
 	if _, rebased := input.(arbitration.Rebase); rebased {
 		now = l.cfg.Wall()
 	}
-	d, err := b.arbitrator.Decide(now, input)
+	d, err := b.state.Arbitrator.Decide(now, input)
 	if err == nil {
 		b.Decisions = append(b.Decisions, d)
 	}
@@ -111,14 +119,15 @@ func (l *loop) add(b *batch, now time.Time, input arbitration.Input) (arbitratio
 
 func (b *batch) commit() error {
 	for ; b.committed < len(b.Decisions); b.committed++ {
-		if err := b.arbitrator.Commit(b.Decisions[b.committed]); err != nil {
+		if err := b.state.Commit(&b.Decisions[b.committed]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (b *batch) answer() {
+func (l *loop) answer(b *batch) {
+	l.served.Add(1)
 	for _, j := range b.jobs {
 		j.done <- j.refusal
 	}
@@ -128,7 +137,7 @@ func (b *batch) answer() {
 func (b *batch) doubt(cause error) {
 	for _, j := range b.jobs {
 		kind := ErrInDoubt
-		if j.look != nil || j.refusal != nil {
+		if j.Input == nil || j.refusal != nil {
 			kind = ErrUnavailable
 		}
 		j.done <- because(kind, cause)
@@ -144,7 +153,7 @@ func (l *loop) confirm(ctx context.Context, b *batch, first bool) error {
 		return err
 	}
 	l.line.losses = 0
-	b.answer()
+	l.answer(b)
 	if first && len(l.view.Line) > 1 { // the turn is over
 		l.contact = time.Time{}
 		return l.cfg.Journal.Remove(ctx, l.line.first)
@@ -161,28 +170,27 @@ func (l *loop) lose(b *batch) {
 }
 
 // win puts an appended batch in force. The view is zero if etcd's answer was lost.
-func (l *loop) win(b *batch, state journal.State, view journal.View) error {
-	defer b.answer()
+func (l *loop) win(b *batch, view journal.View) error {
+	defer l.answer(b)
 	if err := b.commit(); err != nil {
 		l.loaded = false
 		return err
 	}
-	if every := l.cfg.SnapshotEvery; b.End/every > state.End/every {
+	if every := l.cfg.SnapshotEvery; b.End/every > l.state.End/every {
 		select {
 		case <-l.snapshots: // this one makes it needless
 		default:
 		}
 		l.snapshots <- b.Last
 	}
-	state.Header = b.Header
-	l.state, l.view, l.line.losses, l.failed = state, view, 0, false
+	b.state.Header = b.Header
+	l.state, l.seen, l.view, l.line.losses, l.failed = b.state, b.Header, view, 0, false
 	l.contact, l.heard, l.quiet = time.Now(), time.Now(), time.Now()
 	if !view.IsAt(b.Header) {
 		l.contact = time.Time{}
 	}
 	l.clock.observe(b.Header, true)
-	record := b.Record
-	l.history.add(&record)
-	l.metrics.appended(&record)
+	l.history.add(&b.Record)
+	l.metrics.appended(&b.Record)
 	return nil
 }

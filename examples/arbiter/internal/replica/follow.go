@@ -1,9 +1,9 @@
 package replica
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
@@ -47,14 +47,12 @@ func (l *loop) advance(ctx context.Context, change journal.Change) bool {
 // catchUp brings the state up to the end of the log.
 func (l *loop) catchUp(ctx context.Context) error {
 	before := l.state.Header
-	err := l.follow(ctx)
-	if errors.Is(err, journal.ErrGap) {
-		err = l.follow(ctx) // from the snapshot
-	}
-	if err != nil {
+	if err := l.follow(ctx); err != nil {
 		l.contact, l.quiet = time.Time{}, time.Time{}
 		return err
 	}
+	l.seen = l.state.Header
+	l.history.reach(l.state.Last)
 	l.noteNews(before)
 	l.contact, l.heard = time.Now(), time.Now()
 	if l.quiet.IsZero() {
@@ -63,34 +61,77 @@ func (l *loop) catchUp(ctx context.Context) error {
 	return nil
 }
 
-func (l *loop) follow(ctx context.Context) (err error) {
-	after := l.state.Last
-	if !l.loaded {
-		l.metrics.loads.Inc()
-		if l.state, err = l.cfg.Journal.Snapshot(ctx); err != nil {
+// follow reads on from the state or, if the log does not go on from there, from the snapshot.
+func (l *loop) follow(ctx context.Context) error {
+	if l.loaded {
+		if err := l.read(ctx, l.state.Last); !isGap(err) {
 			return err
 		}
-		after, l.loaded = 0, true // streams resume from before the snapshot too
 	}
-	l.view, err = l.cfg.Journal.Read(ctx, after, l.apply)
-	switch {
-	case errors.Is(err, journal.ErrGap):
-		l.loaded = false
-	case errors.Is(err, arbitration.ErrStale), err == nil && !l.view.IsAt(l.state.Header):
-		l.loaded = false
-		l.history.clear()
-		return fmt.Errorf("the log no longer leads to decision %d: was etcd emptied, or restored from a backup?", l.state.Last)
+	if l.lost {
+		if lost, err := l.cfg.Journal.IsLost(ctx); lost || err != nil {
+			return cmp.Or(err, errLost)
+		}
+		l.lost = false
 	}
+	if err := l.load(ctx); !isGap(err) {
+		return err
+	}
+	return l.load(ctx) // the snapshot was replaced meanwhile
+}
+
+func (l *loop) load(ctx context.Context) error {
+	l.metrics.loads.Inc()
+	state, edition, err := l.cfg.Journal.Snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	l.state, l.loaded = state, true
+	if err = l.checkSeen(state.Header); err == nil {
+		err = l.read(ctx, 0) // streams resume from before the snapshot too
+	}
+	if l.loaded = l.loaded && err == nil; isGap(err) {
+		return l.declareLoss(ctx, edition, err)
+	}
+	return err
+}
+
+func isGap(err error) bool {
+	return errors.Is(err, journal.ErrGap) || errors.Is(err, arbitration.ErrStale)
+}
+
+// read fails with a gap unless the log leads to its head, and through all that was seen.
+func (l *loop) read(ctx context.Context, after arbitration.Sequence) error {
+	view, err := l.cfg.Journal.Read(ctx, after, l.apply)
+	if err == nil {
+		if view.IsBefore(l.view) { // the watch waits for a revision that a restored etcd is far from
+			l.watch()
+		}
+		l.view = view
+		switch {
+		case view.IsLost():
+			l.lost, l.loaded = true, false
+			return errLost
+		case !view.IsAt(l.state.Header) || l.state.Last < l.seen.Last:
+			err = journal.ErrGap
+		}
+	}
+	l.loaded = l.loaded && !isGap(err)
 	return err
 }
 
 // apply only remembers a record that the snapshot covers.
 func (l *loop) apply(r *journal.Record) error {
-	if r.Last > l.state.Last {
-		if err := l.state.Apply(r); err != nil {
-			l.loaded = false
-			return err
-		}
+	err := l.checkSeen(r.Header)
+	if err == nil && r.Last > l.state.Last {
+		err = l.state.Apply(r)
+	}
+	if err != nil {
+		l.loaded = false
+		return err
+	}
+	if r.Last > l.seen.Last {
+		l.seen = r.Header
 	}
 	l.history.add(r)
 	return nil

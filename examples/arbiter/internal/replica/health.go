@@ -2,6 +2,7 @@ package replica
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/pccprio/pccprio/arbitration"
@@ -10,13 +11,27 @@ import (
 // Health is how a replica stands.
 type Health struct {
 	// Err is nil if it can decide.
-	Err      error
+	Err error
+	// Sequence is the latest decision that it has seen.
 	Sequence arbitration.Sequence
 	// Fingerprint is that of the network in force.
 	Fingerprint string
 	// ClockOffset is how far the machine's clock is ahead of the log's time, if that
 	// is more than is tolerated.
 	ClockOffset time.Duration
+	// Lost says that etcd has lost decisions, and Neglected that nobody compacts it.
+	Lost, Neglected bool
+}
+
+// Warnings returns what needs the operator, though the replica can decide.
+func (h Health) Warnings() (all []string) {
+	if h.ClockOffset != 0 {
+		all = append(all, fmt.Sprintf("this machine's clock is off the log's time by %s", h.ClockOffset.Round(time.Second)))
+	}
+	if h.Neglected {
+		all = append(all, uncompacted)
+	}
+	return all
 }
 
 // fail turns all callers away until the next step that works.
@@ -30,14 +45,13 @@ func (l *loop) fail(err error) {
 
 // report publishes the replica's health.
 func (l *loop) report(err error) {
-	was, is := l.Health(), Health{Err: err, Sequence: l.state.Last}
+	was, is := l.Health(), Health{Err: err, Sequence: l.seen.Last, Lost: l.lost}
 	_, is.ClockOffset = l.clock.read()
 	if l.state.Network != nil {
 		is.Fingerprint = l.state.Network.Fingerprint
 	}
-	if err == nil && time.Since(l.counted) > countEvery {
-		l.metrics.count(l.state.Arbitrator)
-		l.counted = time.Now()
+	if err == nil {
+		l.metrics.count(l.state.Book.Count())
 	}
 	l.metrics.setHealth(is)
 	l.health.Store(&is)

@@ -25,8 +25,14 @@ type loop struct {
 	state  journal.State
 	loaded bool
 	view   journal.View
-	clock  clock
-	line   place
+	// seen is the latest record that it has ever had, which a later log must lead through.
+	seen journal.Header
+	// lost is set while the log is known to be marked as lost.
+	lost bool
+	// watch starts the watch anew.
+	watch, stopWatch func()
+	clock            clock
+	line             place
 	// contact is when etcd last gave the view, or zero if that is known to be old.
 	contact time.Time
 	// heard is when etcd last answered, and quiet since when it has shown no new record.
@@ -35,8 +41,7 @@ type loop struct {
 	admitted bool
 	// failed is set from a failure until the next append. An etcd that is full can
 	// still be read.
-	failed  bool
-	counted time.Time
+	failed bool
 }
 
 func (l *loop) run(ctx context.Context) error {
@@ -67,8 +72,11 @@ func (l *loop) step(ctx context.Context) (idle time.Duration, err error) {
 	if err := l.refresh(ctx); err != nil {
 		return 0, err
 	}
-	if err := l.checkNetwork(); err != nil {
+	if err := l.checkNetwork(ctx); err != nil {
 		return 0, err
+	}
+	if l.starved.Swap(false) {
+		return 0, errors.New("it gets no turn at the log: is it far from etcd?")
 	}
 	silent := l.cfg.Alone || time.Since(l.quiet) > listening
 	switch sure := l.clock.settle(silent); {
@@ -100,7 +108,7 @@ func (l *loop) untilTick() time.Duration {
 }
 
 // checkNetwork fails unless this replica's network is in force, or may be put in force.
-func (l *loop) checkNetwork() error {
+func (l *loop) checkNetwork(ctx context.Context) error {
 	own, inForce := l.cfg.Network.Fingerprint, l.state.Network
 	switch {
 	case inForce == nil:
@@ -109,8 +117,21 @@ func (l *loop) checkNetwork() error {
 		l.admitted = true
 	case l.admitted:
 		return fmt.Errorf("its configuration %s has been replaced by %s", own, inForce.Fingerprint)
-	case inForce.Fingerprint != l.cfg.Replaces:
-		return fmt.Errorf("%w: it is %s, but %s is in force; to replace that, add -reconfigure %[3]s", ErrConfiguration, own, inForce.Fingerprint)
+	default:
+		return l.checkConsent(ctx)
 	}
 	return nil
+}
+
+func (l *loop) checkConsent(ctx context.Context) error {
+	own, inForce := l.cfg.Network, l.state.Network
+	consent, err := l.cfg.Journal.Consent(ctx, inForce, own)
+	if err != nil || consent == l.cfg.Replaces {
+		return err
+	}
+	how := "to replace that"
+	if consent != inForce.Fingerprint {
+		how = "this change has been made before and undone, so to make it again"
+	}
+	return fmt.Errorf("%w: it is %s, but %s is in force; %s, add -reconfigure %s", ErrConfiguration, own.Fingerprint, inForce.Fingerprint, how, consent)
 }

@@ -1,17 +1,15 @@
 package replica
 
 import (
-	"time"
-
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"github.com/pccprio/pccprio/arbitration"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
 )
 
 type metrics struct {
 	ready, sequence, clockOffset, grants, waiters prometheus.Gauge
+	lost, uncompacted                             prometheus.Gauge
 	decisions, conflicts, loads, rebases          prometheus.Counter
 	events, snapshots                             *prometheus.CounterVec
 }
@@ -30,6 +28,8 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 		clockOffset: gauge("clock_offset_seconds", "How far this machine's clock is ahead of the log's time, or 0 while that is tolerated."),
 		grants:      gauge("grants", "Grants in force."),
 		waiters:     gauge("waiters", "Requests in the queue."),
+		lost:        gauge("log_lost", "1 from when etcd is found to have lost decisions until the operator accepts that."),
+		uncompacted: gauge("uncompacted_snapshots", "Replaced snapshots that etcd still has in its history, counted up to 32."),
 		decisions:   counter("decisions_total", "Decisions that this replica appended.").WithLabelValues(),
 		conflicts:   counter("conflicts_total", "Transactions that lost to another replica's.").WithLabelValues(),
 		loads:       counter("loads_total", "Times that the state was loaded from the snapshot and the log.").WithLabelValues(),
@@ -40,21 +40,22 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 }
 
 func (m *metrics) setHealth(h Health) {
-	ready := 0.0
-	if h.Err == nil {
-		ready = 1
-	}
-	m.ready.Set(ready)
+	m.ready.Set(oneIf(h.Err == nil))
+	m.lost.Set(oneIf(h.Lost))
 	m.sequence.Set(float64(h.Sequence))
 	m.clockOffset.Set(h.ClockOffset.Seconds())
 }
 
-// countEvery is long because counting copies the state.
-const countEvery = 5 * time.Second
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
 
-func (m *metrics) count(a *arbitration.Arbitrator) {
-	m.grants.Set(float64(len(a.Grants())))
-	m.waiters.Set(float64(len(a.Queue())))
+func (m *metrics) count(grants, waiters int) {
+	m.grants.Set(float64(grants))
+	m.waiters.Set(float64(waiters))
 }
 
 func (m *metrics) appended(r *journal.Record) {

@@ -9,12 +9,10 @@ import (
 	"github.com/pccprio/pccprio/arbitration"
 )
 
-// job is an input to decide, or else a look at the state.
+// job is a call on its way.
 type job struct {
-	ctx    context.Context
-	caller arbitration.ServerID
-	input  arbitration.Input
-	look   func(*arbitration.Arbitrator)
+	Call
+	ctx context.Context
 
 	// decision and refusal count only once done has been sent to, which happens once.
 	decision arbitration.Decision
@@ -44,10 +42,10 @@ func (q *queue) push(j *job) {
 	if q.jobs == nil {
 		q.jobs = map[arbitration.ServerID][]*job{}
 	}
-	if len(q.jobs[j.caller]) == 0 {
-		q.callers = append(q.callers, j.caller)
+	if len(q.jobs[j.Caller.Server]) == 0 {
+		q.callers = append(q.callers, j.Caller.Server)
 	}
-	q.jobs[j.caller] = append(q.jobs[j.caller], j)
+	q.jobs[j.Caller.Server] = append(q.jobs[j.Caller.Server], j)
 }
 
 // pop returns nil if there is no job.
@@ -75,8 +73,8 @@ func (q *queue) putBack(jobs []*job) {
 			j.done <- errBusy
 			continue
 		}
-		q.callers = slices.Insert(q.callersBut(j.caller), 0, j.caller)
-		q.jobs[j.caller] = slices.Insert(q.jobs[j.caller], 0, j)
+		q.callers = slices.Insert(q.callersBut(j.Caller.Server), 0, j.Caller.Server)
+		q.jobs[j.Caller.Server] = slices.Insert(q.jobs[j.Caller.Server], 0, j)
 	}
 }
 
@@ -84,12 +82,12 @@ func (q *queue) putBack(jobs []*job) {
 func (q *queue) withdraw(j *job) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	at := slices.Index(q.jobs[j.caller], j)
+	at := slices.Index(q.jobs[j.Caller.Server], j)
 	if at < 0 {
 		return
 	}
-	if q.jobs[j.caller] = slices.Delete(q.jobs[j.caller], at, at+1); len(q.jobs[j.caller]) == 0 {
-		q.callers = q.callersBut(j.caller)
+	if q.jobs[j.Caller.Server] = slices.Delete(q.jobs[j.Caller.Server], at, at+1); len(q.jobs[j.Caller.Server]) == 0 {
+		q.callers = q.callersBut(j.Caller.Server)
 	}
 	j.done <- errBusy
 }

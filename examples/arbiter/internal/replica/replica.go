@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/book"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
 )
 
@@ -40,10 +41,12 @@ func because(kind, cause error) error { return fmt.Errorf("%w: %s", kind, cause.
 type Config struct {
 	Journal *journal.Journal
 	Network *journal.Network
-	// Replaces is the fingerprint of a network that this one may replace.
+	// Replaces is the consent to replace another network. See [journal.Journal.Consent].
 	Replaces string
 	// SnapshotEvery is in bytes of the log.
 	SnapshotEvery int64
+	// Compact says to compact the whole of etcd after each snapshot.
+	Compact bool
 	// Alone says that there can be no other replica.
 	Alone bool
 	// Wall reads the machine's clock.
@@ -65,6 +68,10 @@ type Replica struct {
 	changes chan journal.Change
 	// snapshots holds the record up to which the log is to be shortened.
 	snapshots chan arbitration.Sequence
+	// served counts the batches that were answered. Starved tells the loop that a job
+	// has waited in vain, while there was none.
+	served             atomic.Int64
+	starved, neglected atomic.Bool
 }
 
 // New returns a replica that has not started.
@@ -88,71 +95,89 @@ func (r *Replica) Run(ctx context.Context) error {
 	var background sync.WaitGroup
 	defer background.Wait()
 	defer cancel()
-	background.Go(func() { r.keepShort(ctx) })
-	background.Go(func() {
-		r.cfg.Journal.Watch(ctx, func(c journal.Change) {
-			select {
-			case r.changes <- c:
-				r.nudge()
-			default: // the loop is busy, and will have to read
-			}
-		})
-	})
-	l := loop{Replica: r, clock: clock{wall: r.cfg.Wall}}
+	background.Go(func() { r.upkeep(ctx) })
+	l := loop{Replica: r, clock: clock{wall: r.cfg.Wall}, stopWatch: func() {}}
+	l.watch = func() {
+		l.stopWatch()
+		var watching context.Context
+		watching, l.stopWatch = context.WithCancel(ctx)
+		background.Go(func() { r.cfg.Journal.Watch(watching, r.noteChange) })
+	}
+	l.watch()
 	return l.run(ctx)
+}
+
+func (r *Replica) noteChange(c journal.Change) {
+	select {
+	case r.changes <- c:
+		r.nudge()
+	default: // the loop is busy, and will have to read
+	}
 }
 
 // Started is closed once the replica decides, or knows why it cannot yet.
 func (r *Replica) Started() <-chan struct{} { return r.started }
 
 // Health does not wait for etcd.
-func (r *Replica) Health() Health { return *r.health.Load() }
-
-// Decide returns the decision for an input once it is in the log. Callers take
-// turns. An error is the arbitrator's, [ErrUnavailable] or [ErrInDoubt].
-func (r *Replica) Decide(ctx context.Context, caller arbitration.ServerID, input arbitration.Input) (arbitration.Decision, error) {
-	j := &job{caller: caller, input: input}
-	if err := r.submit(ctx, j); err != nil {
-		return arbitration.Decision{}, err
-	}
-	return j.decision, nil
+func (r *Replica) Health() Health {
+	h := *r.health.Load()
+	h.Neglected = r.neglected.Load()
+	return h
 }
 
-// Read calls look on a state that was the latest at some time during the call. It
-// may call it more than once, and then the last counts.
-func (r *Replica) Read(ctx context.Context, caller arbitration.ServerID, look func(*arbitration.Arbitrator)) error {
-	return r.submit(ctx, &job{caller: caller, look: look})
-}
-
-// Since returns the decisions after a sequence number, which must not be changed,
-// and a channel that is closed when it is worth asking again. An error is
-// [ErrTooOld] or [ErrUnavailable].
-func (r *Replica) Since(after arbitration.Sequence) ([]arbitration.Decision, <-chan struct{}, error) {
-	decisions, more, err := r.history.since(after)
-	if down := r.Health().Err; down != nil { // read second, so that no change is missed
-		return nil, nil, down
-	}
-	return decisions, more, err
+// Call is a look at the state, an input to decide, or both.
+type Call struct {
+	Caller Caller
+	// Look sees a state that was the latest at some time during the call, and the log's
+	// time. Its error refuses the call. It may run more than once, and then the last counts.
+	// All decisions wait for it.
+	Look  func(*book.Book, time.Time) error
+	Input arbitration.Input
 }
 
 // maxWait is how long a job waits to be decided.
 const maxWait = 5 * time.Second
 
-func (r *Replica) submit(ctx context.Context, j *job) error {
+// Do returns the decision for a call's input once it is in the log. Callers take
+// turns. An error is Look's, the arbitrator's, [ErrUnavailable] or [ErrInDoubt].
+func (r *Replica) Do(ctx context.Context, call Call) (arbitration.Decision, error) {
 	if err := r.Health().Err; err != nil {
-		return err
+		return arbitration.Decision{}, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
-	j.ctx, j.done = ctx, make(chan error, 1)
+	j, served := &job{Call: call, ctx: ctx, done: make(chan error, 1)}, r.served.Load()
 	r.queue.push(j)
 	r.nudge()
-	select {
-	case err := <-j.done:
-		return err
-	case <-ctx.Done():
-		r.queue.withdraw(j)
-		return <-j.done
+	stop := context.AfterFunc(ctx, func() { r.queue.withdraw(j) })
+	defer stop()
+	err := <-j.done
+	if errors.Is(err, errBusy) && errors.Is(ctx.Err(), context.DeadlineExceeded) && r.served.Load() == served {
+		r.starved.Store(true)
+	}
+	if err != nil {
+		return arbitration.Decision{}, err
+	}
+	return j.decision, nil
+}
+
+// Since returns what has happened for a server after a position. An error is
+// [ErrTooOld] or [ErrUnavailable].
+func (r *Replica) Since(server arbitration.ServerID, after book.Position) (News, error) {
+	news, err := r.history.since(server, after)
+	if down := r.Health().Err; down != nil { // read second, so that no change is missed
+		return News{}, down
+	}
+	return news, err
+}
+
+// awaitSequence gives the replica some time to decide again, from a decision on.
+func (r *Replica) awaitSequence(ctx context.Context, s arbitration.Sequence) {
+	r.nudge()
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < maxWait; time.Sleep(recent) {
+		if h := r.Health(); h.Err == nil && h.Sequence >= s {
+			return
+		}
 	}
 }
 
@@ -160,22 +185,5 @@ func (r *Replica) nudge() {
 	select {
 	case r.wake <- struct{}{}:
 	default:
-	}
-}
-
-func (r *Replica) keepShort(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case upTo := <-r.snapshots:
-			switch err := r.cfg.Journal.Shorten(ctx, upTo); {
-			case err == nil:
-				r.metrics.snapshots.WithLabelValues("done").Inc()
-			case ctx.Err() == nil && !errors.Is(err, journal.ErrGap): // a gap is another replica's later snapshot
-				r.metrics.snapshots.WithLabelValues("failed").Inc()
-				r.cfg.Log.Warn("no snapshot was taken", "sequence", upTo, "error", err)
-			}
-		}
 	}
 }

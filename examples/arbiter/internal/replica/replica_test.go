@@ -2,20 +2,24 @@ package replica
 
 import (
 	"context"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
 
 	"github.com/pccprio/pccprio/arbitration"
+	"github.com/pccprio/pccprio/examples/arbiter/internal/book"
 	"github.com/pccprio/pccprio/examples/arbiter/internal/journal"
 )
 
 func pushed(ctx context.Context, q *queue, callers ...arbitration.ServerID) (jobs []*job) {
 	for _, caller := range callers {
-		j := &job{ctx: ctx, caller: caller, done: make(chan error, 1)}
+		j := &job{ctx: ctx, Call: Call{Caller: Caller{Server: caller}}, done: make(chan error, 1)}
 		q.push(j)
 		jobs = append(jobs, j)
 	}
@@ -58,52 +62,92 @@ func TestAJobThatIsGivenUpIsNeverDecided(t *testing.T) {
 	assert.True(t, q.isEmpty())
 }
 
-// record takes 10 bytes a decision.
-func record(first, last arbitration.Sequence) *journal.Record {
-	r := &journal.Record{Header: journal.Header{First: first, Last: last, End: 10 * int64(last)}}
-	for s := first; s <= last; s++ {
-		r.Decisions = append(r.Decisions, arbitration.Decision{Sequence: s})
-	}
-	return r
+func TestACallWaitsFiveSecondsForItsTurn(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := New(Config{Metrics: prometheus.NewRegistry()})
+		r.health.Store(&Health{})
+		ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
+		defer cancel()
+		start := time.Now()
+		_, err := r.Do(ctx, Call{Input: arbitration.Tick{}})
+		require.ErrorIs(t, err, ErrUnavailable)
+		assert.Equal(t, 5*time.Second, time.Since(start))
+		assert.True(t, r.queue.isEmpty())
+	})
 }
 
-func TestHistory(t *testing.T) {
-	h := history{limit: 40}
-	since := func(after arbitration.Sequence) (all []arbitration.Sequence, err error) {
-		decisions, _, err := h.since(after)
-		for _, d := range decisions {
-			all = append(all, d.Sequence)
+func event(server arbitration.ServerID, informed ...arbitration.ServerID) arbitration.Event {
+	return arbitration.Event{Kind: arbitration.Granted, Request: arbitration.Request{Server: server}, Informed: informed}
+}
+
+func record(s arbitration.Sequence, events ...arbitration.Event) *journal.Record {
+	return &journal.Record{Header: journal.Header{First: s, Last: s}, Decisions: []arbitration.Decision{{Sequence: s, Events: events, Rebased: len(events) == 0}}}
+}
+
+// stream takes all pieces that are there.
+func stream(h *history, server arbitration.ServerID, at book.Position) (ids []book.Position, err error) {
+	for {
+		news, err := h.since(server, at)
+		for _, it := range news.Items {
+			ids = append(ids, it.ID)
 		}
-		return all, err
+		select {
+		case <-news.More:
+			at = news.UpTo
+		default:
+			return ids, err
+		}
 	}
-	for _, r := range []*journal.Record{record(1, 1), record(2, 4), record(2, 4), record(5, 6), record(1, 1)} {
-		h.add(r)
-	}
-	for after, want := range map[arbitration.Sequence][]arbitration.Sequence{1: {2, 3, 4, 5, 6}, 3: {4, 5, 6}, 4: {5, 6}, 6: nil} {
-		got, err := since(after)
-		require.NoError(t, err)
-		assert.Equal(t, want, got)
-	}
-	_, err := since(0)
-	require.ErrorIs(t, err, ErrTooOld)
-	h.add(record(8, 8))
-	_, err = since(6)
-	require.ErrorIs(t, err, ErrTooOld, "7 is missing")
 }
 
-func TestALongHistoryComesInPieces(t *testing.T) {
-	h := history{limit: 1 << 20}
-	for s := range arbitration.Sequence(1000) {
-		h.add(record(s+1, s+1))
+func TestAStreamHasAllItsEventsOrIsRefused(t *testing.T) {
+	servers := []arbitration.ServerID{"a", "b", "c"}
+	rapid.Check(t, func(t *rapid.T) {
+		h, all := history{limit: 400 * int64(rapid.IntRange(1, 2000).Draw(t, "room"))}, map[arbitration.ServerID][]book.Position{}
+		last := arbitration.Sequence(rapid.IntRange(1, 30).Draw(t, "decisions"))
+		for s := arbitration.Sequence(1); s <= last; s++ {
+			e := event(rapid.SampledFrom(servers).Draw(t, "server"), rapid.SliceOfDistinct(rapid.SampledFrom(servers), rapid.ID).Draw(t, "informed")...)
+			r := record(s, slices.Repeat([]arbitration.Event{e}, rapid.SampledFrom([]int{0, 1, 2, 150}).Draw(t, "events"))...)
+			h.add(r)
+			h.add(r)
+			for _, server := range servers {
+				d := &r.Decisions[0]
+				if d.Rebased {
+					all[server] = append(all[server], book.OfRebase(d))
+				}
+				for i := 0; i < len(d.Events) && (e.Request.Server == server || slices.Contains(e.Informed, server)); i++ {
+					all[server] = append(all[server], book.Of(d, i))
+				}
+			}
+		}
+		from := book.After(arbitration.Sequence(rapid.IntRange(0, int(last)).Draw(t, "from")))
+		for _, server := range servers {
+			got, err := stream(&h, server, from)
+			if err != nil {
+				require.ErrorIs(t, err, ErrTooOld)
+				require.True(t, from.Before(book.After(last-1)), "the latest record is kept, however large")
+				continue
+			}
+			want := slices.DeleteFunc(all[server], func(p book.Position) bool { return !from.Before(p) })
+			require.True(t, slices.Equal(want, got), "want %v, got %v", want, got)
+		}
+	})
+}
+
+func TestTheHistoryIsBoundedAndHasNoGap(t *testing.T) {
+	h := history{limit: 4000}
+	h.add(record(1, event("quiet")))
+	for s := range arbitration.Sequence(100) {
+		h.add(record(s+2, event("busy")))
 	}
-	decisions, more, err := h.since(0)
+	assert.Len(t, h.shares["busy"].items, 9)
+	got, err := stream(&h, "quiet", book.After(0))
 	require.NoError(t, err)
-	assert.Less(t, len(decisions), 1000)
-	select {
-	case <-more:
-	default:
-		t.Fatal("the rest would wait for the next decision")
-	}
+	assert.Len(t, got, 1)
+
+	h.add(record(103, event("busy")))
+	_, err = stream(&h, "quiet", book.After(101))
+	require.ErrorIs(t, err, ErrTooOld, "102 is missing")
 }
 
 func TestAClockAtTheStart(t *testing.T) {
