@@ -59,6 +59,7 @@ func (t *turn) describe(r *message.Request, call *record.AF) error {
 	}
 	for i := range d.Install {
 		if rule := &d.Install[i]; rule.AF == event.AF {
+			call.State = record.Live
 			if err := t.checkRate(rule); err != nil {
 				return fault.At(err, "medComponents", rule.Component, "marBwUl")
 			}

@@ -13,33 +13,49 @@ import (
 // it. It is text, and stays the same in later releases.
 type Key string
 
-// Keys returns those to index the conversation by: its own, its AF sessions' and
-// its addresses'. They change with its inputs.
+// Keys returns those to index the conversation by: its own, its AF sessions', its
+// addresses' and routes', and those under which [Ended] finds it. They change with its
+// inputs. The one that starts with "gateway" is shared by all sessions of a gateway.
 func (c Conversation) Keys() []Key {
-	r := &c.record
-	if r.Facts == nil {
+	f := c.record.Facts
+	if f == nil {
 		return nil
 	}
-	keys := []Key{gatewayKey(r.Facts.ID)}
-	for _, af := range r.AFs {
+	keys := []Key{gatewayKey(f.ID)}
+	for _, af := range c.record.AFs {
 		keys = append(keys, afKey(session.AFID(af.ID)))
 	}
-	for i := 0; i < len(r.Facts.UE.Addresses) && !r.State.Ended(); i++ {
-		p := r.Facts.UE.Addresses[i]
-		if key := addressKey(p.Addr(), p.Bits()&^(keyStep-1)); !slices.Contains(keys, key) {
+	if !c.live() {
+		return keys
+	}
+	if keys = prefixKeys(claimKeys(keys, f), f.UE.Routes); f.Gateway.Epoch != 0 {
+		keys = append(keys, restartKey(string(f.Gateway.Name())))
+	}
+	return keys
+}
+
+func prefixKeys(keys []Key, prefixes []netip.Prefix) []Key {
+	for _, p := range prefixes {
+		if key := addressKey(p.Addr(), min(p.Bits(), ue.LongestPrefix)&^(keyStep-1)); !slices.Contains(keys, key) {
 			keys = append(keys, key)
 		}
 	}
 	return keys
 }
 
-// keyStep is what a prefix length is rounded down to, so that an IPv6 address needs
+// keyStep is what a prefix length is rounded down to, so that an address needs
 // few keys to find a prefix of any length.
 const keyStep = 8
 
 // Keys returns those to look up for a peer's message or for [Message.Failed]. Pass
-// what they find to [Bind].
+// what they find to [Bind], or to [Ended] for a [Restart] or an Output.Claim.
 func Keys(input Input) []Key {
+	switch in := input.(type) {
+	case claim:
+		return claimKeys(nil, in.facts)
+	case Restart:
+		return []Key{restartKey(in.Gateway)}
+	}
 	id, af, asked := subject(input)
 	switch {
 	case id != "":
@@ -49,12 +65,9 @@ func Keys(input Input) []Key {
 	}
 	keys := []Key{afKey(af)}
 	for i := 0; asked != nil && i < len(asked.Addresses); i++ {
-		if addr := asked.Addresses[i].Addr(); addr.Is4() {
-			keys = append(keys, addressKey(addr, addr.BitLen()))
-		} else {
-			for bits := ue.LongestPrefix; bits >= 0; bits -= keyStep {
-				keys = append(keys, addressKey(addr, bits))
-			}
+		addr := asked.Addresses[i].Addr()
+		for bits := min(addr.BitLen(), ue.LongestPrefix); bits >= ue.Shortest(addr); bits -= keyStep {
+			keys = append(keys, addressKey(addr, bits))
 		}
 	}
 	return keys
@@ -73,8 +86,8 @@ func addressKey(addr netip.Addr, bits int) Key {
 func subject(input Input) (id message.Text, af session.AFID, asked *message.UE) {
 	switch in := input.(type) {
 	case *Open:
-		if in != nil && message.Unseal(in.Request) != nil {
-			id = message.Unseal(in.Request).Session
+		if r := in.request(); r != nil {
+			id = r.Session
 		}
 	case *message.Update:
 		id = in.Session
@@ -100,9 +113,10 @@ func subject(input Input) (id message.Text, af session.AFID, asked *message.UE) 
 //
 // A new AF session binds by the UE's address, and by the DNN, IP domain, slice and
 // identities where both sides give one of the same kind (TS 29.213 5.2,
-// TS 29.513 6.2). The longest IPv6 prefix wins. Of sessions that are equal in all
-// of these, the newer wins, or at the same millisecond the later candidate. If
-// several others fit, none does.
+// TS 29.513 6.2). A framed route counts as an address, and the longest prefix wins. Of two
+// sessions with the same DNN, IP domain and slice, the newer wins if they are of one user
+// or of one gateway, and at the same millisecond the later candidate. If several others
+// fit, none does.
 func Bind(input Input, candidates []Conversation) Conversation {
 	id, af, asked := subject(input)
 	for _, c := range candidates {
@@ -126,19 +140,22 @@ func Bind(input Input, candidates []Conversation) Conversation {
 			fitting = append(fitting, c)
 		}
 	}
-	return newest(fitting)
+	return prevailing(fitting)
 }
 
-// newest returns the zero Conversation if the sessions are not all alike.
-func newest(sessions []Conversation) (best Conversation) {
-	for _, c := range sessions {
-		f, other := c.record.Facts, best.record.Facts
-		if other != nil && !ue.Alike(&f.UE, &other.UE) {
+// prevailing returns the only session over which no other prevails, if there is one.
+func prevailing(sessions []Conversation) (only Conversation) {
+	for i, c := range sessions {
+		f := c.record.Facts
+		later := func(other Conversation) bool { return ue.Prevails(other.record.Facts, f) }
+		earlier := func(other Conversation) bool { return later(other) && !ue.Prevails(f, other.record.Facts) }
+		switch {
+		case slices.ContainsFunc(sessions[i+1:], later) || slices.ContainsFunc(sessions[:i], earlier):
+		case only.live():
 			return Conversation{}
-		}
-		if other == nil || f.Opened >= other.Opened {
-			best = c
+		default:
+			only = c
 		}
 	}
-	return best
+	return only
 }

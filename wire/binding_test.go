@@ -112,7 +112,7 @@ func TestBindingOfAnAddressThatSeveralSessionsHave(t *testing.T) {
 		)
 		for _, c := range []struct{ dnn, imsi, want string }{
 			{"", "", ""}, {" IMS", "", "ims"}, {"ims.mnc001.mcc001.gprs", "", "ims"}, {"ims.mnc002.mcc001.gprs", "", ""}, {"mcptt", "", ""},
-			{"internet", "", ""}, {"internet", peer.IMSI, "data"}, {"", "2", "other"}, {"", "3", ""},
+			{"internet", "", "other"}, {"internet", peer.IMSI, "data"}, {"", "2", "other"}, {"", "3", ""},
 		} {
 			assert.Equal(t, c.want, n.bind(peer.Address, c.dnn, c.imsi), c)
 		}

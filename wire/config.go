@@ -3,6 +3,7 @@ package wire
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,8 +24,19 @@ type Config struct {
 	FirstPause   Duration `json:"firstPause,omitempty"   yaml:"firstPause,omitempty"`
 	LongestPause Duration `json:"longestPause,omitempty" yaml:"longestPause,omitempty"`
 	// NoticeTries is how often an AF is sent a notice that it does not answer. The
-	// default is 6. A gateway is tried until it answers.
+	// default is 6.
 	NoticeTries Tries `json:"noticeTries,omitempty" yaml:"noticeTries,omitempty"`
+	// GiveUpAfter ends a session whose gateway gives only silence or passing errors for
+	// this long. The default is 15 minutes, and [Off] tries for good.
+	GiveUpAfter Duration `json:"giveUpAfter,omitempty" yaml:"giveUpAfter,omitempty"`
+	// CheckAfter is how long the gateway may say nothing of a session before it is sent an
+	// empty message, to find out whether it has lost it. The default is 12 hours, and
+	// [Off] sends none.
+	CheckAfter Duration `json:"checkAfter,omitempty" yaml:"checkAfter,omitempty"`
+	// Pace is for a fragile gateway, and delays calls. Removals, changes and installs then
+	// go in separate messages, with this pause after each answer. A removal waits until its
+	// rule is in force, and that name is in no message for ten pauses. Open5GS needs 200 ms.
+	Pace Duration `json:"pace,omitempty" yaml:"pace,omitempty"`
 	// AssumeSuccessAfter is for a gateway that does not report success. What it has
 	// not refused this long after it took it is in force, and no AF is told so.
 	// Without it such a gateway's rules are never victims. The default QoS is always
@@ -54,6 +66,16 @@ type Config struct {
 	// "00101". Any other serving network is roaming. Without them, a session is
 	// roaming while it has a visited network's limit.
 	HomePLMNs []string `json:"homePlmns,omitempty" yaml:"homePlmns,omitempty"`
+
+	// EmergencyWithoutURN makes every AF session on an emergency session an emergency. It
+	// is for a P-CSCF that sends no Service-URN, such as Kamailio.
+	EmergencyWithoutURN bool `json:"emergencyWithoutUrn,omitempty" yaml:"emergencyWithoutUrn,omitempty"`
+	// UniqueNotificationURIs says that no two sessions of an SMF have one notification URI,
+	// so that a session is over when another comes with its URI: see [Ended].
+	UniqueNotificationURIs bool `json:"uniqueNotificationUris,omitempty" yaml:"uniqueNotificationUris,omitempty"`
+	// NumericIDs gives each new rule a small number as its name at the gateway, from 2 on,
+	// in place of its session.RuleID. It is for an SMF that reads ids as numbers.
+	NumericIDs bool `json:"numericIds,omitempty" yaml:"numericIds,omitempty"`
 }
 
 // Tries counts attempts, the first included.
@@ -65,15 +87,27 @@ type Precedence uint32
 // Duration is a [time.Duration] that is written as text, such as "500ms".
 type Duration time.Duration
 
-// String returns the form that [time.ParseDuration] reads.
-func (d Duration) String() string { return time.Duration(d).String() }
+// Off turns Config.GiveUpAfter or Config.CheckAfter off. It is written as "off".
+const Off Duration = math.MaxInt64
+
+// String returns "off", or the form that [time.ParseDuration] reads.
+func (d Duration) String() string {
+	if d == Off {
+		return "off"
+	}
+	return time.Duration(d).String()
+}
 
 // MarshalText writes what String returns.
 func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
-// UnmarshalText reads what [time.ParseDuration] reads, in any case and with spaces
+// UnmarshalText reads what String returns, in any case and with spaces
 // around its parts. It refuses a number without a unit.
 func (d *Duration) UnmarshalText(text []byte) error {
+	if strings.EqualFold(strings.TrimSpace(string(text)), Off.String()) {
+		*d = Off
+		return nil
+	}
 	parsed, err := decode.Duration(text)
 	if err == nil {
 		*d = Duration(parsed)
@@ -97,6 +131,7 @@ func (c Config) Validate() error {
 	err := cmp.Or(
 		fault.At(c.AnswerTimeout.validate(), "answerTimeout"), fault.At(c.FirstPause.validate(), "firstPause"),
 		fault.At(c.LongestPause.validate(), "longestPause"), fault.At(c.AssumeSuccessAfter.validate(), "assumeSuccessAfter"),
+		fault.At(c.GiveUpAfter.validateLong(), "giveUpAfter"), fault.At(c.CheckAfter.validateLong(), "checkAfter"), fault.At(c.Pace.validate(), "pace"),
 		fault.At(c.Linger.validate(), "linger"), fault.At(checkDefaultQoS(c.DefaultQoS), "defaultQos"),
 		fault.At(checkRates(c.DefaultRates), "defaultRates"), fault.At(checkEach(c.HomePLMNs, checkPLMN), "homePlmns"),
 		fault.At(checkEach(c.IMSDNNs, fault.DNN), "imsDnns"), fault.At(checkEach(c.EmergencyDNNs, fault.DNN), "emergencyDnns"),
@@ -116,6 +151,7 @@ func (c Config) Validate() error {
 func (c Config) withDefaults() Config {
 	const second = Duration(time.Second)
 	c.AnswerTimeout, c.Linger = cmp.Or(c.AnswerTimeout, 3*second), cmp.Or(c.Linger, 120*second)
+	c.GiveUpAfter, c.CheckAfter = cmp.Or(c.GiveUpAfter, Duration(15*time.Minute)), cmp.Or(c.CheckAfter, Duration(12*time.Hour))
 	c.LongestPause = cmp.Or(c.LongestPause, max(c.FirstPause, 30*second))
 	c.FirstPause, c.NoticeTries = cmp.Or(c.FirstPause, min(c.LongestPause, second/2)), cmp.Or(c.NoticeTries, 6)
 	c.MinPrecedence, c.MaxPrecedence = cmp.Or(c.MinPrecedence, 1), cmp.Or(c.MaxPrecedence, 254)
@@ -144,6 +180,21 @@ func (d Duration) validate() error {
 		return fault.Invalid("%s is not from 0 to 24h", d)
 	}
 	return nil
+}
+
+func (d Duration) validateLong() error {
+	if d != Off && (d < 0 || d > Duration(720*time.Hour)) {
+		return fault.Invalid("%s is neither from 0 to 720h nor off", d)
+	}
+	return nil
+}
+
+// orNever returns zero for Off.
+func (d Duration) orNever() time.Duration {
+	if d == Off {
+		return 0
+	}
+	return time.Duration(d)
 }
 
 // checkDefaultQoS follows TS 23.501 5.7.2.7.

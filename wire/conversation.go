@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/pccprio/pccprio/session"
+	"github.com/pccprio/pccprio/wire/internal/af"
+	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
 )
@@ -34,6 +36,26 @@ func (c Conversation) State() session.State { return c.record.State }
 // Deadline returns when the conversation needs a [Tick], or zero. Use it after a restart.
 func (c Conversation) Deadline() time.Time { return c.record.Deadline().Time() }
 
+// Unanswered returns the messages whose answers are awaited, as they were in Output.Send.
+// A host that takes over a stored conversation sends them at once, as the last one may
+// have died before it did. A peer that gets one twice is left as after the first. Without
+// that they go out again when they are overdue, as does that of a version 1 snapshot.
+func (c Conversation) Unanswered() (all []Message) {
+	r := &c.record
+	if r.Facts == nil {
+		return nil
+	}
+	if m := gateway.Unanswered(&r.GatewayLink, r.Facts.ID, &r.Facts.Gateway.Peer); m != nil {
+		all = append(all, newMessage(m))
+	}
+	for i := range r.Notices {
+		if n := &r.Notices[i]; n.State == record.Pending {
+			all = append(all, newMessage(af.Message(&r.AFLinks, n, r.Facts.ID)))
+		}
+	}
+	return all
+}
+
 // Handle returns the conversation after an input, and what the host must do. It
 // changes neither c nor the input. The policy may differ from the last one.
 //
@@ -42,14 +64,14 @@ func (c Conversation) Deadline() time.Time { return c.record.Deadline().Time() }
 func (c Conversation) Handle(policy *Policy, now time.Time, input Input) (Conversation, Output, error) {
 	var t turn
 	if err := t.run(&c.record, policy, record.TimeOf(now), input); err != nil {
-		out := Output{Deadline: c.Deadline(), Reasons: t.refusal}
+		out := Output{Deadline: c.Deadline(), Reasons: t.refusal, Restart: restartOf(input)}
 		if why := refusalOf(input, err); why != 0 {
 			out.Answer = message.Seal(&message.Answer{Refusal: why, Err: err})
 		}
 		return c, out, err
 	}
 	next := Conversation{t.result()}
-	t.out.Deadline = next.Deadline()
+	t.out.Deadline, t.out.Restart = next.Deadline(), restartOf(input)
 	return next, t.out, nil
 }
 

@@ -34,7 +34,7 @@ func (t *turn) decide(event session.Event) (d session.Decision, err error) {
 	}
 	t.gateway.Decided(&d)
 	for _, id := range d.Remove {
-		t.dropRule(id)
+		t.dropRule(id, isVictim(id, event))
 	}
 	for i := range d.Install {
 		if err := t.queue(&d.Install[i]); err != nil {
@@ -42,6 +42,13 @@ func (t *turn) decide(event session.Event) (d session.Decision, err error) {
 		}
 	}
 	return d, nil
+}
+
+// isVictim is for a rule that an event has removed. A report removes only victims, and the
+// rules whose failure it tells of.
+func isVictim(id session.RuleID, event session.Event) bool {
+	report, ok := event.(session.Report)
+	return ok && !slices.ContainsFunc(report.Rules, func(r session.RuleReport) bool { return r.FailureCode != "" && r.IDs[0] == id })
 }
 
 // lastPriorityLevel ends the ARP levels of priority services (TS 23.501 5.7.2.2).
@@ -56,7 +63,9 @@ func (t *turn) queue(rule *session.Rule) (err error) {
 			return fault.At(err, "medComponents", rule.Component)
 		}
 		r = t.gateway.Add(rule.ID, rule.Version > 1 && !t.newAF)
-		r.Precedence = precedence
+		if r.Precedence = precedence; cfg.NumericIDs {
+			r.Alias = t.gateway.NewAlias()
+		}
 	}
 	if rule.QoS.ARP.Level() <= lastPriorityLevel {
 		t.gateway.On(gateway.Urgent)
@@ -67,18 +76,19 @@ func (t *turn) queue(rule *session.Rule) (err error) {
 	return err
 }
 
-func (t *turn) dropRule(id session.RuleID) {
+func (t *turn) dropRule(id session.RuleID, victim bool) {
 	if r := t.gateway.Rule(id); r != nil {
 		if r.Extra != nil {
 			t.dropped = append(t.dropped, *r)
 		}
-		t.gateway.Drop(r)
+		t.gateway.Drop(r, victim)
 	}
 }
 
 func (t *turn) notify(notifications []session.Notification) {
 	for i := range notifications {
-		if n := &notifications[i]; !n.Superseded {
+		n := &notifications[i]
+		if assumed := n.Kind == session.QoSUpdated && t.gateway.Default.Phase == record.Assumed; !assumed && !n.Superseded {
 			t.afs.Notify(n, t.component(n), t.priority)
 		}
 	}

@@ -25,9 +25,11 @@ func TestOneMessageIsUnansweredAndDecisionsFoldIntoTheNext(t *testing.T) {
 			assert.Equal(t, peer.OK, next.Answer.Outcome)
 			assert.Empty(t, next.Send)
 		}
-		second := l.reply(first, peer.OK)
+		removal := l.reply(first, peer.OK)
+		assert.Equal(t, peer.Change{Remove: ruleIDs{"a/1"}}, removal.Change, "it goes first and alone, and the gateway never heard of d")
+		second := l.reply(removal, peer.OK)
 		assert.ElementsMatch(t, ruleIDs{"b/1", "c/1"}, ids(second.Change.Install))
-		assert.Equal(t, ruleIDs{"a/1"}, second.Change.Remove, "the gateway never heard of d")
+		assert.Empty(t, second.Change.Remove)
 		assert.EqualValues(t, 2, second.Change.DefaultQoS.ARP.Level())
 		assert.Equal(t, "SBI 2, DRMP 1", second.ToGateway.Priority.String(), "the best of all that is folded in")
 		assert.Empty(t, l.reply(first, peer.Invalid).Send, "a second answer counts for nothing")
@@ -135,7 +137,7 @@ func TestAnErrorWithoutAReportRefusesTheMessageAndPreemptsNobody(t *testing.T) {
 		blocker := l.ask(voice("other"))
 		l.ask(ptt("high", arp.Prio16))
 		l.ok(d.Release("over"))
-		refused := l.hear(l.reply(l.reply(blocker, peer.OK), peer.Invalid))
+		refused := l.hear(l.reply(l.reply(l.reply(blocker, peer.OK), peer.Invalid), peer.Invalid))
 		assert.Equal(t, []peer.Notice{{AF: "high", Kind: session.Terminate, Cause: session.AllSDFDeactivation}}, refused.Notices)
 		low, kept := l.Conversation.State().Rule("low/1")
 		require.True(t, kept)
@@ -143,8 +145,11 @@ func TestAnErrorWithoutAReportRefusesTheMessageAndPreemptsNobody(t *testing.T) {
 		assert.EqualValues(t, 8, l.Conversation.State().Default().QoS.ARP.Level())
 
 		again, _ := l.waitForMessage()
-		assert.Equal(t, ruleIDs{"over/1"}, again.Change.Remove)
 		assert.NotContains(t, ids(again.Change.Install), session.RuleID("high/1"))
+		if again.Change.Remove == nil { // it waits behind the resync
+			again = l.reply(again, peer.OK)
+		}
+		assert.Equal(t, peer.Change{Remove: ruleIDs{"over/1"}}, again.Change)
 	})
 }
 
@@ -213,7 +218,8 @@ func TestOnlyADTSChangeUnderItsFeatureWaitsForAReport(t *testing.T) {
 
 		l = plainLab(t, d, wire.Config{})
 		assert.Empty(t, l.reply(l.ask(dts("a", true)), peer.OK).Send)
-		assert.Equal(t, updated, l.wait().Notices)
+		assert.Empty(t, l.wait().Send, "no AF is told of a success that was assumed")
+		assert.Empty(t, l.ask(dts("b", true)).Send, "nor of one that rests on it")
 	})
 }
 
@@ -303,5 +309,6 @@ func TestAnN7AnswerThatMayBeLostIsSentAgain(t *testing.T) {
 	failure.Versions = []session.Version{sent.Change.Install[2].Version}
 	first, again := l.report(failure), l.report(failure)
 	assert.Equal(t, ruleIDs{"b/1"}, first.Answer.Remove)
-	assert.Equal(t, first.Answer.Change, again.Change)
+	assert.Equal(t, first.Answer.Remove, again.Change.Remove)
+	assert.Equal(t, first.Answer.Install, l.reply(again, peer.OK).Change.Install)
 }

@@ -76,13 +76,13 @@ func ExampleConversation_Handle() {
 	now = out.Deadline
 	out = handle(wire.Tick{})
 	out = handle(sbi.ReadAnswer(out.Send[0], 204, nil))
-	fmt.Println("nothing is due:", out.Deadline.IsZero())
+	fmt.Println("the SMF is checked in", out.Deadline.Sub(now).Round(time.Hour))
 	// Output:
 	// 201 http://pcf.example/npcf-smpolicycontrol/v1/sm-policies/pdu
 	// 201 http://pcf.example/npcf-policyauthorization/v1/app-sessions/call
 	// POST http://smf.example/1/update
 	// POST http://smf.example/1/update
-	// nothing is due: true
+	// the SMF is checked in 12h0m0s
 }
 
 func ExampleBind() {

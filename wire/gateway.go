@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
-	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
 	"github.com/pccprio/pccprio/wire/internal/ue"
@@ -15,7 +13,7 @@ import (
 
 // open starts the conversation, or answers a repeat of its first request.
 func (t *turn) open(in *Open, r *message.Open) error {
-	if t.facts != nil {
+	if t.claims = true; t.facts != nil {
 		return t.reopen(r)
 	}
 	cfg := &t.policy.cfg
@@ -26,13 +24,16 @@ func (t *turn) open(in *Open, r *message.Open) error {
 	if setup.Emergency && checkDefaultQoS(setup.DefaultQoS) != nil { // nothing may keep an emergency call out
 		setup.DefaultQoS = cfg.DefaultQoS
 	}
-	facts := &record.Facts{ID: r.Session, Opened: t.now, Gateway: r.Gateway, UE: r.UE, AMBR: r.AMBR}
+	facts := &record.Facts{ID: r.Session, Opened: t.now, Gateway: r.Gateway, UE: r.UE, AMBR: r.AMBR, VisitedAMBR: r.Network.AMBRLimit, Access: r.Network.Access}
 	facts.UE.DNN, facts.UE.IPDomain, facts.UE.Identity.SUPI = message.Text(in.DNN), message.Text(in.IPDomain), message.Text(in.SUPI)
+	facts.Gateway.Epoch = message.Epoch(restartOf(in).Epoch)
+	at := ue.Whereabouts(&facts.UE, &r.Network)
+	setup.DNN, setup.Slice, setup.PLMN, setup.RATType = at.DNN, at.Slice, at.PLMN, at.RATType
 	facts.UE.Addresses = ue.ChangeAddresses(nil, r.UE.Addresses, nil)
 	if own := (message.Rate{Uplink: in.UplinkAMBR, Downlink: in.DownlinkAMBR}); own != (message.Rate{}) {
 		facts.AMBR, facts.OwnAMBR = own, true
 	}
-	err := cmp.Or(fault.At(fault.ID(string(r.Session)), "session"), fault.At(checkDefaultQoS(setup.DefaultQoS), "subsDefQos"), ue.Check(&facts.UE))
+	err := cmp.Or(fault.At(fault.ID(string(r.Session)), "session"), fault.At(checkDefaultQoS(setup.DefaultQoS), "subsDefQos"), ue.Check(&facts.UE, r.UE.Addresses))
 	if err != nil {
 		return err
 	}
@@ -42,8 +43,9 @@ func (t *turn) open(in *Open, r *message.Open) error {
 	}
 	t.state, t.out.Reasons, t.priority = state, d.Reasons, d.MessagePriority
 	t.setFacts(facts)
+	t.gateway.Heard()
 	t.gateway.Default = record.Delivery{Sent: d.Default.Version, Phase: record.Settled}
-	t.answerGateway(r.Repeat, message.GatewayOpened, &message.Provision{DefaultQoS: d.Default.QoS, AMBR: facts.AMBR})
+	t.answerGateway(r.Repeat, message.GatewayOpened, &message.Provision{DefaultQoS: d.Default.QoS, AMBR: facts.AuthorizedAMBR()})
 	return nil
 }
 
@@ -67,77 +69,6 @@ func (t *turn) owns(id message.Text) error {
 		return fault.At(fault.New(session.ErrUnknown, "%s is no session, or has ended", fault.Quote(string(id))), "session")
 	}
 	return nil
-}
-
-func (t *turn) update(u *message.Update) error {
-	if t.repeat(u.Session, u.Repeat) {
-		return nil
-	}
-	if err := t.owns(u.Session); err != nil {
-		return err
-	}
-	repeated := t.gateway.MayRepeat(u)
-	if err := t.report(&u.Report); err != nil {
-		return err
-	}
-	if err := cmp.Or(t.updateFacts(u), t.updateDefault(u), t.updateRoaming(&u.Network)); err != nil {
-		return err
-	}
-	var p *message.Provision
-	if t.gateway.On(gateway.Requested); t.gateway.Ready() {
-		content, priority := t.queued(), arp.MessagePriority{}
-		p, priority = t.gateway.SendInAnswer(&content)
-		t.priority = message.Better(t.priority, priority)
-	}
-	if repeated {
-		t.gateway.RequeueAnswers(u, p)
-	}
-	t.answerGateway(u.Repeat, message.GatewayUpdated, p)
-	return nil
-}
-
-func (t *turn) updateFacts(u *message.Update) error {
-	if len(u.Gained)+len(u.Lost) == 0 && u.AMBR == (message.Rate{}) {
-		return nil
-	}
-	facts := *t.facts
-	facts.UE.Addresses = ue.ChangeAddresses(facts.UE.Addresses, u.Gained, u.Lost)
-	if u.AMBR != (message.Rate{}) {
-		if t.gateway.AMBRQueued = true; !facts.OwnAMBR {
-			facts.AMBR = u.AMBR
-		}
-	}
-	t.setFacts(&facts)
-	return ue.Check(&facts.UE)
-}
-
-func (t *turn) updateDefault(u *message.Update) error {
-	qos, setup := u.DefaultQoS, t.state.Setup()
-	if qos == (arp.QoS{}) || u.MayEcho && t.isOurs(qos) {
-		return nil
-	}
-	if err := checkDefaultQoS(qos); err != nil && !setup.Emergency {
-		return fault.At(err, "subsDefQos")
-	} else if err != nil {
-		qos = setup.DefaultQoS
-	}
-	t.gateway.Default.Queued = true // the gateway waits to hear what is authorized, even if that stays
-	return t.step(session.SetDefaultQoS{QoS: qos})
-}
-
-// isOurs reports whether a default QoS is the one that the session has given, as
-// far as Gx can say it.
-func (t *turn) isOurs(qos arp.QoS) bool {
-	ours := t.state.Default().QoS
-	return qos.QCI == ours.QCI && qos.ARP == ours.ARP
-}
-
-func (t *turn) updateRoaming(n *message.Network) (err error) {
-	setup := t.state.Setup()
-	if next := t.policy.roaming(setup, n); next.Roaming != setup.Roaming || next.VPLMNQoS != setup.VPLMNQoS {
-		err = t.step(next)
-	}
-	return err
 }
 
 func (t *turn) close(c *message.Close) error {
@@ -192,9 +123,13 @@ func (t *turn) answerGateway(repeat message.Repeat, subject message.Subject, p *
 
 func (t *turn) answerWith(a *record.Answer) {
 	f := t.facts
-	t.answer(&message.Answer{
+	answer := &message.Answer{
 		Subject: a.Subject, Name: f.ID, Peer: f.Gateway.Peer, Priority: a.Priority, Gateway: &f.Gateway, UE: &f.UE, Provision: a.Provision,
-	})
+	}
+	if a.Subject == message.ResourcesRefused {
+		answer.Refusal, answer.Err = message.NoResources, fault.At(fault.New(session.ErrNotAuthorized, "a UE gets no resources by asking"), "ueInitResReq")
+	}
+	t.answer(answer)
 }
 
 // repeat gives a request that came before the same answer.
@@ -207,6 +142,7 @@ func (t *turn) repeat(id message.Text, number message.Repeat) bool {
 		return false
 	}
 	if t.answerWith(a); t.live() {
+		t.gateway.Heard()
 		t.gateway.Repeated(a)
 	}
 	return true

@@ -1,6 +1,7 @@
 package wire_test
 
 import (
+	"cmp"
 	"fmt"
 	"testing"
 	"time"
@@ -58,6 +59,7 @@ type lab struct {
 }
 
 func closedLab(t require.TestingT, d peer.Dialect, cfg wire.Config) *lab {
+	cfg.CheckAfter = cmp.Or(cfg.CheckAfter, wire.Off) // so that a conversation at rest has no deadline
 	policy, err := wire.Compile(sessionPolicy(t), cfg)
 	require.NoError(t, err)
 	return &lab{Host: peer.Host{T: t, Dialect: d, Policy: policy, Now: peer.Epoch(), Restart: true}}

@@ -13,7 +13,7 @@ func (t *turn) event(event session.Event) (err error) {
 		return t.end(e, nil)
 	case session.SetDefaultQoS:
 		err = fault.At(checkDefaultQoS(e.QoS), "defaultQos")
-	case session.SetSubscription, session.SetRoaming, session.RemoveRule, session.Resync:
+	case session.SetSubscription, session.SetRoaming, session.SetAccess, session.RemoveRule, session.Resync:
 	default:
 		err = fault.At(fault.Invalid("%T is not one of the host's own", event), "event")
 	}

@@ -18,6 +18,11 @@ type Output struct {
 	Deadline time.Time
 	// Reasons are those of the session's decisions.
 	Reasons []session.Reason
+	// Claim is nil unless the session has just got an address, which an older one may still
+	// have. Store the conversation, and then see [Ended].
+	Claim Input
+	// Restart is zero unless the input is a gateway's request that shows its epoch.
+	Restart Restart
 }
 
 // Message is a request to the gateway or to an AF. Package sbi or diameter writes

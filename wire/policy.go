@@ -38,7 +38,7 @@ func (c *Config) timers() record.Timers {
 	return record.Timers{
 		AnswerTimeout: time.Duration(c.AnswerTimeout), FirstPause: time.Duration(c.FirstPause), LongestPause: time.Duration(c.LongestPause),
 		AssumeRule: time.Duration(c.AssumeSuccessAfter), AssumeDefault: cmp.Or(time.Duration(c.AssumeSuccessAfter), 2*time.Second),
-		NoticeTries: record.Tries(c.NoticeTries),
+		Pace: time.Duration(c.Pace), GiveUpAfter: c.GiveUpAfter.orNever(), CheckAfter: c.CheckAfter.orNever(), NoticeTries: record.Tries(c.NoticeTries),
 	}
 }
 

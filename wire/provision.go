@@ -22,7 +22,7 @@ func (t *turn) provision() {
 
 // queued returns the content of what waits for the gateway.
 func (t *turn) queued() gateway.Content {
-	c := gateway.Content{Default: t.state.Default(), AMBR: t.facts.AMBR}
+	c := gateway.Content{Default: t.state.Default(), AMBR: t.facts.AuthorizedAMBR()}
 	for i := range t.gateway.Rules {
 		if r := &t.gateway.Rules[i]; r.Queued {
 			rule, _ := t.state.Rule(session.RuleID(r.ID))
@@ -34,7 +34,7 @@ func (t *turn) queued() gateway.Content {
 
 // whole returns all that the gateway is to have.
 func (t *turn) whole() *message.Provision {
-	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AMBR, Awaited: t.gateway.Awaited()}
+	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AuthorizedAMBR(), Awaited: t.gateway.Awaited()}
 	for _, rule := range t.state.Rules() {
 		if out := t.gatewayRule(&rule, t.gateway.Rule(rule.ID)); len(out.Filters) > 0 {
 			p.Install = append(p.Install, out)
@@ -46,7 +46,7 @@ func (t *turn) whole() *message.Provision {
 // gatewayRule has no filters if the rule cannot be installed yet.
 func (t *turn) gatewayRule(rule *session.Rule, r *record.Rule) message.Rule {
 	out := message.Rule{
-		ID: r.ID, Version: rule.Version, Precedence: r.Precedence, QoS: rule.QoS, Pinned: rule.DefQoSFlowIndication,
+		ID: r.Name(), Version: rule.Version, Precedence: r.Precedence, QoS: rule.QoS, Pinned: rule.DefQoSFlowIndication,
 		Max:        message.Rate{Uplink: rule.Uplink, Downlink: rule.Downlink},
 		Guaranteed: message.Rate{Uplink: rule.GuaranteedUplink, Downlink: rule.GuaranteedDownlink},
 		SIP:        r.Extra != nil && r.Extra.SIP,

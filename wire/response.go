@@ -19,14 +19,21 @@ func (t *turn) response(r *message.Response) error {
 		return nil
 	case r.Outcome == message.Unknown:
 		return t.end(session.End{}, nil)
-	case !t.gateway.Awaits(r.ID):
+	case r.Outcome == message.Busy:
+		t.gateway.Alive()
+	case r.Outcome != message.Passing || !r.Report.IsEmpty():
+		t.gateway.Heard()
+	}
+	if !t.gateway.Awaits(r.ID) {
 		return nil
 	}
 	switch reported := !r.Report.IsEmpty(); {
 	case reported && t.tryReport(r):
 	case r.Outcome == message.Success && !reported:
 		t.gateway.On(gateway.Accepted)
-	case r.Outcome == message.Error:
+	case r.Outcome == message.Unexplained && t.gateway.Flight.Check && len(t.afs.AFs) == 0: // how free5GC says "unknown"
+		return t.end(session.End{}, nil)
+	case r.Outcome == message.Error, r.Outcome == message.Unexplained:
 		refusal := t.gateway.Refusal()
 		t.gateway.On(gateway.Rejected)
 		return t.report(&refusal)
@@ -49,7 +56,7 @@ func (t *turn) afResponse(r *message.Response) error {
 // tryReport takes an answer with reports, unless they make no sense.
 func (t *turn) tryReport(r *message.Response) bool {
 	attempt, event := *t, gateway.Accepted
-	if r.Outcome != message.Success && r.Report.DefaultQoS == 0 {
+	if r.Outcome != message.Success {
 		event = gateway.Reported
 	}
 	attempt.gateway.Own()
@@ -84,7 +91,7 @@ func (t *turn) settle(event session.Report) error {
 			signalling = slices.Delete(signalling, at, at+1)
 			t.afs.NotifyPath(id, event.Rules[i].Causes, t.priority)
 		}
-		t.dropRule(id)
+		t.dropRule(id, false)
 	}
 	return nil
 }

@@ -30,8 +30,8 @@ type turn struct {
 	priority arp.MessagePriority
 	// dropped holds the rules with an AF's version that have just gone, for their notices.
 	dropped []record.Rule
-	// newAF is set if the input starts an AF session.
-	newAF bool
+	// newAF is set if the input starts an AF session, and claims if it brings an address.
+	newAF, claims bool
 }
 
 func (t *turn) run(c *record.Conversation, policy *Policy, now record.Time, input Input) error {
@@ -50,9 +50,25 @@ func (t *turn) run(c *record.Conversation, policy *Policy, now record.Time, inpu
 	if err := t.handle(input); err != nil {
 		return err
 	}
+	return t.finish()
+}
+
+// finish sends what the input has left to send.
+func (t *turn) finish() error {
+	if t.gateway.Link == record.Gone {
+		if err := t.end(session.End{}, nil); err != nil {
+			return err
+		}
+	}
 	if t.live() {
+		if unique := t.policy.cfg.UniqueNotificationURIs && t.facts.Gateway.Dialect == message.SBI; unique != t.facts.UniqueURI {
+			t.changeFacts().UniqueURI = unique
+		}
 		t.provision()
 		t.gateway.PlanResync()
+	}
+	if t.claims && t.live() {
+		t.out.Claim = claim{facts: t.facts}
 	}
 	for _, m := range t.afs.Out {
 		t.out.Send = append(t.out.Send, newMessage(m))
@@ -95,11 +111,13 @@ func (t *turn) handle(input Input) error {
 	case SetRule:
 		return t.setRule(&in)
 	case *Open:
-		if in != nil && message.Unseal(in.Request) != nil {
-			return t.open(in, message.Unseal(in.Request))
+		if r := in.request(); r != nil {
+			return t.open(in, r)
 		}
+	case claim, Restart:
+		return t.supersede(in)
 	}
-	return fault.At(fault.Invalid("is not from a translator, nor a Tick, Event or SetRule by value"), "input")
+	return fault.At(fault.Invalid("is not from a translator, nor a Tick, Event, SetRule or Restart by value"), "input")
 }
 
 func (t *turn) live() bool { return t.facts != nil && !t.state.Ended() }
@@ -117,7 +135,9 @@ func (t *turn) tick() error {
 	if !t.live() {
 		return nil
 	}
-	t.gateway.Tick()
+	if t.gateway.Tick(); t.gateway.Link == record.Gone {
+		return nil
+	}
 	return cmp.Or(t.assume(), t.resync())
 }
 

@@ -42,7 +42,7 @@ func conversationWithCalls(b *testing.B, n int) *peer.Host {
 		}
 		require.NoError(b, h.Handle(h.Update(peer.Update{Report: report})).Err)
 	}
-	require.Zero(b, h.Conversation.Deadline())
+	require.Empty(b, h.Conversation.Unanswered())
 	return h
 }
 

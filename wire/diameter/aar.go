@@ -22,8 +22,8 @@ type AAR struct {
 	Components              []MediaComponentDescription `avp:"Media-Component-Description"`
 	// SIPForkingIndication does not keep its value: absent, it is a single dialogue.
 	SIPForkingIndication *uint32 `avp:"SIP-Forking-Indication"`
-	// SpecificActions adds to those of earlier requests. Any but 2, 4, 8, 9, 19 and 20
-	// is ignored.
+	// SpecificActions adds to those of earlier requests. Any but 2, 4, 6, 8, 9, 16, 19
+	// and 20 is ignored.
 	SpecificActions     []uint32            `avp:"Specific-Action"`
 	SupportedFeatures   []SupportedFeatures `avp:"Supported-Features"`
 	ReservationPriority *uint32             `avp:"Reservation-Priority"`

@@ -40,6 +40,8 @@ func (r *Result) outcome() message.Outcome {
 	switch {
 	case r.ResultCode == unknownSessionID:
 		return message.Unknown
+	case r.ResultCode == tooBusy:
+		return message.Busy
 	case code/classSize == successful:
 		return message.Success
 	case code/classSize >= permanent:

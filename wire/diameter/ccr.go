@@ -29,6 +29,15 @@ type CCR struct {
 	Causes              []string             `avp:"RAN-NAS-Release-Cause"`
 	Reports             []ChargingRuleReport `avp:"Charging-Rule-Report"`
 	EventTriggers       []uint32             `avp:"Event-Trigger"`
+	// OriginStateID is the gateway's [wire.Epoch].
+	OriginStateID uint32  `avp:"Origin-State-Id,omitempty"`
+	IPCANType     *uint32 `avp:"IP-CAN-Type"`
+	RATType       *uint32 `avp:"RAT-Type"`
+	BearerUsage   uint32  `avp:"Bearer-Usage,omitempty"`
+	// FramedRoutes and FramedIPv6Routes name the networks behind the UE, in a CCR-I. Each
+	// starts with a prefix (RFC 2865 5.22, RFC 3162 2.5).
+	FramedRoutes     []string `avp:"Framed-Route"`
+	FramedIPv6Routes []string `avp:"Framed-IPv6-Route"`
 }
 
 // CCA is the answer to a CCR (TS 29.212 5.6.3).
@@ -39,6 +48,8 @@ type CCA struct {
 	RequestNumber     *uint32             `avp:"CC-Request-Number"`
 	SupportedFeatures []SupportedFeatures `avp:"Supported-Features"`
 	BearerControlMode *uint32             `avp:"Bearer-Control-Mode"`
+	// BearerUsage confirms that the default bearer is for IMS signalling (TS 29.212 B.3.2).
+	BearerUsage uint32 `avp:"Bearer-Usage,omitempty"`
 	// EventTriggers is in the first answer only. Append the host's own there. A later
 	// list replaces this one at the gateway, so it must repeat these.
 	EventTriggers []uint32 `avp:"Event-Trigger"`
@@ -49,15 +60,20 @@ const (
 	initialRequest, updateRequest, terminationRequest = 1, 2, 3 // CC-Request-Type
 	networkRequestSupported                           = 1       // Network-Request-Support
 	ueOnly, ueAndNetwork                              = 0, 2    // Bearer-Control-Mode
+	imsSignalling                                     = 1       // Bearer-Usage
 )
 
 // Values of Event-Trigger (TS 29.212 5.3.7).
 const (
+	qosChange            = 1
+	ratChange            = 2
 	plmnChange           = 4
+	ipCANChange          = 7
 	addressAllocate      = 18
 	addressRelease       = 19
 	defaultQoSChange     = 20
 	successfulAllocation = 22
+	resourceRequest      = 23
 	ambrFailure          = 29
 	defaultQoSFailure    = 34
 	successfulQoSUpdate  = 57
@@ -81,13 +97,14 @@ func (r *CCR) read() (wire.Input, error) {
 	case r.RequestNumber == nil:
 		return nil, requestNumber.missing()
 	}
+	origin := message.Origin{Name: message.Text(r.OriginHost), Epoch: message.Epoch(r.OriginStateID)}
 	switch id, repeat := message.Text(r.SessionID), message.Repeat(*r.RequestNumber); r.RequestType {
 	case initialRequest:
 		return r.open(&message.Open{Session: id, Repeat: repeat})
 	case updateRequest:
-		return r.update(&message.Update{Session: id, Repeat: repeat})
+		return r.update(&message.Update{Session: id, Repeat: repeat, Origin: origin, WantsResources: r.has(resourceRequest)})
 	case terminationRequest:
-		return r.end(&message.Close{Session: id, Repeat: repeat}), nil
+		return r.end(&message.Close{Session: id, Repeat: repeat, Origin: origin}), nil
 	}
 	return nil, fault.At(fault.Invalid("%d is not from 1 to 3", r.RequestType), requestType.name)
 }
@@ -96,29 +113,31 @@ func (r *CCR) open(o *message.Open) (wire.Input, error) {
 	features := commonFeatures(r.SupportedFeatures, gxFeatures)
 	o.Gateway = message.Gateway{
 		Peer: r.peer(features), Dialect: message.Diameter, Versioned: features.Has(gxVersioning), ReportsDTS: features.Has(gxDTS),
-		UEOnly: !is(r.NetworkRequestSupport, networkRequestSupported),
+		UEOnly: !is(r.NetworkRequestSupport, networkRequestSupported), IMSSignalling: r.BearerUsage == imsSignalling,
 	}
-	var ueErr, plmnErr error
+	var ueErr, plmnErr, routes4, routes6 error
 	o.UE, ueErr = r.UE.read()
 	o.UE.Identity.PEI, o.AMBR = r.UserEquipmentInfo.pei(), r.QoSInformation.ambr()
 	o.DefaultQoS, _ = r.DefaultEPSBearerQoS.defaultQoS() // package wire refuses it, and CCA says why
-	o.Network.PLMN, plmnErr = r.plmn()
-	return &wire.Open{SUPI: string(o.UE.Identity.SUPI), DNN: r.CalledStationID, Request: message.Seal(o)}, cmp.Or(ueErr, plmnErr)
+	o.Network, plmnErr = r.network()
+	o.UE.Routes, routes4 = appendRoutes(nil, "Framed-Route", r.FramedRoutes)
+	o.UE.Routes, routes6 = appendRoutes(o.UE.Routes, "Framed-IPv6-Route", r.FramedIPv6Routes)
+	open := &wire.Open{SUPI: string(o.UE.Identity.SUPI), DNN: r.CalledStationID, Epoch: wire.Epoch(r.OriginStateID), Request: message.Seal(o)}
+	return open, cmp.Or(ueErr, plmnErr, routes4, routes6)
 }
 
 func (r *CCR) update(u *message.Update) (wire.Input, error) {
 	var reportErr, plmnErr error
 	u.Report.Rules, reportErr = readReports(r.Reports, r.Causes, len(r.EventTriggers) > 0 && !r.has(successfulAllocation))
-	u.Network.PLMN, plmnErr = r.plmn()
+	u.Network, plmnErr = r.network()
 	if r.has(successfulQoSUpdate) {
 		u.Report.DefaultQoS = session.Success
 	}
 	// What comes with a failure is what the gateway kept (TS 29.212 4.5.5.8, 4.5.5.10).
 	if r.has(defaultQoSFailure) {
 		u.Report.DefaultQoS = session.Failure
-	} else {
+	} else if r.has(defaultQoSChange) { // Open5GS repeats what it has in every request, which may be what we raised
 		u.DefaultQoS, _ = r.DefaultEPSBearerQoS.defaultQoS() // as in open
-		u.MayEcho = !r.has(defaultQoSChange)
 	}
 	if !r.has(ambrFailure) {
 		u.AMBR = r.QoSInformation.ambr()
@@ -157,14 +176,6 @@ func (r *CCR) end(c *message.Close) wire.Input {
 
 func (r *CCR) has(trigger uint32) bool { return slices.Contains(r.EventTriggers, trigger) }
 
-func (r *CCR) plmn() (string, error) {
-	plmn := strings.TrimRight(r.SGSNMCCMNC, "fF \x00") // the filler of a two-digit MNC
-	if plmn != "" && (len(plmn) < 5 || len(plmn) > 6 || !isDigits(plmn)) {
-		return "", fault.At(fault.Invalid(`%s is not an MCC and an MNC, such as "00101"`, fault.Quote(r.SGSNMCCMNC)), "3GPP-SGSN-MCC-MNC")
-	}
-	return plmn, nil
-}
-
 // CCA writes the answer to a request, from the output of its input. The first one has
 // the default QoS, the APN-AMBR, the bearer control mode and the event triggers.
 func (n Node) CCA(request CCR, out wire.Output) *CCA {
@@ -182,7 +193,10 @@ func (n Node) CCA(request CCR, out wire.Output) *CCA {
 	switch _, qosErr := request.DefaultEPSBearerQoS.defaultQoS(); {
 	case a.Subject == message.GatewayOpened:
 		cca.BearerControlMode = choose(a.Gateway.UEOnly, ueOnly, ueAndNetwork)
-		if cca.EventTriggers = []uint32{successfulAllocation, plmnChange, defaultQoSChange}; a.Gateway.ReportsDTS {
+		if a.Gateway.IMSSignalling {
+			cca.BearerUsage = imsSignalling
+		}
+		if cca.EventTriggers = []uint32{successfulAllocation, plmnChange, defaultQoSChange, qosChange, ipCANChange, ratChange}; a.Gateway.ReportsDTS {
 			cca.EventTriggers = append(cca.EventTriggers, successfulQoSUpdate)
 		}
 	case a.Subject == message.GatewayUpdated && request.NetworkRequestSupport != nil: // TS 29.212 4.5.10

@@ -13,6 +13,7 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
   </application>
   <application id="16777236" type="auth" name="Rx">
     <vendor id="10415" name="TGPP"/>
+    <avp name="3GPP-SGSN-MCC-MNC" code="18" vendor-id="10415" must="V"><data type="UTF8String"/></avp>
     <avp name="Framed-IPv6-Prefix" code="97" must="M"><data type="OctetString"/></avp>
     <avp name="Reservation-Priority" code="458" vendor-id="13019" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>
@@ -22,6 +23,8 @@ const Dictionary = `<?xml version="1.0" encoding="UTF-8"?>
   <application id="16777238" type="auth" name="Gx">
     <vendor id="10415" name="TGPP"/>
     <avp name="3GPP-SGSN-MCC-MNC" code="18" vendor-id="10415" must="V"><data type="UTF8String"/></avp>
+    <avp name="Framed-Route" code="22" must="M"><data type="UTF8String"/></avp>
+    <avp name="Framed-IPv6-Route" code="99" must="M"><data type="UTF8String"/></avp>
     <avp name="Flow-Status" code="511" vendor-id="10415" must="M,V"><data type="Enumerated"/></avp>
     <avp name="AF-Signalling-Protocol" code="529" vendor-id="10415" must="V"><data type="Enumerated"/></avp>
     <avp name="Content-Version" code="552" vendor-id="10415" must="V"><data type="Unsigned64"/></avp>

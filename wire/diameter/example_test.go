@@ -73,7 +73,7 @@ func Example() {
 	request = node.Request(handle(raa.Input(sent)).Send[0])
 	fmt.Println("ASR to", request.Host, request.Body.(*diameter.ASR).SessionID)
 	// Output:
-	// CCA 2001 QCI 9 triggers [22 4 20]
+	// CCA 2001 QCI 9 triggers [22 4 20 1 7 2]
 	// AAA 2001
 	// RAR to pgw.example rx;1/1 QCI 1 level 2
 	// permit out 17 from 198.51.100.1 to 192.0.2.7 5000
@@ -106,8 +106,8 @@ func ExampleNode_CCA() {
 		diameter.CCA
 		Offline uint32 `avp:"Offline"`
 	}{CCA: *diameter.Node{Host: "pcrf.example", Realm: "example"}.CCA(request.CCR, out), Offline: 1}
-	const ratChange = 2
-	answer.EventTriggers = append(answer.EventTriggers, ratChange)
+	const userLocationChange = 13
+	answer.EventTriggers = append(answer.EventTriggers, userLocationChange)
 	fmt.Println(answer.ResultCode, answer.EventTriggers, answer.Offline)
-	// Output: 2001 [22 4 20 2] 1
+	// Output: 2001 [22 4 20 1 7 2 13] 1
 }

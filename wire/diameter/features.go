@@ -25,8 +25,10 @@ const (
 	rxRel10            = list1 + 4
 	rxCauses           = list1 + 9
 	rxGroupCom         = list1 + 10
+	rxDSCP             = list1 + 13
 	rxMCPTT            = list1 + 17
 	rxPrioritySharing  = list1 + 18
+	rxPLMNInfo         = list1 + 19
 	rxVersioning       = list1 + 20
 	rxPreemption       = list1 + 21
 	rxMCVideo          = list1 + 22
@@ -53,7 +55,7 @@ const (
 
 var (
 	rxFeatures = message.NewFeatures(rxRel8, rxRel9, rxSignallingFlow, rxRel10, rxCauses, rxGroupCom, rxMCPTT, rxPrioritySharing,
-		rxVersioning, rxPreemption, rxMCVideo, rxExtendedMax, rxExtendedMin, rxDTS, rxMPSForSignalling)
+		rxDSCP, rxPLMNInfo, rxVersioning, rxPreemption, rxMCVideo, rxExtendedMax, rxExtendedMin, rxDTS, rxMPSForSignalling)
 	gxFeatures = message.NewFeatures(gxRel8, gxRel9, gxSignallingFlow, gxRel10, gxCauses, gxMCQCIs,
 		gxVersioning, gxDefaultBearer, gxExtendedRates, gxMCVideoQCI, gxDTS)
 )

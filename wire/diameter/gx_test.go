@@ -17,7 +17,7 @@ func TestTheFirstCCA(t *testing.T) {
 	ccr.QoSInformation = &diameter.QoSInformation{AMBRUL: u(1000), AMBRDL: u(every), ExtendedAMBRDL: u(5_000_000)}
 	assert.Equal(t, &diameter.CCA{
 		Head:   diameter.Head{SessionID: "gx", AuthApplicationID: 16777238, OriginHost: "pcrf.example", OriginRealm: "core.example"},
-		Result: ok, RequestType: 1, RequestNumber: u(0), BearerControlMode: u(2), EventTriggers: []uint32{22, 4, 20, 57},
+		Result: ok, RequestType: 1, RequestNumber: u(0), BearerControlMode: u(2), EventTriggers: []uint32{22, 4, 20, 1, 7, 2, 57},
 		SupportedFeatures: features(1<<0|1<<1|1<<2|1<<3|1<<22|1<<25, 1<<2|1<<5|1<<7|1<<9|1<<13),
 		Provision: diameter.Provision{
 			DefaultEPSBearerQoS: qos(9, 12), QoSInformation: &diameter.QoSInformation{AMBRUL: u(1000), ExtendedAMBRDL: u(5_000_000)},
@@ -29,7 +29,7 @@ func TestAGatewayThatOffersNothing(t *testing.T) {
 	cca := closedLab(t).ccr(diameter.CCR{Head: head("gx", "gateway"), RequestType: 1, RequestNumber: u(0)})
 	assert.Nil(t, cca.SupportedFeatures)
 	assert.Equal(t, u(0), cca.BearerControlMode, "an absent Network-Request-Support is NOT SUPPORTED")
-	assert.Equal(t, []uint32{22, 4, 20}, cca.EventTriggers)
+	assert.Equal(t, []uint32{22, 4, 20, 1, 7, 2}, cca.EventTriggers)
 	assert.Equal(t, diameter.Provision{DefaultEPSBearerQoS: qos(9, 12)}, cca.Provision, "the operator's default")
 }
 

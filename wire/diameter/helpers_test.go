@@ -46,7 +46,7 @@ func closedLab(t require.TestingT) *lab {
 	require.NoError(t, err)
 	decisions, err := session.Compile(cfg)
 	require.NoError(t, err)
-	policy, err := wire.Compile(decisions, wire.Config{HomePLMNs: []string{"00101"}})
+	policy, err := wire.Compile(decisions, wire.Config{HomePLMNs: []string{"00101"}, CheckAfter: wire.Off})
 	require.NoError(t, err)
 	return &lab{t: t, policy: policy, now: time.Unix(1e9, 0)}
 }

@@ -14,6 +14,10 @@ type RxRAR struct {
 	AbortCause *uint32 `avp:"Abort-Cause"`
 	// Causes needs the feature RAN-NAS-Cause.
 	Causes []string `avp:"RAN-NAS-Release-Cause"`
+	// IPCANType and RATType go with action 6, and SGSNMCCMNC with 16.
+	IPCANType  *uint32 `avp:"IP-CAN-Type"`
+	RATType    *uint32 `avp:"RAT-Type"`
+	SGSNMCCMNC string  `avp:"3GPP-SGSN-MCC-MNC,omitempty"`
 }
 
 func (*RxRAR) isRequest() {}
@@ -50,7 +54,7 @@ var specificActions = [...]struct {
 	value uint32
 }{
 	{message.BearerLoss, 2}, {message.Released, 4}, {message.Allocated, 8}, {message.Failed, 9},
-	{message.QoSUpdated, 19}, {message.QoSUpdateFailed, 20},
+	{message.AccessChanged, 6}, {message.PLMNChanged, 16}, {message.QoSUpdated, 19}, {message.QoSUpdateFailed, 20},
 }
 
 func readActions(values []uint32) (events message.Events) {
@@ -69,7 +73,7 @@ func newASR(head Head, n *message.Notice) *ASR {
 }
 
 func newRxRAR(head Head, n *message.Notice, features message.Features) *RxRAR {
-	rar := &RxRAR{Head: head, Flows: newFlows(n, features)}
+	rar := &RxRAR{Head: head, Flows: newFlows(n, features), IPCANType: accessAVP(n.Access.Type), RATType: accessAVP(n.Access.RAT), SGSNMCCMNC: string(n.PLMN)}
 	for _, action := range specificActions {
 		if action.event == n.Event {
 			rar.SpecificAction = action.value

@@ -31,6 +31,7 @@ type ExperimentalResult struct {
 // Values of Result-Code (RFC 6733 7.1).
 const (
 	success          = 2001
+	tooBusy          = 3004
 	unknownSessionID = 5002
 	missingAVP       = 5005
 	unableToComply   = 5012
@@ -41,9 +42,11 @@ const (
 	invalidServiceInformation = 5061
 	filterRestrictions        = 5062
 	serviceNotAuthorized      = 5063
+	duplicatedAFSession       = 5064
 	sessionNotAvailable       = 5065
 	nonEmergencySession       = 5066
 	errorInitialParameters    = 5140
+	trafficMappingRejected    = 5144
 )
 
 // answerOf returns the answer in an output, or else one that refuses.
@@ -84,6 +87,10 @@ func experimentalCode(why message.Refusal) uint32 {
 		return nonEmergencySession
 	case message.BadInitialParameters:
 		return errorInitialParameters
+	case message.Duplicate:
+		return duplicatedAFSession
+	case message.NoResources:
+		return trafficMappingRejected
 	default:
 		return 0
 	}
@@ -111,6 +118,7 @@ var avpNames = map[string]string{
 	"marBwUl": "Max-Requested-Bandwidth-UL", "marBwDl": "Max-Requested-Bandwidth-DL", "afAppId": "AF-Application-Identifier",
 	"mpsId": "MPS-Identifier", "mcpttId": "MCPTT-Identifier", "mcVideoId": "MCVideo-Identifier", "gcsId": "GCS-Identifier",
 	"servUrn": "Service-URN", "mpsAction": "MPS-Action", "ruleReports": "Charging-Rule-Report", "pccRuleIds": "Charging-Rule-Name",
+	"framedRoutes": "Framed-Route", "ueInitResReq": "Event-Trigger", "afChargId": "AF-Charging-Identifier",
 	"contVers": "Content-Version", "ranNasRelCauses": "RAN-NAS-Release-Cause",
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 func TestTheFirstAAA(t *testing.T) {
-	const list1, list2 = 1<<0 | 1<<1 | 1<<2 | 1<<4 | 1<<9 | 1<<10 | 1<<17 | 1<<18 | 1<<20 | 1<<21 | 1<<22, 1<<1 | 1<<2 | 1<<14 | 1<<16
+	const list1, list2 = 1<<0 | 1<<1 | 1<<2 | 1<<4 | 1<<9 | 1<<10 | 1<<13 | 1<<17 | 1<<18 | 1<<19 | 1<<20 | 1<<21 | 1<<22, 1<<1 | 1<<2 | 1<<14 | 1<<16
 	assert.Equal(t, &diameter.AAA{
 		Head:   diameter.Head{SessionID: "a", AuthApplicationID: 16777236, OriginHost: "pcrf.example", OriginRealm: "core.example"},
 		Result: ok, SupportedFeatures: features(list1, list2),

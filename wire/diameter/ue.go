@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/wire/internal/filter"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )
 
@@ -14,7 +15,8 @@ type UE struct {
 	SubscriptionIDs []SubscriptionID `avp:"Subscription-Id"`
 	// FramedIPAddress is the four octets of an IPv4 address.
 	FramedIPAddress []byte `avp:"Framed-IP-Address,omitempty"`
-	// FramedIPv6Prefix is a zero, the prefix length and the prefix (RFC 3162 2.3).
+	// FramedIPv6Prefix is a zero, the prefix length and the prefix (RFC 3162 2.3). Eight
+	// octets that do not start with a zero are a bare /64, as Magma sends it.
 	FramedIPv6Prefix []byte `avp:"Framed-IPv6-Prefix,omitempty"`
 	// CalledStationID is the APN.
 	CalledStationID string `avp:"Called-Station-Id,omitempty"`
@@ -71,7 +73,10 @@ func readIPv6(octets []byte) ([]netip.Prefix, error) {
 		return nil, nil
 	}
 	var full [16]byte
-	if len(octets) < 2 || len(octets) > 2+len(full) || int(octets[1]) > 8*(len(octets)-2) {
+	if len(octets) == 8 && octets[0] != 0 {
+		octets = append([]byte{0, 64}, octets...)
+	}
+	if len(octets) < 2 || octets[0] != 0 || len(octets) > 2+len(full) || int(octets[1]) > 8*(len(octets)-2) {
 		return nil, fault.Invalid("%s is not a zero, a prefix length and that much of an IPv6 address", fault.Quote(string(octets)))
 	}
 	copy(full[:], octets[2:])
@@ -79,6 +84,18 @@ func readIPv6(octets []byte) ([]netip.Prefix, error) {
 		return []netip.Prefix{prefix}, nil
 	}
 	return nil, nil
+}
+
+func appendRoutes(all []netip.Prefix, avp string, routes []string) ([]netip.Prefix, error) {
+	for _, route := range routes {
+		network, _, _ := strings.Cut(strings.TrimSpace(route), " ") // its gateway and metric follow
+		p, err := filter.Address(network)
+		if err != nil {
+			return nil, fault.At(err, avp)
+		}
+		all = append(all, p)
+	}
+	return all, nil
 }
 
 // identity leaves out a number that is not all digits: a P-CSCF gives a tel URI as

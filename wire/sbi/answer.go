@@ -26,6 +26,7 @@ const (
 	statusNoContent        Status = 204
 	statusMultipleChoices  Status = 300
 	statusBadRequest       Status = 400
+	statusUnauthorized     Status = 401
 	statusForbidden        Status = 403
 	statusNotFound         Status = 404
 	statusMethodNotAllowed Status = 405
@@ -60,9 +61,9 @@ func (e Endpoint) Answer(out wire.Output) Response {
 	switch a.Subject {
 	case message.GatewayOpened:
 		r.Status, r.Location = statusCreated, e.uri(policies, a.Name, "")
-		decision{&w, a.Provision, a.Peer.Features, true}.write()
+		decision{&w, a.Provision, a.Peer.Features, a.Gateway}.write()
 	case message.GatewayUpdated:
-		decision{&w, a.Provision, a.Peer.Features, false}.write()
+		decision{&w, a.Provision, a.Peer.Features, nil}.write()
 	case message.GatewayRead:
 		w.policyControl(a)
 	case message.AFCreated:
@@ -77,7 +78,7 @@ func (e Endpoint) Answer(out wire.Output) Response {
 		w.subscription(a)
 	case message.AFResubscribed:
 		w.subscription(a)
-	case message.GatewayClosed, message.AFUnsubscribed:
+	case message.GatewayClosed, message.AFUnsubscribed, message.ResourcesRefused:
 	}
 	if len(w.b) == 0 {
 		r.Status = statusNoContent
@@ -123,7 +124,7 @@ func (w *writer) policyControl(a *message.Answer) {
 		w.raw("}")
 	}
 	w.raw(`},"policy":`)
-	decision{w, a.Provision, a.Peer.Features, true}.write()
+	decision{w, a.Provision, a.Peer.Features, a.Gateway}.write()
 	w.raw("}")
 }
 

@@ -31,7 +31,7 @@ func (e Endpoint) Callback(m wire.Message) Callback {
 	case n == nil:
 		c.URI = below(out.Peer.Address, "/update")
 		w.raw(`{"resourceUri":`).uri(e, policies, out.Session, "")
-		decision{w.key("smPolicyDecision"), out.Provision, out.Peer.Features, false}.write()
+		decision{w.key("smPolicyDecision"), out.Provision, out.Peer.Features, nil}.write()
 		w.raw("}")
 	case n.Event == 0:
 		c.URI = below(out.Peer.Address, "/terminate")
@@ -64,6 +64,8 @@ func causesFor(af message.Peer, causes []message.Text) (taken []message.Text) {
 	return taken
 }
 
+const mccDigits = 3
+
 // events writes an EventsNotification (TS 29.514 4.2.5.5, 4.2.5.8 and 4.2.5.10).
 func (w *writer) events(e Endpoint, n *message.Notice, af message.Peer, causes []message.Text) {
 	w.raw(`{"evSubsUri":`).uri(e, appSessions, n.AF, subscription)
@@ -77,7 +79,12 @@ func (w *writer) events(e Endpoint, n *message.Notice, af message.Peer, causes [
 			w.item().raw(string(cause))
 		}
 	}
-	w.raw("]")
+	w.raw("]").optional("accessType", n.Access.Type)
+	if w.optional("ratType", n.Access.RAT); len(n.PLMN) > mccDigits {
+		w.key("plmnId").raw(`{"mcc":`).text(n.PLMN[:mccDigits])
+		w.key("mnc").text(n.PLMN[mccDigits:])
+		w.raw("}")
+	}
 	if c := n.Component; c != nil && !c.Path && n.Event&(message.Failed|message.Released) != 0 {
 		status := session.Inactive
 		if c.Active {

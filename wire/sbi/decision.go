@@ -3,6 +3,7 @@ package sbi
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/wire/internal/message"
@@ -17,9 +18,9 @@ type decision struct {
 	*writer
 	*message.Provision
 	features message.Features
-	// whole is set for all that the SMF is to have. Otherwise it is a delta, in which
-	// only null ends a rate or a priority level.
-	whole bool
+	// whole is the SMF if this is all that it is to have. Otherwise it is nil and this is a
+	// delta, in which only null ends a rate or a priority level.
+	whole *message.Gateway
 }
 
 // sizeOf is about the size of a decision, so that its buffer seldom grows.
@@ -46,8 +47,10 @@ func (d decision) write() {
 		d.byRule("traffContDecs", decision.trafficControl, gone)
 		d.requestReports()
 	}
-	if d.whole {
-		d.triggers()
+	if d.whole != nil {
+		if d.triggers(); d.whole.IMSSignalling { // TS 29.512 4.2.2.15
+			d.key("qosFlowUsage").name("IMS_SIG")
+		}
 		d.writer.features(d.features)
 	}
 	d.raw("}")
@@ -79,9 +82,12 @@ func (d decision) pccRule(r *message.Rule) {
 	if r.SIP && d.features.Has(n7SignallingFlow) {
 		d.key("afSigProtocol").name("SIP")
 	}
+	numeric := strings.Trim(string(r.ID), "0123456789") == "" // such an SMF wants numbers for the filters too
 	d.key("flowInfos").raw("[")
-	for _, f := range r.Filters {
-		d.item().raw(`{"flowDescription":`).text(message.Text(f.Description))
+	for i, f := range r.Filters {
+		if d.item().raw(`{"flowDescription":`).text(message.Text(f.Description)); numeric {
+			d.key("packFiltId").name(strconv.Itoa(i + 1))
+		}
 		if f.Uplink {
 			d.raw(`,"flowDirection":"UPLINK"}`)
 		} else {
@@ -112,7 +118,7 @@ func (d decision) optionalRate(name string, rate arp.BitRate, both message.Rate)
 }
 
 func (d decision) absent(name string) {
-	if !d.whole {
+	if d.whole == nil {
 		d.key(name).raw("null")
 	}
 }
@@ -161,9 +167,10 @@ func (d decision) requestReports() {
 	}
 }
 
-// triggers has DEF_QOS_CH although an SMF should report that unasked: Open5GS needs it.
+// triggers has DEF_QOS_CH and SE_AMBR_CH although an SMF should report those unasked: Open5GS
+// needs them.
 func (d decision) triggers() {
-	d.key("policyCtrlReqTriggers").raw(`["SUCC_RES_ALLO","PLMN_CH","DEF_QOS_CH"`)
+	d.key("policyCtrlReqTriggers").raw(`["SUCC_RES_ALLO","PLMN_CH","DEF_QOS_CH","SE_AMBR_CH","AC_TY_CH","RAT_TY_CH"`)
 	if d.features.Has(n7VisitedQoS) {
 		d.item().name("VPLMN_QOS_CH")
 	}

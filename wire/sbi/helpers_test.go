@@ -54,7 +54,7 @@ func newPCF(t require.TestingT, cfg wire.Config) *pcf {
 
 // opened takes further members of the create.
 func opened(t require.TestingT, members string) *pcf {
-	p := newPCF(t, wire.Config{})
+	p := newPCF(t, wire.Config{CheckAfter: wire.Off})
 	p.expect(201, "POST", policies, `{"notificationUri": "http://127.0.0.1:1/smf/", "ipv4Address": "192.0.2.7", `+members+`}`)
 	return p
 }

@@ -15,6 +15,14 @@ const maxURI = 2048
 
 func trimmed(text string) message.Text { return message.Text(strings.TrimSpace(text)) }
 
+// short is trimmed for a member that is no reason to refuse a request. One that is too long is none.
+func short(text string) message.Text {
+	if len(text) > fault.MaxID {
+		return ""
+	}
+	return trimmed(text)
+}
+
 // readURI checks that a callback URI is one. Where it may lead is for the host to say.
 func readURI(text string) (message.Text, error) {
 	uri := strings.TrimSpace(text)
@@ -37,16 +45,24 @@ func below(uri message.Text, operation string) string {
 	return strings.TrimSuffix(path, "/") + operation + string(uri[len(path):])
 }
 
-// appendAddresses reads a member that has addresses or prefixes. Blank ones are none.
+// appendAddresses reads a member that has addresses or IPv6 prefixes.
 func appendAddresses(all []netip.Prefix, name string, texts ...string) ([]netip.Prefix, error) {
+	more, err := appendNetworks(all, name, texts...)
+	for _, p := range more[len(all):] {
+		if p.Addr().Is4() && !p.IsSingleIP() {
+			return all, fault.At(fault.Invalid("%s is a network, and no address", p), name)
+		}
+	}
+	return more, err
+}
+
+// appendNetworks reads a member that has any prefixes. Blank ones are none.
+func appendNetworks(all []netip.Prefix, name string, texts ...string) ([]netip.Prefix, error) {
 	for _, text := range texts {
 		if trimmed(text) == "" {
 			continue
 		}
 		p, err := filter.Address(text)
-		if err == nil && p.Addr().Is4() && !p.IsSingleIP() {
-			err = fault.Invalid("%s is a network, and no address", fault.Quote(text))
-		}
 		if err != nil {
 			return all, fault.At(err, name)
 		}

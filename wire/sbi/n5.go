@@ -117,6 +117,8 @@ var afEvents = [...]struct {
 	{"SUCCESSFUL_QOS_UPDATE", message.QoSUpdated},
 	{"FAILED_QOS_UPDATE", message.QoSUpdateFailed},
 	{"RAN_NAS_CAUSE", message.ReleaseCauses},
+	{"PLMN_CHG", message.PLMNChanged},
+	{"ACCESS_TYPE_CHANGE", message.AccessChanged},
 }
 
 func eventName(event message.Events) string {

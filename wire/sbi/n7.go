@@ -6,6 +6,8 @@ import (
 	"hash/crc32"
 	"net/netip"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/enum"
@@ -28,15 +30,26 @@ func readOpen(id string, body []byte) (wire.Input, error) {
 		Gateway: message.Gateway{Dialect: message.SBI, PDUSessionID: c.PDUSessionID, PDUSessionType: trimmed(c.PDUSessionType)},
 		UE:      message.UE{Identity: message.Identity{GPSI: trimmed(c.GPSI), PEI: trimmed(c.PEI)}},
 	}
-	var uri, features, slice, addresses error
+	var uri, features, slice, addresses, routes4, routes6 error
 	gw := &r.Gateway
 	gw.Peer.Address, uri = readURI(c.NotificationURI)
 	gw.Peer.Features, features = negotiate(n7Features, c.SuppFeat)
 	gw.Versioned, gw.ReportsDTS = gw.Peer.Features.Has(n7Versioning), gw.Peer.Features.Has(n7DTS)
 	r.UE.Slice, slice = readSlice(c.Slice)
 	r.UE.Addresses, addresses = gained(c)
-	open := &wire.Open{SUPI: string(trimmed(c.SUPI)), DNN: string(trimmed(c.DNN)), IPDomain: string(trimmed(c.IPDomain)), Request: message.Seal(r)}
-	return open, cmp.Or(fault.At(uri, "notificationUri"), features, slice, addresses, fault.At(fault.OptionalID(c.PDUSessionType), "pduSessionType"))
+	r.UE.Routes, routes4 = appendNetworks(nil, "ipv4FrameRouteList", c.IPv4Routes...)
+	r.UE.Routes, routes6 = appendNetworks(r.UE.Routes, "ipv6FrameRouteList", c.IPv6Routes...)
+	gw.SMFID, gw.IMSSignalling = short(c.SMFID), enum.Is(c.QoSFlowUsage, "IMS_SIG")
+	open := &wire.Open{DNN: string(trimmed(c.DNN)), IPDomain: string(trimmed(c.IPDomain)), Request: message.Seal(r)}
+	if !c.InvalidSUPI { // otherwise the caller may have made it up
+		open.SUPI = string(trimmed(c.SUPI))
+	}
+	if started, err := time.Parse(time.RFC3339, strings.ToUpper(strings.TrimSpace(c.RecoveryTime))); err == nil {
+		open.Epoch = wire.Epoch(max(0, started.UnixMilli()))
+	}
+	return open, cmp.Or(
+		fault.At(uri, "notificationUri"), features, slice, addresses, routes4, routes6, fault.At(fault.OptionalID(c.PDUSessionType), "pduSessionType"),
+	)
 }
 
 // readUpdate reads an SmPolicyUpdateContextData (TS 29.512 4.2.4.2).
@@ -48,6 +61,7 @@ func readUpdate(id string, body []byte) (wire.Input, error) {
 	u := &message.Update{
 		Session: message.Text(id), Repeat: message.Repeat(crc32.ChecksumIEEE(body)),
 		Network: networkOf(c), DefaultQoS: arp.QoS(c.DefaultQoS), AMBR: message.Rate(c.AMBR),
+		WantsResources: c.UERequest != nil || c.Triggered("RES_MO_RE"),
 	}
 	var report, added, removed error
 	u.Report, report = readReport(body, c)
@@ -76,7 +90,7 @@ func readReport(body []byte, parts ...*npcf.Context) (message.Report, error) {
 		if slices.ContainsFunc(c.SessionRuleReports, npcf.SessionRuleReport.IsFailure) {
 			return message.Report{Rules: r.Rules, DefaultQoS: session.Failure}, err
 		}
-		if slices.ContainsFunc(c.Triggers, func(name string) bool { return enum.Is(name, "SUCC_QOS_UPDATE") }) {
+		if c.Triggered("SUCC_QOS_UPDATE") {
 			r.DefaultQoS = session.Success
 		}
 	}
@@ -85,10 +99,12 @@ func readReport(body []byte, parts ...*npcf.Context) (message.Report, error) {
 
 func networkOf(c *npcf.Context) message.Network {
 	n := message.Network{PLMN: string(trimmed(c.ServingNetwork.MCC) + trimmed(c.ServingNetwork.MNC))}
+	n.Access = message.Access{Type: short(c.AccessType), RAT: short(c.RATType)}
+	n.RATType = string(n.Access.RAT)
 	if c.VPLMNQoSNotApplicable {
 		n.Limit = patch.Clear[arp.VPLMNQoS]()
 	} else if c.VPLMNQoS != nil {
-		n.Limit = patch.Set(*c.VPLMNQoS)
+		n.Limit, n.AMBRLimit = patch.Set(c.VPLMNQoS.Default), message.Rate(c.VPLMNQoS.AMBR)
 	}
 	return n
 }
@@ -109,46 +125,55 @@ func lost(c *npcf.Context) ([]netip.Prefix, error) {
 	return all, cmp.Or(ipv4, ipv6, added, more)
 }
 
-// ReadAnswer returns the input for the answer to a message's [Callback]. A redirect,
-// 408, 429, 5xx and PENDING_TRANSACTION count as passing, so the message is sent
-// again. So does a success whose body makes no sense, as it may hide a refusal. A 404
-// says that the peer does not know the session.
+// ReadAnswer returns the input for the answer to a message's [Callback].
+//
+// A redirect, 401, 408, 429, 5xx, PENDING_TRANSACTION and a 404 with
+// RESOURCE_URI_STRUCTURE_NOT_FOUND count as passing, so the message is sent again
+// (TS 29.500 5.2.7.2). So does a success whose body makes no sense, as it may hide a
+// refusal. Any other 404, or a 400 with RESOURCE_CONTEXT_NOT_FOUND, says that the peer
+// does not know the session.
 func ReadAnswer(m wire.Message, status Status, body []byte) wire.Input {
-	r := message.NewResponse(m.AF, m.Content, outcomeOf(status))
-	if m.AF != "" || r.Outcome == message.Unknown || len(bytes.TrimSpace(body)) == 0 {
-		return r
-	}
-	report, pending, err := readVerdict(body)
-	if err == nil {
+	report, cause, err := readVerdict(body)
+	r := message.NewResponse(m.AF, m.Content, outcomeOf(status, cause))
+	switch {
+	case m.AF != "":
+	case err == nil:
 		r.Report = report
-	}
-	if pending || err != nil && r.Outcome == message.Success {
+	case r.Outcome == message.Success:
 		r.Outcome = message.Passing
 	}
 	return r
 }
 
 // readVerdict reads an ErrorReport, a ProblemDetails or a list of PartialSuccessReport.
-func readVerdict(body []byte) (r message.Report, pending bool, err error) {
-	if err := fault.Count(len(body), MaxBody, "bytes"); err != nil {
-		return r, false, err
+func readVerdict(body []byte) (r message.Report, cause string, err error) {
+	if err := fault.Count(len(body), MaxBody, "bytes"); err != nil || len(bytes.TrimSpace(body)) == 0 {
+		return r, "", err
 	}
 	parts, err := npcf.ReadVerdict(body)
 	if err != nil {
-		return r, false, err
+		return r, "", err
+	}
+	for _, part := range parts {
+		cause = cmp.Or(cause, part.ProblemCause())
 	}
 	r, err = readReport(body, parts...)
-	return r, slices.ContainsFunc(parts, (*npcf.Context).IsPending), err
+	return r, cause, err
 }
 
-func outcomeOf(status Status) message.Outcome {
+func outcomeOf(status Status, cause string) message.Outcome {
 	switch {
-	case status >= statusOK && status < statusMultipleChoices:
-		return message.Success
-	case status == statusNotFound:
-		return message.Unknown
-	case status < statusBadRequest, status == statusTimeout, status == statusTooManyRequests, status >= statusServerError:
+	case status == statusUnauthorized, status == statusTooManyRequests:
+		return message.Busy
+	case status < statusOK, status >= statusMultipleChoices && status < statusBadRequest, status == statusTimeout, status >= statusServerError,
+		enum.Is(cause, "PENDING_TRANSACTION"), status == statusNotFound && enum.Is(cause, "RESOURCE_URI_STRUCTURE_NOT_FOUND"):
 		return message.Passing
+	case status < statusMultipleChoices:
+		return message.Success
+	case status == statusNotFound, status == statusBadRequest && enum.Is(cause, "RESOURCE_CONTEXT_NOT_FOUND"):
+		return message.Unknown
+	case status == statusBadRequest && cause == "":
+		return message.Unexplained
 	}
 	return message.Error
 }

@@ -31,7 +31,7 @@ func TestCreateAndGet(t *testing.T) {
 	// The features are 7, 8, 11, 17, 28, 49, 56 and 93.
 	const decision = `{"sessRules": {"default": {"sessRuleId": "default", "authDefQos": {"5qi": 8, "arp": ` + arp12 + `, "priorityLevel": 80},
 		"authSessAmbr": {"uplink": "1 Gbps", "downlink": "2500 Mbps"}}}, "suppFeat": "1000000000810000080104c0",
-		"policyCtrlReqTriggers": ["SUCC_RES_ALLO", "PLMN_CH", "DEF_QOS_CH", "VPLMN_QOS_CH", "SUCC_QOS_UPDATE"]}`
+		"policyCtrlReqTriggers": ["SUCC_RES_ALLO", "PLMN_CH", "DEF_QOS_CH", "SE_AMBR_CH", "AC_TY_CH", "RAT_TY_CH", "VPLMN_QOS_CH", "SUCC_QOS_UPDATE"]}`
 	assert.JSONEq(t, decision, string(r.Body))
 	assert.Equal(t, root+policies+"/sm", r.Location)
 	assert.Equal(t, "application/json", r.ContentType)
@@ -41,7 +41,7 @@ func TestCreateAndGet(t *testing.T) {
 func TestACreateWithoutFeaturesArmsTheDefaultQoS(t *testing.T) {
 	r := newPCF(t, wire.Config{}).expect(201, "POST", policies, `{"notificationUri": "HTTPS://127.0.0.1:1"}`)
 	assert.JSONEq(t, `{"sessRules": {"default": {"sessRuleId": "default", "authDefQos": {"5qi": 9, "arp": `+arp12+`}}},
-		"policyCtrlReqTriggers": ["SUCC_RES_ALLO", "PLMN_CH", "DEF_QOS_CH"], "suppFeat": "0"}`, string(r.Body))
+		"policyCtrlReqTriggers": ["SUCC_RES_ALLO", "PLMN_CH", "DEF_QOS_CH", "SE_AMBR_CH", "AC_TY_CH", "RAT_TY_CH"], "suppFeat": "0"}`, string(r.Body))
 }
 
 func TestTheHostsAMBRStands(t *testing.T) {

@@ -24,6 +24,8 @@ var problems = [...]struct {
 	message.NoSuchResource:       {statusNotFound, "RESOURCE_URI_STRUCTURE_NOT_FOUND"},
 	message.WrongMethod:          {statusMethodNotAllowed, ""},
 	message.TooLarge:             {statusTooLarge, ""},
+	message.NoResources:          {statusForbidden, "ERROR_TRAFFIC_MAPPING_INFO_REJECTED"},
+	message.Duplicate:            {statusBadRequest, "DUPLICATED_AF_SESSION"},
 }
 
 // problem writes a ProblemDetails.

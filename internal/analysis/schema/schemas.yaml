@@ -378,6 +378,9 @@ files:
       firstPause: {<<: *duration, example: '"500ms"', about: "Comes before a second try, and doubles with each further one. The default is 500ms."}
       longestPause: {<<: *duration, example: '"24h"', about: "The longest pause between tries. The default is 30s."}
       noticeTries: {<<: *octet, about: "How often an AF is sent a notice that it does not answer. The default is 6."}
+      giveUpAfter: {<<: *duration, pattern: '^(off|0|([0-9.]+(ns|us|ms|s|m|h))+)$', about: "Ends a session whose gateway gives only silence or passing errors for this long, unless it is off. The default is 15m."}
+      checkAfter: {<<: *duration, pattern: '^(off|0|([0-9.]+(ns|us|ms|s|m|h))+)$', about: "Asks the gateway about a session of which it has said nothing for this long, unless it is off. The default is 12h."}
+      pace: {<<: *duration, example: '"200ms"', about: "For a fragile gateway: removals, changes and installs go apart, with this pause after each answer."}
       assumeSuccessAfter: {<<: *duration, about: "For a gateway that reports no success: what it has not refused after this long is in force."}
       linger: {<<: *duration, about: "How long an ended conversation still answers. The default is 2m."}
       defaultQos: {<<: *qos, about: "For a gateway that gives no subscribed one. It cannot be GBR. The default is 5QI 9 at level 12."}
@@ -386,6 +389,9 @@ files:
       maxPrecedence: {<<: *count, about: "The last precedence that rules may have. The default is 254."}
       imsDnns: {type: array, items: *id, about: "The DNNs or APNs of IMS. The default is ims."}
       emergencyDnns: {type: array, items: *id, about: "The DNNs or APNs for emergencies. The default is sos."}
+      emergencyWithoutUrn: {<<: *flag, about: "Every AF session on an emergency session is an emergency, with or without a service URN."}
+      uniqueNotificationUris: {<<: *flag, about: "A session is over when another comes with its notification URI."}
+      numericIds: {<<: *flag, about: "Rules have numbers as their names at the gateway."}
       homePlmns:
         about: The operator's own networks, each as its MCC and MNC. Any other is roaming.
         type: array

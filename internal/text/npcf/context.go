@@ -2,6 +2,7 @@ package npcf
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/decode"
@@ -22,6 +23,12 @@ type Context struct {
 	Slice           *Snssai `json:"sliceInfo"`
 	PDUSessionID    uint8   `json:"pduSessionId"`
 	PDUSessionType  string  `json:"pduSessionType"`
+	InvalidSUPI     bool    `json:"invalidSupi"`
+	QoSFlowUsage    string  `json:"qosFlowUsage"`
+	SMFID           string  `json:"smfId"`
+	RecoveryTime    string  `json:"recoveryTime"`
+	AccessType      string  `json:"accessType"`
+	RATType         string  `json:"ratType"`
 
 	IPv4              string   `json:"ipv4Address"`
 	IPv6              string   `json:"ipv6AddressPrefix"`
@@ -31,14 +38,17 @@ type Context struct {
 	ReleasedIPv6      string   `json:"relIpv6AddressPrefix"`
 	AddedReleasedIPv6 string   `json:"addRelIpv6AddrPrefixes"`
 	MoreReleasedIPv6  []string `json:"multiRelIpv6Prefixes" max:"16"`
+	IPv4Routes        []string `json:"ipv4FrameRouteList" max:"256"`
+	IPv6Routes        []string `json:"ipv6FrameRouteList" max:"256"`
 
-	DefaultQoS            DefaultQoS    `json:"subsDefQos"`
-	AMBR                  AMBR          `json:"subsSessAmbr"`
-	ServingNetwork        PLMN          `json:"servingNetwork"`
-	VPLMNQoS              *arp.VPLMNQoS `json:"vplmnQos"`
-	VPLMNQoSNotApplicable bool          `json:"vplmnQosNotApp"`
+	DefaultQoS            DefaultQoS `json:"subsDefQos"`
+	AMBR                  AMBR       `json:"subsSessAmbr"`
+	ServingNetwork        PLMN       `json:"servingNetwork"`
+	VPLMNQoS              *VPLMNQoS  `json:"vplmnQos"`
+	VPLMNQoSNotApplicable bool       `json:"vplmnQosNotApp"`
 
 	Triggers           []string            `json:"repPolicyCtrlReqTriggers" max:"4096"`
+	UERequest          *struct{}           `json:"ueInitResReq"`
 	SessionRuleReports []SessionRuleReport `json:"sessRuleReports"          max:"4096"`
 	ReleaseCause       string              `json:"pduSessRelCause"`
 	Causes             []Cause             `json:"ranNasRelCauses" max:"16"`
@@ -71,6 +81,21 @@ func (a *AMBR) UnmarshalJSON(data []byte) error {
 	return v.Require("uplink", "downlink")
 }
 
+// VPLMNQoS is vplmnQos.
+type VPLMNQoS struct {
+	Default arp.VPLMNQoS
+	AMBR    AMBR
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (v *VPLMNQoS) UnmarshalJSON(data []byte) error {
+	read, err := decode.Lenient[struct {
+		AMBR AMBR `json:"sessionAmbr"`
+	}](decode.Value(data))
+	v.AMBR = read.AMBR
+	return cmp.Or(v.Default.UnmarshalJSON(data), err)
+}
+
 // PLMN is servingNetwork.
 type PLMN struct {
 	MCC string `json:"mcc"`
@@ -91,9 +116,12 @@ type SessionRuleReport struct {
 // IsFailure reports whether the SMF has refused the session rule.
 func (r SessionRuleReport) IsFailure() bool { return r.FailureCode != "" || r.Status != ruleActive }
 
-// IsPending reports whether c is the error of an SMF that is busy with the session.
-func (c *Context) IsPending() bool {
-	return enum.Is(cmp.Or(c.Cause, c.Error.Cause), "PENDING_TRANSACTION")
+// ProblemCause returns that of an error, which may be empty.
+func (c *Context) ProblemCause() string { return cmp.Or(c.Cause, c.Error.Cause) }
+
+// Triggered reports whether a request names a trigger.
+func (c *Context) Triggered(trigger string) bool {
+	return slices.ContainsFunc(c.Triggers, func(name string) bool { return enum.Is(name, trigger) })
 }
 
 // ReadContext reads a request of an SMF.

@@ -55,7 +55,7 @@ func (l *Links) on(n *record.Notice, e event) {
 	switch n.State = t.next; t.do {
 	case transmit:
 		n.Tries, n.Deadline = n.Tries.Next(), l.Now.Add(l.Timers.AnswerTimeout)
-		l.Out = append(l.Out, l.message(n))
+		l.Out = append(l.Out, Message(&l.AFLinks, n, l.Session))
 	case backOff:
 		if n.Deadline = l.Now.Add(l.Timers.Pause(n.Tries)); n.Tries >= l.Timers.NoticeTries {
 			n.State = record.Idle
@@ -64,9 +64,10 @@ func (l *Links) on(n *record.Notice, e event) {
 	}
 }
 
-func (l *Links) message(n *record.Notice) *message.Out {
+// Message returns a notice as it was last sent.
+func Message(l *record.AFLinks, n *record.Notice, id message.Text) *message.Out {
 	peer := l.AFs[l.FindAF(session.AFID(n.Notice.AF))].Peer
-	return &message.Out{Session: l.Session, ID: n.ID, Peer: peer, Priority: n.Priority, Deadline: n.Deadline.Time(), Notice: n.Notice}
+	return &message.Out{Session: id, ID: n.ID, Peer: peer, Priority: n.Priority, Deadline: n.Deadline.Time(), Notice: n.Notice}
 }
 
 // Hear takes what came of a notice, and returns that notice. It is nil for a late answer.
@@ -76,7 +77,7 @@ func (l *Links) Hear(r *message.Response) *message.Notice {
 		return nil
 	}
 	notices, e := slices.Clone(l.Notices), answered
-	if r.Outcome == message.Passing {
+	if r.Outcome.IsPassing() {
 		e = failed
 	}
 	l.on(&notices[at], e)

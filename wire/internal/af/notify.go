@@ -18,8 +18,9 @@ func (l *Links) Notify(n *session.Notification, c *message.Component, priority a
 	}
 	notice := &message.Notice{AF: message.Text(n.AF), Cause: n.Cause, Component: c, Causes: texts(n.Causes)}
 	if n.Kind == session.Terminate {
-		if len(notice.Causes) > 0 {
-			l.change(n.AF).Causes = notice.Causes
+		af := l.change(n.AF)
+		if af.State = record.Terminating; len(notice.Causes) > 0 {
+			af.Causes = notice.Causes
 		}
 		l.send(notice, priority)
 	} else if notice.Event = eventOf(n.Kind, l.AFs[at].Subscription.Events); notice.Event != 0 {
@@ -44,6 +45,17 @@ func eventOf(kind session.NotificationKind, subscribed message.Events) message.E
 		return subscribed & message.QoSUpdateFailed
 	default:
 		return 0
+	}
+}
+
+// NotifyAll sends an event to every AF that has subscribed to it, unless that was told to terminate.
+func (l *Links) NotifyAll(n message.Notice, priority arp.MessagePriority) {
+	for _, af := range l.AFs {
+		if af.Subscription.Events&n.Event != 0 && af.State == record.Live {
+			own := n
+			own.AF = af.ID
+			l.send(&own, priority)
+		}
 	}
 }
 
@@ -96,7 +108,8 @@ func (l *Links) send(n *message.Notice, priority arp.MessagePriority) {
 
 func sameSubject(a, b *message.Notice) bool {
 	if a.Component == nil || b.Component == nil {
-		return a.Component == b.Component
+		const whereabouts = message.PLMNChanged | message.AccessChanged
+		return a.Component == b.Component && a.Event&whereabouts == b.Event&whereabouts
 	}
 	return a.Component.Rule == b.Component.Rule
 }

@@ -47,6 +47,14 @@ func Kept(text string) message.Filter {
 	return message.Filter{Description: strings.TrimPrefix(description, downlink), Uplink: isUplink}
 }
 
+// Names reports whether the UE's end of a text from Rewrite is within one of the addresses.
+func Names(text string, addresses []netip.Prefix) bool {
+	_, local, _ := strings.Cut(text, " to ")
+	local, _, _ = strings.Cut(local, " ")
+	prefix, err := Address(local)
+	return err == nil && end{prefix: prefix}.within(addresses)
+}
+
 // Release8 returns a filter for a gateway that has no Flow-Direction.
 func Release8(f message.Filter) string {
 	protocol, ends, _ := strings.Cut(strings.TrimPrefix(f.Description, "permit out "), " from ")

@@ -1,8 +1,6 @@
 package gateway
 
 import (
-	"slices"
-
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
@@ -29,6 +27,34 @@ func (l *Link) Add(id session.RuleID, mayHaveLived bool) *record.Rule {
 	return &l.Rules[len(l.Rules)-1]
 }
 
+// The aliases that are used in turn, so that a late report seldom meets another rule. An
+// SMF may take them for QFIs, which end at 63, and has 1 for its default flow.
+const firstAlias, lastAlias record.Alias = 2, 63
+
+// NewAlias returns a number that names nothing at the gateway.
+func (l *Link) NewAlias() record.Alias {
+	taken := map[message.Text]bool{}
+	for i := range l.Rules {
+		taken[l.Rules[i].Name()] = true
+	}
+	for i := range l.Removals {
+		taken[l.Removals[i].Name] = true
+	}
+	for range lastAlias {
+		if l.LastAlias++; l.LastAlias < firstAlias || l.LastAlias > lastAlias {
+			l.LastAlias = firstAlias
+		}
+		if !taken[l.LastAlias.Name()] {
+			return l.LastAlias
+		}
+	}
+	alias := lastAlias + 1
+	for taken[alias.Name()] {
+		alias++
+	}
+	return alias
+}
+
 // Queue has a version of a rule sent. If that overtakes one which the gateway was not
 // given, it returns the report that keeps the session from falling back to that one.
 func Queue(r *record.Rule, v session.Version) (overtaken []session.RuleReport) {
@@ -42,41 +68,9 @@ func Queue(r *record.Rule, v session.Version) (overtaken []session.RuleReport) {
 	return []session.RuleReport{reportOn(r.ID, unsent, session.Active, notTaken)}
 }
 
-// Drop forgets a rule that the session no longer has, and removes it from the gateway
-// if that may have it.
-func (l *Link) Drop(r *record.Rule) {
-	l.withdraw(r)
-	id := r.ID
-	l.Rules = slices.DeleteFunc(l.Rules, func(r record.Rule) bool { return r.ID == id })
-}
-
-func (l *Link) withdraw(r *record.Rule) {
-	if r.Phase != record.Absent {
-		l.remove(r.ID)
-	} else if r.Sent != 0 {
-		l.Forget = with(l.Forget, r.ID)
-	}
-	r.Delivery = record.Delivery{}
-}
-
-// remove queues a removal, again if it was sent before.
-func (l *Link) remove(name message.Text) {
-	if at := l.findRemoval(name); at >= 0 {
-		l.Removals[at].State = record.RemovalQueued
-	} else {
-		l.Removals = append(l.Removals, record.Removal{Name: name})
-	}
-}
-
-func (l *Link) findRemoval(name message.Text) int {
-	return slices.IndexFunc(l.Removals, func(r record.Removal) bool { return r.Name == name })
-}
-
-func isSent(r record.Removal) bool { return r.State == record.RemovalSent }
-
 // PlanResync sets a deadline while a flow is refused or in doubt.
 func (l *Link) PlanResync() {
-	doubted, awaiting := l.Default.Phase == record.Doubted, l.Default.Phase.Awaiting() || l.Flight != nil
+	doubted, awaiting := l.Default.Phase == record.Doubted || l.AMBR.Phase == record.Doubted, l.Default.Phase.Awaiting() || l.Flight != nil
 	for i := range l.Rules {
 		doubted, awaiting = doubted || l.Rules[i].Phase == record.Doubted, awaiting || l.Rules[i].Phase.Awaiting()
 	}
@@ -95,6 +89,7 @@ func (l *Link) PlanResync() {
 func (l *Link) Resync(d *session.Decision) {
 	l.ResyncAt, l.Priority = 0, message.Better(l.Priority, d.MessagePriority)
 	l.Default.Queued = l.Default.Queued || l.Default.Phase == record.Doubted
+	l.AMBR.Queued = l.AMBR.Queued || l.AMBR.Phase == record.Doubted
 	for i := range l.Rules {
 		r := &l.Rules[i]
 		r.Queued = r.Queued || r.Phase == record.Doubted

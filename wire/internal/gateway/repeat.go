@@ -14,9 +14,6 @@ const keptAnswers = 4
 
 // Remember keeps an answer for a repeat of its request.
 func (l *Link) Remember(a record.Answer) {
-	if a.Provision != nil {
-		l.LastID++ // so that an earlier answer knows of this one
-	}
 	keep := keptAnswers - 1
 	if a.LastID = l.LastID; l.Peer.Dialect == message.SBI {
 		keep = 0
@@ -67,7 +64,7 @@ func (l *Link) RequeueAnswers(u *message.Update, answer *message.Provision) {
 	for i := 0; answer != nil && !l.Peer.Versioned && i < len(answer.Install); i++ {
 		id := session.RuleID(answer.Install[i].ID)
 		if slices.ContainsFunc(u.Report.Rules, func(r session.RuleReport) bool { return r.FailureCode != "" && slices.Contains(r.IDs, id) }) {
-			l.Rule(id).Queued = false
+			l.Named(message.Text(id)).Queued = false
 		}
 	}
 }
@@ -82,7 +79,7 @@ func (l *Link) requeue(p *message.Provision) {
 		names = append(names, p.Install[i].ID)
 	}
 	for _, name := range names {
-		r := l.Rule(session.RuleID(name))
+		r := l.Named(name)
 		if r != nil {
 			r.Queued = true
 		}
@@ -91,5 +88,5 @@ func (l *Link) requeue(p *message.Provision) {
 		}
 	}
 	l.Default.Queued = l.Default.Queued || p.DefaultQoS != arp.QoS{}
-	l.AMBRQueued = l.AMBRQueued || p.AMBR != message.Rate{}
+	l.AMBR.Queued = l.AMBR.Queued || p.AMBR != message.Rate{}
 }

@@ -48,13 +48,16 @@ func (l *Link) resolve(reports []session.RuleReport, rr *session.RuleReport) []s
 	if len(rr.IDs) == 0 || len(rr.IDs) > 1 && len(rr.Versions) > 1 {
 		return append(reports, *rr) // for the session to refuse
 	}
-	for i, id := range rr.IDs {
-		r := l.Rule(id)
+	for _, id := range rr.IDs {
+		if gone := l.removal(message.Text(id)); gone != nil && gone.Tries == 0 { // it waited for this
+			gone.NotBefore = 0
+		}
+		r := l.Named(message.Text(id))
 		if r == nil || r.Sent == 0 {
 			continue
 		}
 		one := *rr
-		if one.IDs = rr.IDs[i : i+1]; len(one.Versions) == 0 {
+		if one.IDs = []session.RuleID{session.RuleID(r.ID)}; len(one.Versions) == 0 {
 			one.Versions = []session.Version{r.Sent} // the session's latest may still wait here
 		}
 		switch {
@@ -98,7 +101,7 @@ func (l *Link) surelyGone(r *record.Rule) bool {
 	case r.Phase.Awaiting():
 		return l.Peer.Versioned || !r.InForce
 	default: // its verdict may be that of an earlier copy of an unanswered message
-		return !l.Flight.Has(r.ID)
+		return !l.Flight.Has(r.Name())
 	}
 }
 
@@ -118,8 +121,8 @@ func (l *Link) Refusal() (r message.Report) {
 		if sent.From == record.Absent {
 			status = session.Inactive
 		}
-		if rule := l.Rule(session.RuleID(sent.ID)); rule != nil && rule.Sent == sent.Version {
-			r.Rules = append(r.Rules, reportOn(sent.ID, sent.Version, status, notTaken))
+		if rule := l.Named(sent.Name); rule != nil && rule.Sent == sent.Version {
+			r.Rules = append(r.Rules, reportOn(sent.Name, sent.Version, status, notTaken))
 		}
 	}
 	if l.Flight.Default {
@@ -132,14 +135,13 @@ func (l *Link) Refusal() (r message.Report) {
 func (l *Link) Assume() (event session.Report) {
 	if l.Default.AssumeAt.Due(l.Now) {
 		event.DefaultQoS, event.DefaultVersion = session.Success, l.Default.Sent
-		l.Default.Succeed()
-		l.Default.AssumeAt = 0
+		l.Default.Assume()
 	}
 	for i := range l.Rules {
 		if r := &l.Rules[i]; r.AssumeAt.Due(l.Now) {
 			event.Rules = append(event.Rules, reportOn(r.ID, r.Sent, session.Active, ""))
-			r.Succeed()
-			r.InForce, r.AssumeAt = true, 0
+			r.Assume()
+			r.InForce = true
 		}
 	}
 	return event

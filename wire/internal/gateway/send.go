@@ -17,90 +17,159 @@ type Content struct {
 	AMBR    message.Rate
 }
 
-// Ready reports whether the link can send.
-func (l *Link) Ready() bool { return l.Link == record.Idle }
+// Ready brings the link up to date, and reports whether it can send.
+func (l *Link) Ready() bool {
+	if l.expireRemovals(); (l.CheckAt == 0) != (l.Timers.CheckAfter == 0) { // the configuration has changed
+		l.CheckAt = l.Now.Timer(l.Timers.CheckAfter)
+	}
+	if l.Link == record.Backoff && l.Failures > 1 && len(l.Flight.Rules) == 0 && // a removal that keeps failing blocks no call
+		slices.ContainsFunc(l.Rules, func(r record.Rule) bool { return r.Queued && !l.isQuiet(r.Name()) }) {
+		l.On(Urgent)
+	}
+	return l.Link == record.Idle
+}
 
-// Send returns the next message of a link that is ready, or nil if nothing is queued.
+// Send returns the next message of a link that is ready, or nil if there is none. That
+// of a check is empty.
 func (l *Link) Send(id message.Text, c *Content) *message.Out {
-	p, f := l.compose(c, false)
-	if p == nil {
+	var f record.Flight
+	p := l.compose(c, &f)
+	if f.Check = p.IsEmpty(); f.Check && !l.CheckAt.Due(l.Now) {
 		return nil
 	}
-	l.LastID++
-	f.ID, l.Flight = l.LastID, f
-	l.On(sent)
-	return &message.Out{Session: id, ID: f.ID, Peer: l.Peer.Peer, Priority: f.Priority, Deadline: l.Until.Time(), Provision: p}
+	l.start(&f, &p)
+	return Unanswered(&l.GatewayLink, id, &l.Peer.Peer)
 }
 
 // SendInAnswer is Send for the answer to a request of the gateway. Nothing acknowledges
-// an answer, so it counts as taken.
+// an answer, so it counts as taken. It costs no message, so what the gateway can forget
+// is reason enough.
 func (l *Link) SendInAnswer(c *Content) (*message.Provision, arp.MessagePriority) {
-	p, f := l.compose(c, true)
-	if p == nil {
+	var f record.Flight
+	p := l.compose(c, &f)
+	if p.IsEmpty() && len(l.Forget) == 0 {
 		return nil, arp.MessagePriority{}
 	}
-	l.Flight = f
-	l.On(sent)
+	flight := l.start(&f, &p)
 	l.On(Accepted)
-	return p, f.Priority
+	return flight.Provision, flight.Priority
 }
 
-// compose takes what is queued into one provision. The flight has what an answer to it
-// needs. In an answer, which costs no message, what the gateway can forget is reason enough.
-func (l *Link) compose(c *Content, inAnswer bool) (*message.Provision, *record.Flight) {
-	var p message.Provision
-	var f record.Flight
-	p.Install = slices.DeleteFunc(c.Rules, func(rule message.Rule) bool {
-		if len(rule.Filters) == 0 {
-			l.withdraw(l.Rule(session.RuleID(rule.ID)))
-		}
-		return len(rule.Filters) == 0
-	})
-	for i := range p.Install {
-		f.Rules = append(f.Rules, l.sendRule(&p.Install[i]))
+// Unanswered returns the message whose answer is awaited, or nil. Version 1 did not keep it.
+func Unanswered(l *record.GatewayLink, id message.Text, peer *message.Peer) *message.Out {
+	f := l.Flight
+	if l.Link != record.Pending || f.Provision == nil {
+		return nil
 	}
-	for i := range l.Removals {
-		l.Removals[i].State, p.Remove = record.RemovalSent, append(p.Remove, l.Removals[i].Name)
-	}
+	return &message.Out{Session: id, ID: f.ID, Peer: *peer, Priority: f.Priority, Deadline: l.Until.Time(), Provision: f.Provision}
+}
+
+// start makes copies of the two the unanswered message.
+func (l *Link) start(f *record.Flight, p *message.Provision) *record.Flight {
 	if len(p.Install)+len(p.Remove) > 0 {
 		p.Awaited = l.Awaited()
-	} else if !l.Default.Queued && !l.AMBRQueued && (!inAnswer || len(l.Forget) == 0) {
-		l.Priority = arp.MessagePriority{}
-		return nil, nil
 	}
+	l.LastID++
+	p.Forget, f.Forget, f.ID, f.Priority, l.Forget = l.Forget, l.Forget, l.LastID, l.Priority, nil
+	both := &struct {
+		record.Flight
+		provision message.Provision
+	}{*f, *p}
+	both.Provision, l.Flight = &both.provision, &both.Flight
+	if l.On(sent); !l.hasQueued() {
+		l.Priority = arp.MessagePriority{}
+	}
+	return l.Flight
+}
+
+func (l *Link) hasQueued() bool {
+	return l.Default.Queued || slices.ContainsFunc(l.Rules, func(r record.Rule) bool { return r.Queued }) ||
+		slices.ContainsFunc(l.Removals, func(r record.Removal) bool { return r.State != record.RemovalSent && r.State != record.RemovalDone })
+}
+
+// compose takes the next message from what is queued. Removals go first and alone, as
+// Open5GS applies one to every rule of its message, or crashes. A victim's goes with the
+// retry, and one that has failed goes last.
+func (l *Link) compose(c *Content, f *record.Flight) (p message.Provision) {
+	rules, paced := l.installable(c.Rules), l.Timers.Pace > 0
+	if p.Remove = l.takeRemovals(nil, record.RemovalQueued); p.Remove == nil || paced {
+		p.Remove = l.takeRemovals(p.Remove, record.RemovalOfVictim)
+		if !paced || p.Remove == nil && !slices.ContainsFunc(l.Removals, isOfVictim) {
+			p.Install = l.takeRules(rules, f)
+		}
+	}
+	if len(p.Install) > 0 || len(rules) == 0 {
+		l.takeSessionRule(c, &p, f)
+	}
+	if p.IsEmpty() {
+		p.Remove = l.takeRemovals(nil, record.RemovalDeferred)
+	}
+	if p.IsEmpty() && !l.hasQueued() && !l.CheckAt.Due(l.Now) {
+		l.Priority, l.GiveUpAt = arp.MessagePriority{}, 0
+	}
+	return p
+}
+
+func isOfVictim(r record.Removal) bool { return r.State == record.RemovalOfVictim }
+
+// installable leaves, in place, the rules that can be sent now.
+func (l *Link) installable(queued []message.Rule) []message.Rule {
+	rules := queued[:0]
+	for i := range queued {
+		name := queued[i].ID
+		switch {
+		case len(queued[i].Filters) == 0:
+			l.withdraw(l.Named(name))
+			continue
+		case l.isQuiet(name):
+			continue
+		case l.removal(name) != nil: // its predecessor may still be there, and is overwritten
+			l.Named(name).Phase = record.Doubted
+			l.Removals = slices.DeleteFunc(l.Removals, func(r record.Removal) bool { return r.Name == name })
+		}
+		rules = append(rules, queued[i])
+	}
+	return rules
+}
+
+// takeRules sends changes apart from installs if there is a pace, as Open5GS would lose
+// the changed rule's filters.
+func (l *Link) takeRules(rules []message.Rule, f *record.Flight) []message.Rule {
+	if l.Timers.Pace > 0 {
+		changes := slices.DeleteFunc(slices.Clone(rules), func(r message.Rule) bool { return l.Named(r.ID).Phase == record.Absent })
+		if len(changes) > 0 {
+			rules = changes
+		}
+	}
+	for i := range rules {
+		r, version := l.Named(rules[i].ID), rules[i].Version
+		f.Rules = append(f.Rules, record.Sent{Name: r.Name(), Version: version, From: r.Phase})
+		again := r.Phase != record.Absent
+		l.Forget, r.Unsent = without(l.Forget, r.Name()), 0
+		r.Send(version)
+		unreported := r.Phase == record.Overlapped || again && l.Timers.AssumeRule > 0
+		l.ambiguousIf(r.Phase == record.Repeated || unreported && !l.Peer.Versioned)
+	}
+	return rules
+}
+
+func (l *Link) takeSessionRule(c *Content, p *message.Provision, f *record.Flight) {
 	if f.Default = l.Default.Queued; f.Default {
 		p.DefaultQoS = c.Default.QoS
 		if l.Default.Send(c.Default.Version); l.Default.Phase != record.Awaited {
 			l.DefaultReports = record.Ambiguous
 		}
 	}
-	if f.AMBR = l.AMBRQueued; f.AMBR {
-		p.AMBR = c.AMBR
+	if f.AMBR = l.AMBR.Queued; f.AMBR {
+		p.AMBR, l.AMBR = c.AMBR, record.Delivery{}
 	}
-	p.Forget, f.Forget, f.Priority = l.Forget, l.Forget, l.Priority
-	l.Forget, l.AMBRQueued, l.Priority = nil, false, arp.MessagePriority{}
-	provision, flight := p, f // so that a turn with nothing queued allocates neither
-	return &provision, &flight
 }
 
-func (l *Link) sendRule(rule *message.Rule) record.Sent {
-	r := l.Rule(session.RuleID(rule.ID))
-	if at := l.findRemoval(r.ID); at >= 0 { // its predecessor may still be there, and is overwritten
-		r.Phase, l.Removals = record.Doubted, slices.Delete(l.Removals, at, at+1)
-	}
-	from := r.Phase
-	l.Forget, r.Unsent = without(l.Forget, r.ID), 0
-	r.Send(rule.Version)
-	unreported := r.Phase == record.Overlapped || from != record.Absent && l.Timers.AssumeRule > 0
-	l.ambiguousIf(r.Phase == record.Repeated || unreported && !l.Peer.Versioned)
-	return record.Sent{ID: r.ID, Version: rule.Version, From: from}
-}
-
-// Awaited returns the rules whose success the gateway is to report.
+// Awaited returns the names of the rules whose success the gateway is to report.
 func (l *Link) Awaited() (names []message.Text) {
 	for i := range l.Rules {
 		if r := &l.Rules[i]; r.Phase.Awaiting() {
-			names = append(names, r.ID)
+			names = append(names, r.Name())
 		}
 	}
 	return names

@@ -48,6 +48,27 @@ type Gateway struct {
 	// PDUSessionID and PDUSessionType are kept for a GET on N7.
 	PDUSessionID   uint8 `json:"pduSessionId,omitempty"`
 	PDUSessionType Text  `json:"pduSessionType,omitempty"`
+	// IMSSignalling is set if it says that the default flow is for that.
+	IMSSignalling bool  `json:"imsSignalling,omitempty"`
+	SMFID         Text  `json:"smfId,omitempty"`
+	Epoch         Epoch `json:"epoch,omitempty"`
+}
+
+// Name returns that under which it counts its epochs, which may be empty.
+func (g *Gateway) Name() Text {
+	if g.Dialect == SBI {
+		return g.SMFID
+	}
+	return g.Peer.Address
+}
+
+// Epoch is as in package wire.
+type Epoch uint64
+
+// Origin is the gateway that a request comes from, and its epoch or zero.
+type Origin struct {
+	Name  Text
+	Epoch Epoch
 }
 
 // Network is what a request says of the serving network.
@@ -55,6 +76,11 @@ type Network struct {
 	// PLMN is the MCC and then the MNC, or empty.
 	PLMN  string
 	Limit patch.Field[arp.VPLMNQoS]
+	// AMBRLimit goes with Limit, and may be zero.
+	AMBRLimit Rate
+	Access    Access
+	// RATType is the name that N7 has for Access.RAT, or empty.
+	RATType string
 }
 
 // Update is a later request of a gateway.
@@ -62,14 +88,15 @@ type Update struct {
 	Is
 	Session Text
 	Repeat  Repeat
+	Origin  Origin
 	Report  Report
 	Network Network
 	// DefaultQoS and AMBR are new subscribed ones, or zero.
-	DefaultQoS arp.QoS
-	AMBR       Rate
-	// MayEcho is set if DefaultQoS could be the one that the gateway was given.
-	MayEcho      bool
+	DefaultQoS   arp.QoS
+	AMBR         Rate
 	Gained, Lost []netip.Prefix
+	// WantsResources is set if the UE asks for some, and the host has not taken that on.
+	WantsResources bool
 }
 
 // Report is a gateway's word on rules and on the default QoS. A rule's Status may be zero.
@@ -86,6 +113,7 @@ type Close struct {
 	Is
 	Session Text
 	Repeat  Repeat
+	Origin  Origin
 	Cause   session.EndCause
 	Causes  []session.ReleaseCause
 }
@@ -145,11 +173,16 @@ type Outcome uint8
 
 // The outcomes.
 const (
-	Success Outcome = iota + 1
-	Passing         // it may work later: no answer, overload, a lost connection
-	Unknown         // the peer does not know the session
-	Error           // any other error
+	Success     Outcome = iota + 1
+	Passing             // it may work later: no answer, overload, a lost connection
+	Unknown             // the peer does not know the session
+	Error               // any other error
+	Busy                // Passing, from a peer that is surely alive
+	Unexplained         // Error, as a 400 without a cause
 )
+
+// IsPassing reports whether the message should be sent again.
+func (o Outcome) IsPassing() bool { return o == Passing || o == Busy }
 
 // Response is what came of a message that the conversation sent.
 type Response struct {

@@ -32,6 +32,8 @@ const (
 	NoSuchResource
 	WrongMethod
 	TooLarge
+	NoResources
+	Duplicate
 )
 
 // Subject says what a request did.
@@ -49,6 +51,7 @@ const (
 	AFSubscribed   // it had no subscription
 	AFResubscribed // it had one
 	AFUnsubscribed
+	ResourcesRefused // an update was taken, but for the UE's request in it
 )
 
 // Answer is the answer to a request.
@@ -106,7 +109,12 @@ type Provision struct {
 	AMBR       Rate    `json:"ambr,omitzero"`
 }
 
-// Rule is a rule as a gateway takes it.
+// IsEmpty reports whether it changes nothing that the gateway enforces.
+func (p *Provision) IsEmpty() bool {
+	return len(p.Install)+len(p.Remove) == 0 && p.DefaultQoS == arp.QoS{} && p.AMBR == Rate{}
+}
+
+// Rule is a rule as a gateway takes it, and its ID is its name there.
 type Rule struct {
 	ID         Text               `json:"id"`
 	Version    session.Version    `json:"version"`
@@ -138,6 +146,9 @@ type Notice struct {
 	// Component is nil unless the notice is about one.
 	Component *Component `json:"component,omitempty"`
 	Causes    []Text     `json:"causes,omitempty"`
+	// PLMN and Access are the new ones, for the event of their change.
+	PLMN   Text   `json:"plmn,omitempty"`
+	Access Access `json:"access,omitzero"`
 }
 
 // Component is what a notice says of a media component.

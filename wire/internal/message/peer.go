@@ -66,6 +66,15 @@ type UE struct {
 	IPDomain  Text           `json:"ipDomain,omitempty"`
 	Slice     Slice          `json:"slice,omitzero"`
 	Identity  Identity       `json:"identity,omitzero"`
+	// Routes holds the networks behind a session's UE.
+	Routes []netip.Prefix `json:"routes,omitempty"`
+}
+
+// Access is the type of access and of radio, as the dialect has them: the names of N7, or
+// IP-CAN-Type and RAT-Type in decimal. Either may be empty.
+type Access struct {
+	Type Text `json:"type,omitempty"`
+	RAT  Text `json:"rat,omitempty"`
 }
 
 // Slice is an S-NSSAI, with SD in lower case.
@@ -90,7 +99,7 @@ type Rate struct {
 }
 
 // Events is a set of what an AF can subscribe to.
-type Events uint8
+type Events uint32
 
 // The events.
 const (
@@ -101,6 +110,8 @@ const (
 	QoSUpdated
 	QoSUpdateFailed
 	ReleaseCauses
+	PLMNChanged
+	AccessChanged
 )
 
 // Subscription is the events that an AF hears, and those of them that it hears once.

@@ -23,7 +23,17 @@ type AF struct {
 	// Causes are those of its termination, for the answer to its release.
 	Causes    []message.Text `json:"causes,omitempty"`
 	Emergency bool           `json:"emergency,omitempty"`
+	State     AFState        `json:"state,omitempty"`
 }
+
+// AFState says whether an AF session is to end.
+type AFState uint8
+
+// The states.
+const (
+	Live        AFState = iota
+	Terminating         // its AF was asked to release it, and has not asked for a rule since
+)
 
 // Path is a subscription to the signalling path.
 type Path struct {

@@ -29,7 +29,12 @@ func codeFacts(c *compact.Codec, f *Facts) {
 	codeGateway(c, &f.Gateway)
 	codeUE(c, &f.UE)
 	codeRate(c, &f.AMBR)
-	c.Flags(&f.OwnAMBR)
+	if c.Flags(&f.OwnAMBR); c.Version() > 1 {
+		codeRate(c, &f.VisitedAMBR)
+		codeAccess(c, &f.Access)
+		compact.Signed(c, &f.Readdressed)
+		c.Flags(&f.UniqueURI)
+	}
 }
 
 func codeLinks(c *compact.Codec, v *Conversation) {
@@ -38,10 +43,14 @@ func codeLinks(c *compact.Codec, v *Conversation) {
 	compact.Optional(c, &v.Flight, codeFlight)
 	compact.Number(c, &v.LastID)
 	compact.Number(c, &v.Failures)
+	compact.Signed(c, &v.GiveUpAt)
+	compact.Signed(c, &v.CheckAt)
+	compact.Number(c, &v.LastAlias)
 	compact.List(c, "removals", &v.Removals, compact.NoLimit, codeRemoval)
 	codeTexts(c, "forget", &v.Forget)
 	codeDelivery(c, &v.Default)
-	c.Flags(&v.DTS, &v.AMBRQueued, (*bool)(&v.RuleReports), (*bool)(&v.DefaultReports), &v.Unsettled)
+	codeDelivery(c, &v.AMBR)
+	c.Flags(&v.DTS, (*bool)(&v.RuleReports), (*bool)(&v.DefaultReports), &v.Unsettled)
 	c.MessagePriority(&v.Priority)
 	compact.Signed(c, &v.ResyncAt)
 	compact.Number(c, &v.Resyncs)
@@ -52,6 +61,9 @@ func codeLinks(c *compact.Codec, v *Conversation) {
 func codeRemoval(c *compact.Codec, r *Removal) {
 	compact.Text(c, &r.Name)
 	compact.Number(c, &r.State)
+	compact.Signed(c, &r.NotBefore)
+	compact.Number(c, &r.Tries)
+	compact.Number(c, &r.Precedence)
 }
 
 func codeDelivery(c *compact.Codec, d *Delivery) {
@@ -67,7 +79,9 @@ func codeRule(c *compact.Codec, r *Rule) {
 	compact.Number(c, &r.Unsent)
 	compact.Number(c, &r.Precedence)
 	c.Flags(&r.InForce)
-	compact.Optional(c, &r.Extra, codeExtra)
+	if compact.Optional(c, &r.Extra, codeExtra); c.Version() > 1 {
+		compact.Number(c, &r.Alias)
+	}
 }
 
 func codeExtra(c *compact.Codec, e *Extra) {
@@ -84,7 +98,9 @@ func codeAF(c *compact.Codec, af *AF) {
 	compact.Number(c, &af.Subscription.Once)
 	compact.Optional(c, &af.Path, codePath)
 	codeTexts(c, "causes", &af.Causes)
-	c.Flags(&af.Emergency)
+	if c.Flags(&af.Emergency); c.Version() > 1 {
+		compact.Number(c, &af.State)
+	}
 }
 
 func codePath(c *compact.Codec, p *Path) {
@@ -95,13 +111,14 @@ func codePath(c *compact.Codec, p *Path) {
 func codeFlight(c *compact.Codec, f *Flight) {
 	compact.Number(c, &f.ID)
 	c.MessagePriority(&f.Priority)
-	c.Flags(&f.Default, &f.AMBR)
+	c.Flags(&f.Default, &f.AMBR, &f.Check)
+	compact.Optional(c, &f.Provision, codeProvision)
 	compact.List(c, "rules", &f.Rules, compact.NoLimit, codeSent)
 	codeTexts(c, "forget", &f.Forget)
 }
 
 func codeSent(c *compact.Codec, s *Sent) {
-	compact.Text(c, &s.ID)
+	compact.Text(c, &s.Name)
 	compact.Number(c, &s.Version)
 	compact.Number(c, &s.From)
 }

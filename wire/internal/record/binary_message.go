@@ -16,7 +16,16 @@ func codeGateway(c *compact.Codec, g *message.Gateway) {
 	compact.Number(c, &g.Dialect)
 	c.Flags(&g.Versioned, &g.ReportsDTS, &g.UEOnly)
 	compact.Number(c, &g.PDUSessionID)
-	compact.Text(c, &g.PDUSessionType)
+	if compact.Text(c, &g.PDUSessionType); c.Version() > 1 {
+		compact.Text(c, &g.SMFID)
+		compact.Number(c, &g.Epoch)
+		c.Flags(&g.IMSSignalling)
+	}
+}
+
+func codeAccess(c *compact.Codec, a *message.Access) {
+	compact.Text(c, &a.Type)
+	compact.Text(c, &a.RAT)
 }
 
 func codePeer(c *compact.Codec, p *message.Peer) {
@@ -34,6 +43,9 @@ func codeUE(c *compact.Codec, ue *message.UE) {
 	compact.Number(c, &ue.Slice.SST)
 	for _, text := range [...]*message.Text{&ue.Slice.SD, &ue.DNN, &ue.IPDomain, &ue.Identity.SUPI, &ue.Identity.GPSI, &ue.Identity.PEI} {
 		compact.Text(c, text)
+	}
+	if c.Version() > 1 {
+		compact.List(c, "routes", &ue.Routes, compact.NoLimit, codePrefix)
 	}
 }
 
@@ -93,7 +105,10 @@ func codeNoticeBody(c *compact.Codec, n *message.Notice) {
 	compact.Number(c, &n.Event)
 	compact.Enum(c, &n.Cause)
 	compact.Optional(c, &n.Component, codeComponent)
-	codeTexts(c, "causes", &n.Causes)
+	if codeTexts(c, "causes", &n.Causes); c.Version() > 1 {
+		compact.Text(c, &n.PLMN)
+		codeAccess(c, &n.Access)
+	}
 }
 
 func codeComponent(c *compact.Codec, m *message.Component) {

@@ -20,9 +20,9 @@ func (c *Conversation) Check() error {
 		return fault.At(fault.Invalid("%d is no dialect", c.Facts.Gateway.Dialect), "facts", "gateway")
 	case c.State.Setup() == session.Setup{}:
 		return fault.At(fault.Missing(), "state")
-	case slices.ContainsFunc(c.Facts.UE.Addresses, func(p netip.Prefix) bool { return !p.IsValid() }):
+	case slices.ContainsFunc(slices.Concat(c.Facts.UE.Addresses, c.Facts.UE.Routes), func(p netip.Prefix) bool { return !p.IsValid() }):
 		return fault.At(fault.Invalid("has an empty one"), "facts", "ue", "addresses")
-	case c.Link >= LinkStates || (c.Flight != nil) != (c.Link == Pending || c.Link == Backoff):
+	case c.Link >= Gone || (c.Flight != nil) != (c.Link == Pending || c.Link == Backoff):
 		return fault.At(fault.Invalid("%d is no state, or does not fit the flight", c.Link), "link")
 	case slices.Contains(c.AFs, nil):
 		return fault.At(fault.Invalid("has an empty one"), "afSessions")

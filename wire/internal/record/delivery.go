@@ -15,6 +15,7 @@ const (
 	Repeated                // likewise, and that version was sent before
 	Settled                 // the last sending has its verdict
 	Doubted                 // a refusal has left it unclear what the gateway kept
+	Assumed                 // the last sending counts as in force, though nobody has said so
 )
 
 // Awaiting reports whether the last sending has no verdict.
@@ -46,8 +47,15 @@ func (d *Delivery) Send(v session.Version) {
 
 // Succeed records the success of the last sending.
 func (d *Delivery) Succeed() {
-	if d.Phase.Awaiting() {
+	if d.Phase.Awaiting() || d.Phase == Assumed {
 		d.Phase, d.AssumeAt = Settled, 0
+	}
+}
+
+// Assume records that the time for a refusal has passed.
+func (d *Delivery) Assume() {
+	if d.AssumeAt = 0; d.Phase.Awaiting() {
+		d.Phase = Assumed
 	}
 }
 

@@ -2,6 +2,7 @@ package record
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session"
@@ -18,16 +19,23 @@ type GatewayLink struct {
 	LastID message.ID `json:"lastId,omitempty"`
 	// Failures counts the messages in a row that did not get through.
 	Failures Tries `json:"failures,omitempty"`
+	// GiveUpAt runs from the first message that has had no answer, and CheckAt from the
+	// gateway's last word.
+	GiveUpAt Time `json:"giveUpAt,omitempty"`
+	CheckAt  Time `json:"checkAt,omitempty"`
 
 	// Rules goes with the session's rules.
 	Rules    []Rule    `json:"rules,omitempty"`
 	Removals []Removal `json:"removals,omitempty"`
+	// LastAlias is the number that a rule was last given as its name.
+	LastAlias Alias `json:"lastAlias,omitempty"`
 	// Forget is as in message.Provision.
 	Forget  []message.Text `json:"forget,omitempty"`
 	Default Delivery       `json:"default"`
 	// DTS is set if the gateway is to report the default QoS's success.
-	DTS        bool `json:"dts,omitempty"`
-	AMBRQueued bool `json:"ambrDue,omitempty"`
+	DTS bool `json:"dts,omitempty"`
+	// AMBR has no versions and no reports, so it is Absent unless it is Doubted.
+	AMBR Delivery `json:"ambr,omitzero"`
 	// Priority is the best of the decisions that wait to be sent.
 	Priority arp.MessagePriority `json:"priority,omitzero"`
 
@@ -59,10 +67,26 @@ type Rule struct {
 	// Unsent is a version that the session has sent and the gateway has not been given.
 	Unsent     session.Version    `json:"unsent,omitempty"`
 	Precedence message.Precedence `json:"precedence"`
+	// Alias is zero if the gateway knows the rule by its ID.
+	Alias Alias `json:"alias,omitempty"`
 	// InForce is set once the gateway has had the rule in any version.
 	InForce bool `json:"inForce,omitempty"`
 	// Extra is nil if it is empty.
 	Extra *Extra `json:"extra,omitempty"`
+}
+
+// Alias is a number that stands for a rule at the gateway.
+type Alias uint32
+
+// Name returns the number in decimal.
+func (a Alias) Name() message.Text { return message.Text(strconv.FormatUint(uint64(a), 10)) }
+
+// Name returns that by which the gateway knows the rule.
+func (r *Rule) Name() message.Text {
+	if r.Alias == 0 {
+		return r.ID
+	}
+	return r.Alias.Name()
 }
 
 // Extra is what few rules have.
@@ -89,6 +113,11 @@ func (r *Rule) ChangeExtra() *Extra {
 type Removal struct {
 	Name  message.Text `json:"name"`
 	State RemovalState `json:"state,omitempty"`
+	// NotBefore is when it may be sent, or forgotten if it is done. It is zero once that has come.
+	NotBefore Time  `json:"notBefore,omitempty"`
+	Tries     Tries `json:"tries,omitempty"`
+	// Precedence is the rule's, or zero.
+	Precedence message.Precedence `json:"precedence,omitempty"`
 }
 
 // RemovalState says how far a removal has come.
@@ -96,8 +125,11 @@ type RemovalState uint8
 
 // The states.
 const (
-	RemovalQueued RemovalState = iota // it goes into the next message
-	RemovalSent                       // it is in the unanswered message
+	RemovalQueued   RemovalState = iota // it goes first, in a message without rules
+	RemovalOfVictim                     // it goes with the retry that it makes room for
+	RemovalSent                         // it is in the unanswered message
+	RemovalDeferred                     // it has failed, and waits behind all else
+	RemovalDone                         // it is kept only so that its name is not used yet
 )
 
 // Flight is a message to the gateway that has no answer.
@@ -108,16 +140,20 @@ type Flight struct {
 	Forget   []message.Text      `json:"forget,omitempty"`
 	Default  bool                `json:"default,omitempty"`
 	AMBR     bool                `json:"ambr,omitempty"`
+	// Check is set if it only asks whether the gateway has the session.
+	Check bool `json:"check,omitempty"`
+	// Provision is the message itself. Version 1 did not keep it.
+	Provision *message.Provision `json:"provision,omitempty"`
 }
 
 // Has reports whether the message installs a rule.
-func (f *Flight) Has(id message.Text) bool {
-	return f != nil && slices.ContainsFunc(f.Rules, func(s Sent) bool { return s.ID == id })
+func (f *Flight) Has(name message.Text) bool {
+	return f != nil && slices.ContainsFunc(f.Rules, func(s Sent) bool { return s.Name == name })
 }
 
 // Sent is a rule in a Flight.
 type Sent struct {
-	ID      message.Text    `json:"id"`
+	Name    message.Text    `json:"id"`
 	Version session.Version `json:"version"`
 	// From is the rule's phase before it was sent.
 	From Phase `json:"from,omitempty"`
@@ -143,10 +179,26 @@ func (l *GatewayLink) Rule(id session.RuleID) *Rule {
 	return nil
 }
 
+// Named returns the record of the rule that the gateway knows by a name, or nil.
+func (l *GatewayLink) Named(name message.Text) *Rule {
+	for i := range l.Rules {
+		if l.Rules[i].Name() == name {
+			return &l.Rules[i]
+		}
+	}
+	return nil
+}
+
 func (l *GatewayLink) deadline() Time {
 	next := l.Until.Earlier(l.ResyncAt).Earlier(l.Default.AssumeAt)
 	for i := range l.Rules {
 		next = next.Earlier(l.Rules[i].AssumeAt)
+	}
+	for i := range l.Removals {
+		next = next.Earlier(l.Removals[i].NotBefore)
+	}
+	if l.Link == Idle {
+		next = next.Earlier(l.CheckAt)
 	}
 	return next
 }

@@ -30,6 +30,21 @@ type Facts struct {
 	AMBR    message.Rate    `json:"ambr,omitzero"`
 	// OwnAMBR is set if the host chose the AMBR, which then ignores the subscription.
 	OwnAMBR bool `json:"ownAmbr,omitempty"`
+	// VisitedAMBR is the visited network's limit, or zero.
+	VisitedAMBR message.Rate   `json:"visitedAmbr,omitzero"`
+	Access      message.Access `json:"access,omitzero"`
+	// Readdressed is when the session last gained an address after it was opened.
+	Readdressed Time `json:"readdressed,omitempty"`
+	// UniqueURI is set if no other session can have its notification URI.
+	UniqueURI bool `json:"uniqueUri,omitempty"`
+}
+
+// AuthorizedAMBR returns the one that the gateway gets (TS 29.512 4.2.3.5).
+func (f *Facts) AuthorizedAMBR() message.Rate {
+	if f.VisitedAMBR == (message.Rate{}) {
+		return f.AMBR
+	}
+	return message.Rate{Uplink: min(f.AMBR.Uplink, f.VisitedAMBR.Uplink), Downlink: min(f.AMBR.Downlink, f.VisitedAMBR.Downlink)}
 }
 
 // LinkState is the state of the link to the gateway, or of one notice to an AF.
@@ -41,6 +56,8 @@ const (
 	Idle    LinkState = iota // nothing is unanswered
 	Pending                  // a message is unanswered
 	Backoff                  // it did not get through, and waits to be sent again
+	Pacing                   // the gateway has answered, and is given a rest
+	Gone                     // the gateway is given up, which ends the session in the same turn
 	LinkStates
 )
 

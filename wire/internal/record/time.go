@@ -19,6 +19,14 @@ func (t Time) Time() time.Time {
 // Add rounds up.
 func (t Time) Add(d time.Duration) Time { return t + Time((d+time.Millisecond-1)/time.Millisecond) }
 
+// Timer is Add, but "never" for a timer that is off.
+func (t Time) Timer(d time.Duration) Time {
+	if d == 0 {
+		return 0
+	}
+	return t.Add(d)
+}
+
 // Due reports whether t has come.
 func (t Time) Due(now Time) bool { return t != 0 && t <= now }
 
@@ -39,9 +47,10 @@ func (n Tries) Next() Tries { return max(n, n+1) }
 // Timers is the part of the configuration that the links read.
 type Timers struct {
 	AnswerTimeout, FirstPause, LongestPause time.Duration
-	// AssumeRule is zero if a rule's success is never assumed.
-	AssumeRule, AssumeDefault time.Duration
-	NoticeTries               Tries
+	AssumeDefault                           time.Duration
+	// Each of these is zero if it is off.
+	AssumeRule, Pace, GiveUpAfter, CheckAfter time.Duration
+	NoticeTries                               Tries
 }
 
 // Pause returns the one that follows a number of tries, from 1.

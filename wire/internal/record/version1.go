@@ -1,6 +1,8 @@
 package record
 
 import (
+	"slices"
+
 	"github.com/pccprio/pccprio/internal/stored/compact"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )
@@ -11,6 +13,7 @@ type Snapshot struct {
 	Conversation
 	Flight  *flightV1      `json:"flight"`
 	Remove  []message.Text `json:"remove"`
+	AMBRDue bool           `json:"ambrDue"`
 	Notices []noticeV1     `json:"notices"`
 }
 
@@ -28,7 +31,7 @@ type noticeV1 struct {
 
 // Migrate turns the flags of version 1 into states.
 func (s *Snapshot) Migrate(int) {
-	s.LastNotice = s.LastID
+	s.LastNotice, s.AMBR.Queued = s.LastID, s.AMBRDue
 	s.addRemovals(s.Remove, RemovalQueued)
 	if f := s.Flight; f != nil {
 		s.Link, s.Until = stateV1(f.Paused), f.Deadline
@@ -41,7 +44,9 @@ func (s *Snapshot) Migrate(int) {
 
 func (s *Snapshot) addRemovals(names []message.Text, state RemovalState) {
 	for _, name := range names {
-		s.Removals = append(s.Removals, Removal{Name: name, State: state})
+		if !slices.ContainsFunc(s.Removals, func(r Removal) bool { return r.Name == name }) {
+			s.Removals = append(s.Removals, Removal{Name: name, State: state})
+		}
 	}
 }
 
@@ -68,7 +73,7 @@ func (s *Snapshot) Restored() Conversation {
 func readLinksV1(c *compact.Codec, v *Conversation) {
 	s := Snapshot{Conversation: *v}
 	codeDelivery(c, &s.Default)
-	c.Flags(&s.DTS, &s.AMBRQueued, (*bool)(&s.RuleReports), (*bool)(&s.DefaultReports), &s.Unsettled)
+	c.Flags(&s.DTS, &s.AMBRDue, (*bool)(&s.RuleReports), (*bool)(&s.DefaultReports), &s.Unsettled)
 	codeTexts(c, "remove", &s.Remove)
 	codeTexts(c, "forget", &s.Forget)
 	c.MessagePriority(&s.Priority)

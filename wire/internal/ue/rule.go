@@ -1,6 +1,10 @@
 package ue
 
 import (
+	"iter"
+	"net/netip"
+	"slices"
+
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/filter"
 	"github.com/pccprio/pccprio/wire/internal/message"
@@ -11,7 +15,7 @@ import (
 func Rewrite(given session.FlowDescriptions, own *message.UE) (session.FlowDescriptions, error) {
 	texts := make([]string, 0, 4)
 	for description := range given.All() {
-		text, err := filter.Rewrite(description, own.Addresses)
+		text, err := filter.Rewrite(description, Networks(own))
 		if err != nil {
 			return given, err
 		}
@@ -29,6 +33,26 @@ func Filters(rule *session.Rule, r *record.Rule) (filters []message.Filter, gate
 		}
 	}
 	return filters, gate
+}
+
+// NamesOnly reports whether a rule has filters, and each has one of the addresses as the UE's.
+func NamesOnly(rule *session.Rule, r *record.Rule, addresses []netip.Prefix) (named bool) {
+	for flow := range flowsOf(rule, r) {
+		for text := range flow.Descriptions.All() {
+			if named = filter.Names(text, addresses); !named {
+				return false
+			}
+		}
+	}
+	return named
+}
+
+// flowsOf gives a rule of the host's own its one flow.
+func flowsOf(rule *session.Rule, r *record.Rule) iter.Seq[session.Flow] {
+	if rule.AF != "" || r.Extra == nil {
+		return rule.Flows.All()
+	}
+	return slices.Values([]session.Flow{{Descriptions: r.Extra.Filters, Status: session.FlowEnabled}})
 }
 
 // filtersOf gives a rule the one gate that a gateway has for it. If its flows

@@ -90,15 +90,23 @@ func (p *player) open(setup session.Setup) {
 	}
 }
 
-// exchange has the peers take all that an input sends them.
+// exchange has the peers take all that an input sends them. Its Change is the sum of the
+// answer and of the messages to the gateway.
 func (p *player) exchange(input wire.Input) Turn {
 	t := p.Handle(input)
-	for _, m := range t.Send {
+	sum := t.Answer.Change
+	for _, m := range t.ToAFs {
 		require.Empty(p.T, p.Handle(p.Reply(m, Reply{})).Send)
 	}
-	if t.ToGateway == nil {
-		t.Change = t.Answer.Change
+	for next := t; next.ToGateway != nil; next = p.Handle(p.Reply(*next.ToGateway, Reply{})) {
+		c := &next.Change
+		sum.Install = slices.DeleteFunc(sum.Install, func(r Rule) bool { // an answer on N7 may be sent again
+			return slices.ContainsFunc(c.Install, func(again Rule) bool { return again.ID == r.ID })
+		})
+		sum = Change{append(sum.Install, c.Install...), append(sum.Remove, c.Remove...), cmp.Or(c.DefaultQoS, sum.DefaultQoS)}
+		t.Send = append(t.Send, *next.ToGateway)
 	}
+	t.Change = sum
 	return t
 }
 

@@ -48,7 +48,7 @@ func (h *Host) Handle(input wire.Input) (t Turn) {
 	require.Equal(h.T, h.Conversation.Deadline(), t.Deadline)
 	if t.Output.Answer != (wire.Output{}).Answer {
 		t.Answer = h.Answer(t.Output)
-		require.Equal(h.T, t.Err == nil, t.Answer.Outcome == OK, "%v", t.Err)
+		require.False(h.T, t.Err != nil && t.Answer.Outcome == OK, "%v", t.Err)
 	}
 	for _, m := range t.Send {
 		if m.AF != "" {
