@@ -10,7 +10,8 @@
 //
 // To derive (TS 29.513 7.3.3), [Compile] a [Config] once and call
 // [Table.Derive] for each media component. 3GPP fixes only the order in which
-// the inputs count. Every value is the operator's to choose.
+// the inputs count. Every value is the operator's to choose. Rows can also test
+// who asks and where, by a session's [Facts], and can refuse a request.
 //
 // [IsEmergency] finds an emergency call, [VPLMNQoS] limits a roamer's default
 // flow, and [MessagePriorities] gives the priority of a session's messages.

@@ -16,7 +16,7 @@ type index struct {
 	blocks []block
 	// listed holds the rows that name an identifier. It is sparse, so that a
 	// table with another identifier in each row stays small.
-	listed [match.Keys]map[string]*posting
+	listed [match.Keys]postings
 	// tested holds the keys that any row tests.
 	tested match.KeySet
 }
@@ -32,10 +32,10 @@ type rowSet uint64
 
 // block holds the sets for 64 neighbours in rank order.
 type block struct {
-	resPrio, sessionResPrio        [Prio16 + 1]rowSet
-	media                          [AnyMedia]rowSet
-	signalling, roaming, emergency [2]rowSet
-	mpsPriority, mcsPriority       [2]rowSet
+	resPrio, sessionResPrio [Prio16 + 1]rowSet
+	media                   [AnyMedia]rowSet
+	// flags is by Service.flags.
+	flags [1 << 5]rowSet
 	// idsOnly holds, for each set of identifiers, the rows that test no other.
 	// factsOnly is its like for the other keys.
 	idsOnly   [1 << firstFact]rowSet
@@ -52,6 +52,32 @@ type posting struct {
 	next  *posting // for a later block
 }
 
+// postings finds the rows that name a value of one key.
+type postings struct {
+	byName map[string]*posting
+	// few repeats byName if that is so small that comparing is quicker than hashing.
+	few []namedPosting
+}
+
+type namedPosting struct {
+	name string
+	*posting
+}
+
+const fewNames = 4
+
+func (p *postings) find(name string) *posting {
+	if len(p.byName) > fewNames {
+		return p.byName[name]
+	}
+	for i := range p.few {
+		if p.few[i].name == name {
+			return p.few[i].posting
+		}
+	}
+	return nil
+}
+
 func newIndex(rows []Row, ranked []*match.Row) index {
 	x := index{blocks: make([]block, (len(ranked)+blockSize-1)/blockSize)}
 	for i, r := range slices.Backward(ranked) { // a posting goes before the later ones
@@ -60,6 +86,13 @@ func newIndex(rows []Row, ranked []*match.Row) index {
 		x.tested |= r.Tested
 		for key := range match.Keys {
 			x.addList(key, r.Lists[key], at)
+		}
+	}
+	for key := range x.listed {
+		if p := &x.listed[key]; len(p.byName) <= fewNames {
+			for name, first := range p.byName {
+				p.few = append(p.few, namedPosting{name, first})
+			}
 		}
 	}
 	return x
@@ -73,12 +106,12 @@ func (b *block) add(m *Match, r *match.Row, row rowSet) {
 	for t := range b.media {
 		b.media[t] |= row.when(m.passesMedia(MediaType(t)))
 	}
-	for _, value := range [...]bool{false, true} {
-		b.signalling[bit(value)] |= row.when(passesFlag(m.Signalling, value))
-		b.roaming[bit(value)] |= row.when(passesFlag(m.Roaming, value))
-		b.emergency[bit(value)] |= row.when(passesFlag(m.Emergency, value))
-		b.mpsPriority[bit(value)] |= row.when(passesFlag(m.MPSPriority, value))
-		b.mcsPriority[bit(value)] |= row.when(passesFlag(m.MCSPriority, value))
+	for flags := range b.flags {
+		passes := true
+		for i, test := range [...]*bool{m.Signalling, m.Roaming, m.Emergency, m.MPSPriority, m.MCSPriority} {
+			passes = passes && (test == nil || *test == (flags>>i&1 == 1))
+		}
+		b.flags[flags] |= row.when(passes)
 	}
 	for given := range match.KeySet(len(b.idsOnly)) {
 		b.idsOnly[given] |= row.when(r.Tested%(1<<firstFact)&^given == 0)
@@ -110,14 +143,15 @@ func (x *index) addList(key match.Key, list []string, at posting) {
 }
 
 func (x *index) post(key match.Key, id string, at posting) {
-	if x.listed[key] == nil {
-		x.listed[key] = map[string]*posting{}
+	listed := &x.listed[key]
+	if listed.byName == nil {
+		listed.byName = map[string]*posting{}
 	}
-	if at.next = x.listed[key][id]; at.next != nil && at.next.block == at.block {
+	if at.next = listed.byName[id]; at.next != nil && at.next.block == at.block {
 		at.next.rows |= at.rows
 		return
 	}
-	x.listed[key][id] = &at
+	listed.byName[id] = &at
 }
 
 // query walks the blocks in order for one service.
@@ -149,24 +183,26 @@ func (x *index) prepare(q *query, s *Service) {
 }
 
 func (x *index) prepareFacts(q *query, s *Service) {
-	add := func(key match.Key, value string) {
-		if value != "" && x.tested.Has(key) {
-			x.addFact(q, key, value)
+	f := &s.Facts
+	values := [...]*string{&f.DNN, &f.Slice, &f.PLMN, &f.RATType, &f.Category, &s.Peer}
+	for i, value := range &values {
+		key := firstFact + match.Key(i)
+		if *value == "" || !x.tested.Has(key) {
+			continue
+		}
+		if q.postings[key] = x.listed[key].find(*value); q.postings[key] != nil { // it is canonical already
+			q.given |= 1 << key
+		} else {
+			x.addFact(q, key, *value)
 		}
 	}
-	add(match.DNN, s.Facts.DNN)
-	add(match.Slice, s.Facts.Slice)
-	add(match.PLMN, s.Facts.PLMN)
-	add(match.RATType, s.Facts.RATType)
-	add(match.Category, s.Facts.Category)
-	add(match.Peer, s.Peer)
 }
 
 func (x *index) addFact(q *query, key match.Key, value string) {
 	var buffer [fault.MaxID]byte
 	if name := key.AppendCanonical(buffer[:0], value); len(name) > 0 {
 		q.given |= 1 << key
-		q.postings[key] = x.listed[key][string(name)]
+		q.postings[key] = x.listed[key].byName[string(name)]
 	}
 }
 
@@ -177,36 +213,38 @@ func (x *index) add(q *query, key match.Key, id string) {
 		}
 	}
 	q.given |= 1 << key
-	q.postings[key] = x.listed[key][id]
+	q.postings[key] = x.listed[key].find(id)
 }
 
 // visible reports whether a byte is ASCII, and sure to be no white space.
 func visible(b byte) bool { return b > ' ' && b < utf8.RuneSelf }
 
-// passes returns the rows of block i that pass the service's identifiers. It
-// must be called for each block in turn.
-func (q *query) passes(i int, b *block) rowSet {
-	rows := b.idsOnly[q.given%(1<<firstFact)] & b.factsOnly[q.given>>firstFact]
-	for rest := q.given; rest != 0; rest &= rest - 1 {
-		key := match.Key(bits.TrailingZeros16(uint16(rest)))
-		rows &= b.anyValue[key] | q.listed(key, i)
+// candidates returns the rows of a block that test no key for which the service lacks
+// a value.
+func (q *query) candidates(b *block) rowSet {
+	return b.idsOnly[q.given%(1<<firstFact)] & b.factsOnly[(q.given>>firstFact)%(1<<(match.Keys-firstFact))]
+}
+
+// passes returns those of some rows of block i that pass the service's names. Blocks
+// must come in rising order.
+func (q *query) passes(i int, b *block, rows rowSet) rowSet {
+	for rest := q.given; rest != 0 && rows != 0; rest &= rest - 1 {
+		key := bits.TrailingZeros16(uint16(rest))
+		passing, p := b.anyValue[key], q.postings[key]
+		for ; p != nil && p.block <= i; p = p.next {
+			passing |= p.rows.when(p.block == i)
+		}
+		rows, q.postings[key] = rows&passing, p
 	}
 	return rows
 }
 
-// listed returns the rows of block i that name an identifier, and moves past them.
-func (q *query) listed(key match.Key, i int) rowSet {
-	p := q.postings[key]
-	if p == nil || p.block != i {
-		return 0
-	}
-	q.postings[key] = p.next
-	return p.rows
+// passes returns the rows that pass all of a service but its names.
+func (b *block) passes(s *Service, flags uint8) rowSet {
+	return b.resPrio[s.ResPrio] & b.sessionResPrio[s.SessionResPrio] & b.media[s.MediaType] & b.flags[flags]
 }
 
-// passes returns the rows that pass all of a service but its identifiers.
-func (b *block) passes(s *Service) rowSet {
-	return b.resPrio[s.ResPrio] & b.sessionResPrio[s.SessionResPrio] & b.media[s.MediaType] &
-		b.signalling[bit(s.Signalling)] & b.roaming[bit(s.Roaming)] & b.emergency[bit(s.Emergency)] &
-		b.mpsPriority[bit(s.Facts.MPSPriority)] & b.mcsPriority[bit(s.Facts.MCSPriority)]
+// flags has a bit for each truth value, in the order of block.add.
+func (s *Service) flags() uint8 {
+	return uint8(bit(s.Signalling) | bit(s.Roaming)<<1 | bit(s.Emergency)<<2 | bit(s.Facts.MPSPriority)<<3 | bit(s.Facts.MCSPriority)<<4)
 }

@@ -122,9 +122,6 @@ func (r prioRange) validate(least, most string) error {
 	return err
 }
 
-// passesFlag is the test of each boolean.
-func passesFlag(test *bool, value bool) bool { return test == nil || *test == value }
-
 func (m *Match) passesMedia(t MediaType) bool {
 	return m.MediaType == nil || t != 0 && (slices.Contains(m.MediaType, t) || slices.Contains(m.MediaType, AnyMedia))
 }

@@ -135,6 +135,9 @@ func drawConfig(t *rapid.T, least, most int) arp.Config {
 		}
 		m := &r.Match
 		m.MCSID, m.MCPTTID, m.MCVideoID, m.GCSID, m.QoSReference = drawList(t), drawList(t), drawList(t), drawList(t), drawList(t)
+		if m.AFAppID != nil && oneOf(t, false, false, true) { // a few names are indexed in another way than many
+			m.AFAppID = append(m.AFAppID, "d", "e", "f")
+		}
 		for range oneOf(t, 0, 0, 1, 2) {
 			*oneOf(t, &m.DNN, &m.RATType, &m.Category, &m.Peer) = drawList(t)
 			m.Slice = oneOf(t, nil, nil, []string{"1"}, []string{"1-00000a"}, []string{"*"})

@@ -1,6 +1,8 @@
 package arp
 
 import (
+	"math/bits"
+	"reflect"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -10,4 +12,12 @@ import (
 func TestTheGreatestValuesTakeTheQuickWay(t *testing.T) {
 	s := Service{MediaType: OtherMedia, ResPrio: Prio16, SessionResPrio: Prio16, PreemptCap: MayPreempt, PreemptVuln: Preemptable}
 	assert.True(t, s.plainlyValid())
+}
+
+// Any other size copies much more slowly, and copying is a quarter of the time of Derive.
+func TestTheSizesAreMultiplesOf16(t *testing.T) {
+	if bits.UintSize == 64 {
+		assert.Zero(t, reflect.TypeFor[Service]().Size()%16)
+		assert.Zero(t, reflect.TypeFor[Derivation]().Size()%16)
+	}
 }

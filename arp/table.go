@@ -88,25 +88,30 @@ type Derivation struct {
 // Derive returns the QCI and ARP of a service (TS 29.513 7.3.3). It does not
 // allocate, and tests 64 rows at a time.
 func (t *Table) Derive(s Service) (d Derivation, err error) {
+	err = t.derive(&s, &d) // this much is inlined, which spares the caller a copy
+	return d, err
+}
+
+func (t *Table) derive(s *Service, d *Derivation) error {
 	if t == nil || !t.fallback.arp.IsValid() {
-		return d, fault.Invalid("the table is not from Compile")
+		return fault.Invalid("the table is not from Compile")
 	}
 	if !s.plainlyValid() {
 		if err := s.Validate(); err != nil {
-			return d, err
+			return err
 		}
 	}
-	qciRow, arpRow := t.find(&s, &d)
+	qciRow, arpRow := t.find(s, d)
 	if arpRow.refuses {
-		d = Derivation{Barred: true, BarredBy: arpRow.source}
-		qciRow, arpRow = t.find(&s, &d)
+		*d = Derivation{Barred: true, BarredBy: arpRow.source}
+		qciRow, arpRow = t.find(s, d)
 	}
 	d.QoS, d.QCIFrom, d.ARPFrom = QoS{qciRow.qci, arpRow.arp, qciRow.priorityLevel}, qciRow.source, arpRow.source
 	if arpRow.acceptSuggestions {
 		d.QoS.ARP = arpRow.arp.WithFlags(s.PreemptCap, s.PreemptVuln)
 		d.Suggested = d.QoS.ARP != arpRow.arp
 	}
-	return d, nil
+	return nil
 }
 
 // find returns the rows that give the QCI and the ARP, and sets d.MPS and d.MC. Unless
@@ -117,14 +122,18 @@ func (t *Table) find(s *Service, d *Derivation) (qciRow, arpRow *rankedRow) {
 	if d.Barred {
 		q.given &^= match.PriorityIDs
 	}
+	flags := s.flags()
 	qciRow, arpRow = &t.fallback, &t.fallback
 	for i := range t.index.blocks {
 		b := &t.index.blocks[i]
-		matches := q.passes(i, b)
+		matches := q.candidates(b)
+		if matches != 0 {
+			matches = q.passes(i, b, matches)
+		}
 		if matches == 0 {
 			continue
 		}
-		matches &= b.passes(s)
+		matches &= b.passes(s, flags)
 		d.MPS = d.MPS || matches&b.mps != 0
 		d.MC = d.MC || matches&b.mc != 0
 		if rows := matches & b.setsQCI; rows != 0 && qciRow == &t.fallback {

@@ -70,14 +70,17 @@ func (s *Space) tighten(g region, queries []Query) region {
 	return seen
 }
 
+// naming is the steps that it takes to put a row into words.
+const naming Steps = 50
+
 // rivals returns the rows above a claim that a request can pass together with g.
 func (s *Space) rivals(g *region, c Claim) (rows []*Row) {
 	for _, e := range c.List.entries[:c.At] {
-		if s.Budget -= e.size; s.Spent() {
+		if s.Budget -= division + e.size; s.Spent() {
 			break
 		}
 		if both := *g; both.narrow(e.region) {
-			rows = append(rows, e.row)
+			rows, s.Budget = append(rows, e.row), s.Budget-naming
 		}
 	}
 	return rows

@@ -60,33 +60,54 @@ func (d *differ) file(s *sides, p match.Pair, found *match.Found) {
 func (c *Comparison) Changes(most int, budget match.Steps) (all []Change) {
 	d, index := c.differ, map[string]int{}
 	d.space.Budget = budget
-	for _, g := range d.groups {
-		class, effect := d.class(g, most), g.effect(most)
-		i, known := index[class]
-		if !known || d.space.Spent() {
-			index[class], all = len(all), append(all, Change{g.trend, class, []string{effect}, g.example})
+	var members [][]*group
+	// The gravest come first, so they have the budget, and give a class its trend.
+	for _, g := range slices.SortedStableFunc(slices.Values(d.groups), compareGroups) {
+		class := d.class(g, most)
+		if i, known := index[class]; known && !d.space.Spent() {
+			members[i] = append(members[i], g)
 			continue
 		}
-		merged := &all[i]
-		if trend := overall(merged.Trend, g.trend); trend != merged.Trend {
-			merged.Trend, merged.Example = trend, g.example
-		}
-		if last := len(merged.Effects) - 1; g.aspect&(match.MPS|match.MC) != 0 {
-			merged.Effects[last] += "; " + effect
-		} else {
-			merged.Effects = append(merged.Effects, effect)
-		}
+		index[class] = len(all)
+		all, members = append(all, Change{Trend: g.trend, Class: class, Example: g.example}), append(members, []*group{g})
+	}
+	for i := range all {
+		all[i].Effects = effects(members[i], most)
 	}
 	for _, seen := range d.glanced {
 		all = append(all, Change{seen.Trend(), "some requests", []string{Describe(&seen.Old) + " -> " + Describe(&seen.New)}, seen})
 	}
-	slices.SortStableFunc(all, func(a, b Change) int {
-		if a.Trend == Gains && b.Trend == Gains { // those who rise highest
-			return cmp.Compare(a.Example.New.QoS.ARP.Level(), b.Example.New.QoS.ARP.Level())
-		}
-		return cmp.Or(cmp.Compare(a.Trend, b.Trend), compareLevels(&a.Example, &b.Example))
-	})
+	slices.SortStableFunc(all, func(a, b Change) int { return cmp.Compare(a.Trend, b.Trend) })
 	return all
+}
+
+// compareGroups puts losses first, and then those who rise highest.
+func compareGroups(a, b *group) int {
+	switch {
+	case a.trend == b.trend && a.trend == Gains:
+		return cmp.Compare(a.example.New.QoS.ARP.Level(), b.example.New.QoS.ARP.Level())
+	case a.trend == b.trend:
+		return compareLevels(&a.example, &b.example)
+	case overall(a.trend, b.trend) == a.trend:
+		return -1
+	}
+	return 1
+}
+
+// effects has the ARP first. Being an MPS or MC rule gets no line of its own.
+func effects(groups []*group, most int) (lines []string) {
+	for _, aspect := range [...]match.Aspect{match.ARP, match.QCI, match.MPS, match.MC} {
+		for _, g := range groups {
+			switch last := len(lines) - 1; {
+			case g.aspect != aspect:
+			case last >= 0 && aspect&(match.MPS|match.MC) != 0:
+				lines[last] += "; " + g.effect(most)
+			default:
+				lines = append(lines, g.effect(most))
+			}
+		}
+	}
+	return lines
 }
 
 func (d *differ) class(g *group, most int) string {

@@ -3,7 +3,6 @@
 package canon
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/pccprio/pccprio/internal/text/fault"
@@ -49,8 +48,11 @@ func AppendSlice(dst []byte, slice string) []byte {
 
 // CheckSlice refuses what is not the text form of an Snssai (TS 29.571 5.4.4.2).
 func CheckSlice(slice string) error {
-	sst, sd, hasSD := strings.Cut(strings.TrimSpace(slice), "-")
-	if _, err := strconv.ParseUint(sst, 10, 8); err != nil || len(sst) > 3 || hasSD && !hasShape(sd, "xxxxxx") {
+	sst, sd := strings.TrimSpace(slice), ""
+	if at := len(sst) - len("-000000"); at > 0 && sst[at] == '-' {
+		sst, sd = sst[:at], sst[at+1:]
+	}
+	if sst == "" || len(sst) > 3 || len(sst) == 3 && sst > "255" || !isDecimal(sst) || !isHexadecimal(sd) {
 		return fault.Invalid(`%s is not a slice such as "1" or "1-00000a": a type from 0 to 255, and perhaps six hexadecimal digits`, fault.Quote(slice))
 	}
 	return nil
@@ -58,23 +60,37 @@ func CheckSlice(slice string) error {
 
 // CheckPLMN refuses what is not an MCC with an MNC after it.
 func CheckPLMN(plmn string) error {
-	if digits := strings.TrimSpace(plmn); !hasShape(digits, "00000") && !hasShape(digits, "000000") {
+	if digits := strings.TrimSpace(plmn); len(digits) < 5 || len(digits) > 6 || !isDecimal(digits) {
 		return fault.Invalid(`%s is not a network such as "00101": the MCC and the MNC, five or six digits in quotes`, fault.Quote(plmn))
 	}
 	return nil
 }
 
-// hasShape compares in any case. In shape, 0 is any digit and x any hexadecimal one.
+func isDecimal(text string) bool {
+	for i := range len(text) {
+		if text[i]-'0' > 9 {
+			return false
+		}
+	}
+	return true
+}
+
+func isHexadecimal(text string) bool {
+	for i := range len(text) {
+		if text[i]-'0' > 9 && lower(text[i])-'a' > 5 {
+			return false
+		}
+	}
+	return true
+}
+
+// hasShape compares in any case. In shape, 0 is any digit.
 func hasShape(text, shape string) bool {
 	if len(text) != len(shape) {
 		return false
 	}
 	for i := range len(shape) {
-		b, want := lower(text[i]), shape[i]
-		if '0' <= b && b <= '9' && (want == '0' || want == 'x') || want == 'x' && 'a' <= b && b <= 'f' {
-			continue
-		}
-		if b != want || want == 'x' {
+		if lower(text[i]) != shape[i] && (shape[i] != '0' || text[i]-'0' > 9) {
 			return false
 		}
 	}
