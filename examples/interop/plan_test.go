@@ -23,7 +23,7 @@ func benchmarkPlan(b *testing.B, n int) {
 			Service: plan.Service{MediaType: arp.Audio, ResPrio: arp.Prio2 + arp.ResPrio(i%(n-1)%7), PrioSharing: true},
 		}
 		s.AFs = append(s.AFs, plan.AF[string, string]{
-			ID: fmt.Sprintf("0b0e6c0e-7f0a-4c55-9d2b-%012d", i), MCPTTID: "mcpttp", Control: preempt.MostRecent, Rules: []plan.Rule[string]{rule},
+			ID: fmt.Sprintf("0b0e6c0e-7f0a-4c55-9d2b-%012d", i), Info: plan.Info{MCPTTID: "mcpttp", Control: preempt.MostRecent}, Rules: []plan.Rule[string]{rule},
 		})
 	}
 	for range 2 { // the second round gives the memos of rules that are in force

@@ -51,7 +51,10 @@ type afSession struct {
 // derive gives the component its QoS from the table, or that which it has fallen back to.
 func (w *work) derive(c *component) error {
 	m, live := &c.memo, c.old && c.memo.isZero()
-	if c.change != 0 {
+	if m.own = c.described.QoS; m.isZero() {
+		m.age = c.age
+	}
+	if c.age = m.age; c.change != 0 {
 		m.fellBack, m.victims, m.unconfirmed = false, 0, m.unconfirmed || !c.old
 		m.newFlows = m.newFlows || c.change > ServiceChanged
 	}

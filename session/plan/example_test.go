@@ -31,7 +31,7 @@ func call(name string, age preempt.Order, prio arp.ResPrio, change plan.Change) 
 	}
 	rtcp := rtp
 	rtcp.ID = name + "-rtcp"
-	return plan.AF[string, string]{ID: name, MCPTTID: "mcpttp", Rules: []plan.Rule[string]{rtp, rtcp}}
+	return plan.AF[string, string]{ID: name, Info: plan.Info{MCPTTID: "mcpttp"}, Rules: []plan.Rule[string]{rtp, rtcp}}
 }
 
 // keep stores a decision, as a host does in its own records. This one keeps a plan.Session.

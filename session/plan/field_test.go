@@ -210,11 +210,21 @@ func TestALiveCallFallsBackToWhatTheGatewayHas(t *testing.T) {
 
 func TestARuleWithoutAnARPFollowsTheDefaultFlow(t *testing.T) {
 	p := newPCF(t, config())
-	p.Rules = []plan.Rule[string]{{ID: "web"}, {ID: "video", Own: qos(7, "11"), QoS: qos(7, "11")}}
+	p.Rules = []plan.Rule[string]{{ID: "web"}, {ID: "video", QoS: qos(7, "11")}}
 	assert.Empty(t, p.want())
 	assert.Contains(t, p.add(call("a", 1, arp.Prio2, plan.Added)), "SEND web 9 8/NOT_PREEMPT/PREEMPTABLE")
 	p.AFs = nil
 	assert.Equal(t, []string{"SEND default " + subscribed.String(), "SEND web " + subscribed.String()}, p.want())
+}
+
+func TestALiveRuleGetsItsOwnQoSBack(t *testing.T) {
+	cfg := config()
+	cfg.MPS.PDUConnectivity = &mps.Profile{ARP: arp.MustParse("3")}
+	p := newPCF(t, cfg)
+	p.Rules, p.Setup.Subscription.MPSPriority = []plan.Rule[string]{{ID: "video", QoS: qos(7, "11")}}, true
+	assert.Contains(t, p.want(), "SEND video 7 3/NOT_PREEMPT/PREEMPTABLE")
+	p.Setup.Subscription.MPSPriority = false
+	assert.Contains(t, p.want(), "SEND video 7 11/NOT_PREEMPT/PREEMPTABLE")
 }
 
 func TestALiveHoldCounts(t *testing.T) {

@@ -51,7 +51,6 @@ type hostAF struct {
 type hostComponent struct {
 	id     session.RuleID
 	number session.Ordinal
-	age    preempt.Order
 	// asked is what the AF has described. The rules have the rates of using, which is
 	// accepted again after a failed modification.
 	asked, using, accepted *description.Component
@@ -117,10 +116,10 @@ func (h *host) rulesOf(af session.AFID) (rules []plan.Rule[ruleID]) {
 				break
 			}
 			rule := plan.Rule[ruleID]{
-				ID: r.id, Component: c.number, Age: c.age, Signalling: d.Signalling && i == 0, Own: d.QoS, DefQoSFlowIndication: d.Pinned,
+				ID: r.id, Component: c.number, Age: preempt.Order(r.id.serial), Signalling: d.Signalling && i == 0, Own: d.QoS, DefQoSFlowIndication: d.Pinned,
 				Service: plan.Service{
 					AFAppID: d.AFAppID, QoSReference: d.QoSReference, MediaType: d.MediaType, ResPrio: d.ResPrio,
-					PreemptCap: d.PreemptCap, PreemptVuln: d.PreemptVuln, PrioSharing: d.Sharing, PrioSharingClass: d.Class,
+					PreemptCap: d.PreemptCap, PreemptVuln: d.PreemptVuln, PrioSharing: plan.SharingIndicator(d.Sharing), PrioSharingClass: d.Class,
 				},
 				Change: r.change, QoS: r.qos, Memo: h.memoOf(r.memo),
 			}
@@ -157,10 +156,12 @@ func (h *host) describeAF(af *record.AF, order preempt.Order, request *session.A
 		h.afs[id] = &hostAF{given: plan.AF[ruleID, session.AFID]{ID: id, New: true}}
 	}
 	g := &h.afs[id].given
-	g.MPSID, g.MCSID, g.MCPTTID, g.MCVideoID, g.GCSID = in.MPSID, in.MCSID, in.MCPTTID, in.MCVideoID, in.GCSID
-	g.AFAppID, g.ResPrio, g.Peer, g.Control, g.ControlOrder = in.AFAppID, in.ResPrio, in.Peer, af.Control, order
-	if g.ServiceURN = ""; in.Emergency {
-		g.ServiceURN = "urn:service:sos"
+	g.Peer, g.ControlOrder, g.Info = in.Peer, order, plan.Info{
+		MPSID: in.MPSID, MCSID: in.MCSID, MCPTTID: in.MCPTTID, MCVideoID: in.MCVideoID, GCSID: in.GCSID,
+		AFAppID: in.AFAppID, ResPrio: in.ResPrio, Control: af.Control,
+	}
+	if in.Emergency {
+		g.Info.ServiceURN = "urn:service:sos"
 	}
 	if request.AF == id {
 		g.MPSAction, g.SignallingPath = request.MPSAction, g.SignallingPath || request.SignallingPath
@@ -173,7 +174,7 @@ func (h *host) describeComponent(d *description.Component, named bool) {
 	var change plan.Change
 	switch {
 	case c == nil:
-		c = &hostComponent{id: id, number: session.Ordinal(h.next()), age: preempt.Order(h.next())}
+		c = &hostComponent{id: id, number: session.Ordinal(h.next())}
 		h.components[id] = c
 	case !named && d.Same(c.asked), d.Same(c.asked) && d.Same(c.using):
 		return
@@ -184,7 +185,7 @@ func (h *host) describeComponent(d *description.Component, named bool) {
 	default:
 		change = plan.FlowsChanged
 	}
-	if c.asked != nil && !d.MatchesAs(c.asked) {
+	if c.asked != nil && (!d.MatchesAs(c.asked) || d.IsOwn()) {
 		change |= plan.ServiceChanged
 	}
 	if !c.outstanding {

@@ -43,8 +43,7 @@ func TestBadInputNamesTheRule(t *testing.T) {
 		"rules.af29-rtcp.id: is repeated":                     func(s *view) { s.Rules[0].ID = "af29-rtcp" },
 		"afs.af0.id: is repeated":                             func(s *view) { s.AFs[29].ID = "af0" },
 		`rules.af1-rtcp.service: differs from that of "af1-r`: func(s *view) { rule(s).Service.ResPrio = arp.Prio3 },
-		"rules.af1-rtcp.age: differs":                         func(s *view) { rule(s).Age = 77 },
-		"age: 1 is also that of another component":            func(s *view) { rule(s).Component = 2 },
+		"age: 1 is also that of another component":            func(s *view) { rule(s).Component, rule(s).Memo = 2, plan.Memo{} },
 		"rules.af1-rtcp.change":                               func(s *view) { rule(s).Change = plan.Added | plan.Replaced },
 		"rules.web.change: 16":                                func(s *view) { s.Rules[0].Change = 16 },
 		"rules.af1-rtcp.own":                                  func(s *view) { rule(s).Own = subscribed },
@@ -55,8 +54,8 @@ func TestBadInputNamesTheRule(t *testing.T) {
 		"rules.af1-rtcp: the rates":                           func(s *view) { s.AFs[1].Rules[0].Uplink, rule(s).Uplink = 1, math.MaxUint64 },
 		"rules.af1-rtp.resPrio":                               func(s *view) { both(s, plan.Service{ResPrio: 17}) },
 		"rules.af1-rtp.prioSharingClass":                      func(s *view) { both(s, plan.Service{PrioSharingClass: sharing.Class(long)}) },
-		"afs.af1.preemptControlInfo":                          func(s *view) { s.AFs[1].Control = 4 },
-		"afs.af1.mpsId":                                       func(s *view) { s.AFs[1].MPSID, s.AFs[1].Rules = long, nil },
+		"afs.af1.preemptControlInfo":                          func(s *view) { s.AFs[1].Info.Control = 4 },
+		"afs.af1.mpsId":                                       func(s *view) { s.AFs[1].Info.MPSID, s.AFs[1].Rules = long, nil },
 		"afs.af1.mpsAction":                                   func(s *view) { s.AFs[1].MPSAction = 9 },
 		"setup.defaultQos":                                    func(s *view) { s.Setup.DefaultQoS = arp.QoS{} },
 		"defaultQos.arp":                                      func(s *view) { s.DefaultQoS.ARP = arp.ARP{} },
@@ -121,7 +120,7 @@ func TestWhatIsNotAuthorized(t *testing.T) {
 	held, err := ask(false, plan.FlowsChanged, game)
 	require.NoError(t, err)
 	assert.Contains(t, held, "SEND a-rtp "+subscribed.String(), "it stands without its identifier")
-	_, err = ask(true, plan.Added, func(af *plan.AF[string, string]) { af.Peer, af.ServiceURN, af.New = "game", "sos", true })
+	_, err = ask(true, plan.Added, func(af *plan.AF[string, string]) { af.Peer, af.Info.ServiceURN, af.New = "game", "sos", true })
 	require.NoError(t, err)
 
 	_, err = ask(true, plan.Added, func(af *plan.AF[string, string]) { af.New = true })
@@ -132,6 +131,33 @@ func TestWhatIsNotAuthorized(t *testing.T) {
 	testkit.Refused(t, err, session.ErrNotAuthorized, "afs.a.mpsAction")
 	_, err = ask(false, 0, func(af *plan.AF[string, string]) { af.MPSAction, af.Peer = mps.EnableDTS, "portal" })
 	require.NoError(t, err)
+}
+
+func TestTheJSONOfN5AndN7FillsTheInputs(t *testing.T) {
+	var af plan.AF[string, string]
+	require.NoError(t, json.Unmarshal([]byte(`{"mpsId": "a", "mcsId": "b", "mcpttId": "c", "mcVideoId": "d", "gcsId": "e", "servUrn": "f",
+		"afAppId": "g", "resPrio": "PRIO_3", "preemptControlInfo": "HIGHEST_BW", "peer": "never", "dnn": "ims"}`), &af.Info))
+	assert.Equal(t, plan.AF[string, string]{Info: plan.Info{
+		MPSID: "a", MCSID: "b", MCPTTID: "c", MCVideoID: "d", GCSID: "e", ServiceURN: "f", AFAppID: "g", ResPrio: arp.Prio3, Control: preempt.HighestBW,
+	}}, af)
+
+	var service plan.Service
+	const component = `{"afAppId":"a","qosReference":"b","medType":"AUDIO","resPrio":"PRIO_3","preemptCap":"MAY_PREEMPT","preemptVuln":"PREEMPTABLE","prioSharingInd":"ENABLED"}`
+	require.NoError(t, json.Unmarshal([]byte(component), &service))
+	text, err := json.Marshal(service)
+	require.NoError(t, err)
+	assert.JSONEq(t, component, string(text))
+	require.ErrorContains(t, json.Unmarshal([]byte(`{"prioSharingInd": "0"}`), &service), "ENABLED")
+	assert.True(t, bool(service.PrioSharing))
+	require.NoError(t, json.Unmarshal([]byte(`{"prioSharingInd": "disabled"}`), &service))
+	text, err = service.PrioSharing.MarshalText()
+	require.NoError(t, err)
+	assert.Equal(t, "DISABLED", string(text))
+
+	var report plan.Report[string]
+	require.NoError(t, json.Unmarshal([]byte(`{"repPolicyCtrlReqTriggers": ["PLMN_CH"], "ruleReports": [
+		{"pccRuleIds": ["a"], "ruleStatus": "INACTIVE", "failureCode": "RES_ALLO_FAIL", "ranNasRelCauses": [{"5gSmCause": 26}]}]}`), &report))
+	assert.Equal(t, plan.Report[string]{Rules: []plan.RuleReport[string]{noRoom("a")}, Triggers: []string{"PLMN_CH"}}, report)
 }
 
 func TestNeitherQuestionChangesTheSession(t *testing.T) {

@@ -113,8 +113,8 @@ func (d *Decision[R, A]) load(policy *session.Policy, s *Session[R, A]) error {
 		if err != nil {
 			return afError(err, af.ID)
 		}
-		if af.Control != 0 && (af.ControlOrder > controlOrder || af.ControlOrder == controlOrder && af.Control > w.control) {
-			w.control, controlOrder = af.Control, af.ControlOrder
+		if c := af.Info.Control; c != 0 && (af.ControlOrder > controlOrder || af.ControlOrder == controlOrder && c > w.control) {
+			w.control, controlOrder = c, af.ControlOrder
 		}
 		if err := d.loadRules(&w.afs[i], af.Rules, s.DefaultQoS); err != nil {
 			return err
@@ -143,19 +143,19 @@ func (w *work) begin(policy *target.Sealed, setup *session.Setup, afs, rules int
 }
 
 func loadAF[R, A comparable](w *work, at int, given *AF[R, A]) error {
-	af, m := &w.afs[at], &given.Memo.af
+	af, info, m := &w.afs[at], &given.Info, &given.Memo.af
 	af.at = at
 	in := &af.inherited
-	in.MPSID, in.MCSID, in.MCPTTID, in.MCVideoID, in.GCSID = given.MPSID, given.MCSID, given.MCPTTID, given.MCVideoID, given.GCSID
-	in.AFAppID, in.Peer, in.ResPrio = given.AFAppID, given.Peer, given.ResPrio
-	in.Emergency = given.ServiceURN != "" && arp.IsEmergency(given.ServiceURN)
+	in.MPSID, in.MCSID, in.MCPTTID, in.MCVideoID, in.GCSID = info.MPSID, info.MCSID, info.MCPTTID, info.MCVideoID, info.GCSID
+	in.AFAppID, in.Peer, in.ResPrio = info.AFAppID, given.Peer, info.ResPrio
+	in.Emergency = info.ServiceURN != "" && arp.IsEmergency(info.ServiceURN)
 	af.Inherited, af.Holds, af.DTS = in, mps.Holds{DTS: given.Holds.DTS, Messaging: given.Holds.Messaging}, m.dts
 	af.Terminated, af.Ousted, af.Service = m.terminated, m.ousted, m.service || given.SignallingPath || af.Holds != mps.Holds{}
 	switch {
-	case given.Control != 0 && given.Control.Rx() == 0:
-		return fault.At(fault.Invalid("%d is no control information", given.Control), "preemptControlInfo")
+	case info.Control != 0 && info.Control.Rx() == 0:
+		return fault.At(fault.Invalid("%d is no control information", info.Control), "preemptControlInfo")
 	case given.New && w.setup.Emergency && !in.Emergency:
-		return record.NonEmergency(given.ServiceURN)
+		return record.NonEmergency(info.ServiceURN)
 	case len(given.Rules) == 0: // otherwise the table checks these
 		return in.Service().Validate()
 	}
@@ -176,8 +176,9 @@ func (d *Decision[R, A]) loadRules(af *afSession, rules []Rule[R], defaultQoS ar
 		case err != nil:
 		case c == nil:
 			c, err = addComponent(w, af, r)
-		default:
-			err = checkSibling(r, &rules[c.first-firstFlow])
+		case r.Service != rules[c.first-firstFlow].Service:
+			first := fault.Quote(fmt.Sprint(rules[c.first-firstFlow].ID))
+			err = fault.At(fault.Invalid("differs from that of %s, which has the same component", first), "service")
 		}
 		if err == nil {
 			err = addFlow(w, c, r, defaultQoS)
@@ -214,20 +215,10 @@ func checkRule[R comparable](r *Rule[R], af *afSession) error {
 		return fault.At(fault.Invalid("and DefQoSFlowIndication are for a rule that no AF asked for"), "own")
 	case af == nil && r.Service != Service{AFAppID: r.Service.AFAppID}:
 		return fault.At(fault.Invalid("is for the rule of an AF, but for its AFAppID"), "service")
-	case r.Change&(Added|Replaced) == 0 && checkQoS(r.QoS) != nil:
+	case r.Change&Added == 0 && checkQoS(r.QoS) != nil:
 		return fault.At(checkQoS(r.QoS), "qos")
 	}
 	return fault.At(checkQoS(r.Own), "own")
-}
-
-func checkSibling[R comparable](r, first *Rule[R]) error {
-	field := "service"
-	if r.Service == first.Service {
-		if field = "age"; r.Age == first.Age {
-			return nil
-		}
-	}
-	return fault.At(fault.Invalid("differs from that of %s, which has the same component", fault.Quote(fmt.Sprint(first.ID))), field)
 }
 
 func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component, error) {
@@ -237,12 +228,13 @@ func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component,
 	c.af, c.first = af, len(w.flows)
 	d, s := &c.described, &r.Service
 	if d.AFAppID = s.AFAppID; af == nil {
-		d.QoS, d.Pinned = r.Own, r.DefQoSFlowIndication || r.Own == arp.QoS{}
+		d.QoS = ownQoS(r)
+		d.Pinned = r.DefQoSFlowIndication || d.QoS == arp.QoS{}
 	} else {
 		af.Rules++
 		c.number, c.age, d.Inherited = r.Component, r.Age, &af.inherited
 		d.QoSReference, d.MediaType, d.ResPrio, d.PreemptCap, d.PreemptVuln = s.QoSReference, s.MediaType, s.ResPrio, s.PreemptCap, s.PreemptVuln
-		if d.Sharing = s.PrioSharing; s.PrioSharingClass != "" {
+		if d.Sharing = bool(s.PrioSharing); s.PrioSharingClass != "" {
 			d.Class = description.ClassOf(s.PrioSharingClass)
 		}
 	}
@@ -253,6 +245,17 @@ func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component,
 		return c, fault.At(fault.OptionalID(d.AFAppID), "afAppId")
 	}
 	return c, fault.At(fault.OptionalID(string(d.Class)), "prioSharingClass")
+}
+
+// ownQoS never takes a QoS that a decision has raised.
+func ownQoS[R comparable](r *Rule[R]) arp.QoS {
+	switch {
+	case r.Change&(Added|ServiceChanged) != 0:
+		return r.Own
+	case r.Memo.component.isZero():
+		return r.QoS
+	}
+	return r.Memo.component.own
 }
 
 func addFlow[R comparable](w *work, c *component, r *Rule[R], defaultQoS arp.QoS) error {
@@ -272,7 +275,7 @@ func addFlow[R comparable](w *work, c *component, r *Rule[R], defaultQoS arp.QoS
 		f.open(&flowMemo{added: added, replaced: !added}, arp.QoS{})
 		f.Phase = ledger.Wanted
 	}
-	f.of, c.change = c, c.change|r.Change
+	f.of, c.change, c.age = c, c.change|r.Change, min(c.age, r.Age)
 	if r.Change&Added == 0 {
 		c.old = true
 		c.memo.merge(&r.Memo.component)

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"encoding/base64"
+	"github.com/pccprio/pccprio/preempt"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/stored"
@@ -15,7 +16,7 @@ import (
 // flow. The host keeps it with that, and gives it back unread. The zero Memo means that
 // the thing is in force as the gateway has it.
 //
-// Memos compare with ==. As text, and so in JSON, one is a string of about 50 bytes that
+// Memos compare with ==. As text, and so in JSON, one is a string of about 60 bytes that
 // every later release reads.
 type Memo struct {
 	flow      flowMemo
@@ -39,6 +40,9 @@ type flowMemo struct {
 
 // componentMemo is the same in all rules of a component.
 type componentMemo struct {
+	age preempt.Order
+	// own is the QoS that the host has given a rule of its own.
+	own arp.QoS
 	// accepted is what stands if a modification fails, and fellBack says that one has.
 	accepted derivation
 	fellBack bool
@@ -100,6 +104,8 @@ func (m *Memo) code(c *compact.Codec) {
 	c.QoS(&f.refused[1])
 	c.Bytes(&f.owed, &f.behind)
 
+	compact.Number(c, &k.age)
+	c.QoS(&k.own)
 	c.QoS(&d.qos)
 	c.Flags(&d.mps, &d.mc, &d.emergency, &d.sharing, &d.signalling, &d.marked, &d.pinned)
 	compact.Text(c, &d.class)

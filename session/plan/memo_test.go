@@ -75,7 +75,7 @@ func TestDamagedMemosAreRefused(t *testing.T) {
 	good := midRetry(t).AFs[3].Rules[0].Memo
 	text, err := good.MarshalText()
 	require.NoError(t, err)
-	assert.Less(t, len(text), 50)
+	assert.Less(t, len(text), 60)
 	sealed := func(s string) string {
 		return base64.RawURLEncoding.EncodeToString(binary.LittleEndian.AppendUint32([]byte(s), crc32.ChecksumIEEE([]byte(s))))
 	}

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
@@ -29,16 +30,12 @@ type AF[R, A comparable] struct {
 	// Peer is the name that the host gives the AF after authenticating it, and never a
 	// value from the request. The host must refuse an update from another AF.
 	Peer string
-	// These are as in [session.Authorize].
-	MPSID, MCSID, MCPTTID, MCVideoID, GCSID, ServiceURN, AFAppID string
-	ResPrio                                                      arp.ResPrio
-	SignallingPath                                               bool
-
-	// Control is the AF session's pre-emption control information, if it has given any.
-	// That with the greatest ControlOrder applies to the whole session, so give a
-	// counter or the time of the request that set it.
-	Control      preempt.Control
+	Info Info
+	// ControlOrder places the request that last set Info.Control among those of the
+	// session, as a counter or a time does. The latest control applies to all.
 	ControlOrder preempt.Order
+	// SignallingPath is as in [session.Authorize].
+	SignallingPath bool
 
 	// New and MPSAction are set only for the [Want] that follows the request which
 	// creates the AF session, or which has that action.
@@ -53,6 +50,20 @@ type AF[R, A comparable] struct {
 	Rules []Rule[R]
 }
 
+// Info is what an AF has said of its whole AF session, as in [session.Authorize]. It has
+// the JSON names of N5, so encoding/json fills it from an ascReqData, and checks the values.
+type Info struct {
+	MPSID      string          `json:"mpsId,omitempty"`
+	MCSID      string          `json:"mcsId,omitempty"`
+	MCPTTID    string          `json:"mcpttId,omitempty"`
+	MCVideoID  string          `json:"mcVideoId,omitempty"`
+	GCSID      string          `json:"gcsId,omitempty"`
+	ServiceURN string          `json:"servUrn,omitempty"`
+	AFAppID    string          `json:"afAppId,omitempty"`
+	ResPrio    arp.ResPrio     `json:"resPrio,omitempty"`
+	Control    preempt.Control `json:"preemptControlInfo,omitempty"`
+}
+
 // Rule is one PCC or QoS rule of the host's.
 //
 // The rules of one media component count as one: they have one QoS, one age and the sum
@@ -61,13 +72,14 @@ type Rule[R comparable] struct {
 	// ID is unique in the session.
 	ID R
 
-	// Component, Age and Service are for the rule of an AF, and are the same in all rules
-	// of a component. Component is medCompN or Media-Component-Number.
+	// Component and Service are for the rule of an AF, and are the same in all rules of a
+	// component. Component is medCompN or Media-Component-Number.
 	Component session.Ordinal
-	// Age places the components of the session by their first installation, and the
-	// greater is the more recent. No two have the same. A change keeps it.
-	Age     preempt.Order
-	Service Service
+	Service   Service
+	// Age places an AF's rule among those of the session: the greater is the more recent,
+	// and no two components have the same. A component keeps the least age of its first
+	// rules, also when they get new ids, so the serial number of each rule will do.
+	Age preempt.Order
 	// Uplink and Downlink are the rule's maximum rates.
 	Uplink, Downlink arp.BitRate
 	// Signalling marks a flow of AF_SIGNALLING, and with it the whole component.
@@ -75,28 +87,52 @@ type Rule[R comparable] struct {
 
 	// Own and DefQoSFlowIndication are for a rule that no AF asked for, and so is
 	// Service.AFAppID, which lets DTS raise it. Own is its QoS before anything raises it,
-	// so never copy a decision's QoS here. A rule without one follows the default flow.
+	// and without one it follows the default flow. Own is read only with Added or
+	// ServiceChanged. A rule from before this package came in has its QoS as its own.
 	Own                  arp.QoS
 	DefQoSFlowIndication bool
 
 	// Change is set only for the [Want] that follows the request.
 	Change Change
 	// QoS is what the rule has at the gateway, or was last given by a [Decision]. Zero
-	// stands for the default flow's. It is not read for a rule that is Added or Replaced.
+	// stands for the default flow's. It is not read for a rule that is Added.
 	QoS  arp.QoS
 	Memo Memo
 }
 
 // Service is what an AF has said of one media component, as in [session.Component].
-// AFAppID and ResPrio are zero unless the component has its own.
+// AFAppID and ResPrio are zero unless the component has its own. Like [Info], it can be
+// filled from the JSON of a MediaComponent.
 type Service struct {
-	AFAppID, QoSReference string
-	MediaType             arp.MediaType
-	ResPrio               arp.ResPrio
-	PreemptCap            arp.Capability
-	PreemptVuln           arp.Vulnerability
-	PrioSharing           bool
-	PrioSharingClass      sharing.Class
+	AFAppID          string            `json:"afAppId,omitempty"`
+	QoSReference     string            `json:"qosReference,omitempty"`
+	MediaType        arp.MediaType     `json:"medType,omitempty"`
+	ResPrio          arp.ResPrio       `json:"resPrio,omitempty"`
+	PreemptCap       arp.Capability    `json:"preemptCap,omitempty"`
+	PreemptVuln      arp.Vulnerability `json:"preemptVuln,omitempty"`
+	PrioSharing      SharingIndicator  `json:"prioSharingInd,omitempty"`
+	PrioSharingClass sharing.Class     `json:"prioSharingClass,omitempty"`
+}
+
+// SharingIndicator is prioSharingInd or Priority-Sharing-Indicator (TS 29.214 5.3.47).
+type SharingIndicator bool
+
+// MarshalText writes "ENABLED" or "DISABLED".
+func (s SharingIndicator) MarshalText() ([]byte, error) {
+	if s {
+		return []byte("ENABLED"), nil
+	}
+	return []byte("DISABLED"), nil
+}
+
+// UnmarshalText reads what MarshalText writes, in any case, and blank text as false.
+func (s *SharingIndicator) UnmarshalText(text []byte) error {
+	var at uint8
+	err := enum.Names[uint8]{"", "DISABLED", "ENABLED"}.Unmarshal(&at, text)
+	if err == nil {
+		*s = at == 2
+	}
+	return err
 }
 
 // Change says what a request has done to a rule. Combine the constants with "|". A
@@ -122,24 +158,3 @@ const (
 
 	allChanges = Replaced<<1 - 1
 )
-
-// Report is one message of the gateway. Its failures are weighed together, and their
-// order does not matter.
-type Report[R comparable] struct {
-	Rules []RuleReport[R]
-	// Triggers is repPolicyCtrlReqTriggers on N7. If there are any, and SUCC_RES_ALLO is
-	// not among them, Active without a code is no success (TS 29.512 4.2.4.14). On Gx,
-	// leave out such reports and Triggers.
-	Triggers []string
-	// DefaultQoS is the outcome of the last change to the default QoS, or zero.
-	DefaultQoS session.DefaultOutcome
-}
-
-// RuleReport is a [session.RuleReport] with the host's ids. An id that is no rule of the
-// session is ignored.
-type RuleReport[R comparable] struct {
-	IDs         []R
-	Status      session.RuleStatus
-	FailureCode preempt.FailureCode
-	Causes      []session.ReleaseCause
-}
