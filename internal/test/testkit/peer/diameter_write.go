@@ -126,7 +126,7 @@ func (d *Diameter) ccr(r diameter.CCR, id string, kind uint32, n Number) wire.In
 func (d *Diameter) Open(o Open) wire.Input {
 	r := diameter.CCR{
 		UE: ue(o.Addresses, cmp.Or(o.DNN, "internet"), cmp.Or(o.IMSI, IMSI)), SupportedFeatures: allFeatures(), NetworkRequestSupport: ptr[uint32](1),
-		DefaultEPSBearerQoS: defaultBearer(o.DefaultQoS), SGSNMCCMNC: o.PLMN,
+		DefaultEPSBearerQoS: defaultBearer(o.DefaultQoS), SGSNMCCMNC: o.PLMN, OriginStateID: uint32(o.Epoch),
 		QoSInformation: &diameter.QoSInformation{AMBRUL: ptr(bits(10 * arp.Mbps)), AMBRDL: ptr(bits(20 * arp.Mbps))},
 	}
 	if o.Plain {

@@ -54,6 +54,8 @@ type Open struct {
 	PLMN string
 	// Plain leaves out the features for rule versions and for DTS.
 	Plain bool
+	// Epoch, unless it is zero, is the Origin-State-Id, or the recoveryTime in seconds.
+	Epoch wire.Epoch
 }
 
 // Update is a later request of a gateway.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/session"
@@ -73,6 +74,9 @@ func (SBI) Open(o Open) wire.Input {
 	}
 	if o.Plain {
 		body["suppFeat"] = "10040" // SessionRuleErrorHandling and RAN-NAS-Cause
+	}
+	if o.Epoch != 0 {
+		body["smfId"], body["recoveryTime"] = "5a8f0c1e-0000-4000-8000-000000000001", time.Unix(int64(o.Epoch), 0).UTC()
 	}
 	with(body, "subsDefQos", o.DefaultQoS)
 	addresses(body, o.Addresses, "ipv4Address", "ipv6AddressPrefix")
