@@ -14,7 +14,9 @@
 //     its mission-critical twin, and the floor under the default and signalling flows.
 //
 // Or take [github.com/pccprio/pccprio/session] for all of them, in the
-// right order, for one IP-CAN or PDU session.
+// right order, for one IP-CAN or PDU session. A PCRF or PCF that keeps its own
+// sessions and rules gets the same answers from
+// [github.com/pccprio/pccprio/session/plan].
 //
 // [github.com/pccprio/pccprio/wire] adds that session's conversation with its
 // gateway and its AFs, still without I/O. Its package sbi speaks N5 and N7, and its

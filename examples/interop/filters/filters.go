@@ -1,6 +1,10 @@
 // Package filters writes the packet filters of rules as Gx and N7 want them. It
 // also keeps those that the session does not know: of a snapshot of version 1, or
 // of requests that were built without them.
+//
+// Deprecated: Package [github.com/pccprio/pccprio/wire] writes filters itself,
+// and with [github.com/pccprio/pccprio/session/plan] they stay the host's. This
+// package keeps working.
 package filters
 
 import (

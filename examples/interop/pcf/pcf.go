@@ -2,8 +2,11 @@
 // methods from your HTTP handlers, one at a time for each PDU session, and send
 // what they return.
 //
-// It has no timers, gates, binding or event subscriptions. For real peers take
-// [github.com/pccprio/pccprio/wire], as pcfd does.
+// It has no timers, gates, binding or event subscriptions.
+//
+// Deprecated: A PCF that has its own rules takes
+// [github.com/pccprio/pccprio/session/plan], and a new one takes
+// [github.com/pccprio/pccprio/wire]. This package keeps working.
 package pcf
 
 import (
