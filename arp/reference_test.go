@@ -204,18 +204,22 @@ func TestWarningsAgreeWithTryingEveryService(t *testing.T) {
 				continue
 			}
 			require.Equal(t, !winners[i] && (row.QCI != 0 || row.ARP.IsValid() || row.Refuse), warned, "row %d", i)
-			if !warned || refusals {
-				continue
+			if warned && !refusals {
+				checkBeatenBy(t, cfg, services, i, by)
 			}
-			matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })
-			alone := slowBest(cfg.Rows, func(other arp.Row) bool {
-				return (row.QCI == 0 || other.QCI != 0) && (row.ARP.IsZero() || other.ARP.IsValid()) &&
-					!slices.ContainsFunc(matched, func(s arp.Service) bool { return !slowMatches(other.Match, s) })
-			})
-			if alone != i {
-				require.Equal(t, alone, by, "row %d", i)
-			}
-			require.True(t, slices.ContainsFunc(matched, func(s arp.Service) bool { return slowMatches(cfg.Rows[by].Match, s) }), "row %d", i)
 		}
 	})
+}
+
+func checkBeatenBy(t *rapid.T, cfg arp.Config, services []arp.Service, i, by int) {
+	row := cfg.Rows[i]
+	matched := slices.DeleteFunc(slices.Clone(services), func(s arp.Service) bool { return !slowMatches(row.Match, s) })
+	alone := slowBest(cfg.Rows, func(other arp.Row) bool {
+		return (row.QCI == 0 || other.QCI != 0) && (row.ARP.IsZero() || other.ARP.IsValid()) &&
+			!slices.ContainsFunc(matched, func(s arp.Service) bool { return !slowMatches(other.Match, s) })
+	})
+	if alone != i {
+		require.Equal(t, alone, by, "row %d", i)
+	}
+	require.True(t, slices.ContainsFunc(matched, func(s arp.Service) bool { return slowMatches(cfg.Rows[by].Match, s) }), "row %d", i)
 }

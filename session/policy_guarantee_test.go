@@ -103,6 +103,12 @@ func guaranteed(rows int) session.Config {
 
 func TestTheGuaranteesAndWarningsOfALargeTableFitTheBudget(t *testing.T) {
 	assert.NotContains(t, adviceOn(t, guaranteed(1000)), "UNDECIDED derivation.rows")
+
+	apps := yamlPolicy(t, "", "")
+	for i := range 10_000 {
+		apps.Derivation.Rows = append(apps.Derivation.Rows, arp.Row{Match: arp.Match{AFAppID: []string{fmt.Sprint(i)}}, ARP: arp.MustParse(fmt.Sprint(2 + i%9))})
+	}
+	assert.Empty(t, adviceOn(t, apps))
 }
 
 func BenchmarkGuarantees(b *testing.B) {

@@ -60,11 +60,12 @@ func (r *diffRun) compare(before, after *policy) status {
 		r.say("%s%s", verdict, when(c.Complete && !c.Whole, "; more requests change in the same ways, which a greater -budget shows"))
 		return s
 	}
+	combined := c.Combine(r.budget / 10)
 	s, verdict := judge(&c, len(c.Differences), len(settings))
 	r.emitDifferences(c.Differences, settings)
 	if !c.Complete {
 		r.complain("%s", verdict)
-	} else if !c.Combined {
+	} else if !combined {
 		r.complain("every change of a 5QI or an ARP is shown, but not every combination of the two; raise -budget for more")
 	}
 	return s

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"strings"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/decode"
@@ -26,8 +27,8 @@ func subjects(policy *session.Policy, body decode.Value, flags *arp.Service) ([]
 	if !body.Has("ascReqData") {
 		return nil, fault.At(fault.Invalid("is required; the body is an object that has it"), "ascReqData")
 	}
-	beside, err := decode.Lenient[circumstances](body)
-	if err = cmp.Or(err, fault.At(beside.Facts.Validate(), "facts")); err != nil {
+	beside, err := readCircumstances(body)
+	if err != nil {
 		return nil, err
 	}
 	a, err := session.ParseN5("af", body)
@@ -45,6 +46,18 @@ func subjects(policy *session.Policy, body decode.Value, flags *arp.Service) ([]
 		all[0].key = ""
 	}
 	return all, err
+}
+
+// readCircumstances is strict about the facts, which are ours, though not about the body.
+func readCircumstances(body decode.Value) (circumstances, error) {
+	beside, err := decode.Lenient[circumstances](body)
+	for name, member := range body.Members() {
+		if err == nil && strings.EqualFold(strings.TrimSpace(name), "facts") {
+			_, err = decode.Strict[arp.Facts](member)
+			err = fault.At(cmp.Or(err, beside.Facts.Validate()), name)
+		}
+	}
+	return beside, err
 }
 
 func newSetup(beside *circumstances, flags *arp.Service) session.Setup {

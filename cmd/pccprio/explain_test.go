@@ -65,6 +65,8 @@ func TestExplainRefusesABadBodyOrPolicy(t *testing.T) {
 	for body, want := range map[string]string{
 		`{"mpsId": "x"}`:                          ":1:1: error: ascReqData: is required",
 		"ascReqData:\n  resPrio: 3":               ":2:12: error: ascReqData.resPrio",
+		"ascReqData: {}\nfacts: {apn: ims}":       "error: facts.apn: unknown member",
+		"ascReqData: {}\nfacts: {plmn: 1}":        ":2:15: error: facts.plmn",
 		"ascReqData: {}\nroaming: abroad":         ":2:10: error: roaming",
 		"ascReqData:\n  mpsId: " + longerThanAnID: ":2:10: error: ascReqData.mpsId",
 	} {

@@ -90,6 +90,9 @@ func (s *printed) object(key string, value any) map[string]any {
 // walk visits every schema, with a function that makes a whole file around its value.
 func (s *printed) walk(path string, file func(any) any, visit func(string, *printed, func(any) any)) {
 	visit(path, s, file)
+	if path == "policy.guarantees[]" { // no member makes a guarantee alone, so these have their own test
+		return
+	}
 	for _, form := range s.AnyOf {
 		form.walk(path, file, visit)
 	}
@@ -143,9 +146,6 @@ func TestTheSchemasOfConfigurationsAgreeWithTheLoaders(t *testing.T) {
 	entangled := regexp.MustCompile(`5qiMap\.\*|Precedence`)
 	for _, kind := range []schema.Kind{schema.Policy, schema.Arbitrator, schema.Areas, schema.Wire} {
 		printedSchema(t, kind).walk(string(kind), func(v any) any { return v }, func(path string, s *printed, file func(any) any) {
-			if strings.Contains(path, ".guarantees[].") { // a member makes no guarantee alone, and its tests are those of a row
-				return
-			}
 			require.NoError(t, load(kind, file(s.sample())), path)
 			for _, name := range s.Enum {
 				require.NoError(t, load(kind, file(name)), path)
@@ -182,6 +182,9 @@ func TestTheSchemaOfASelectionAgreesWithTheLoader(t *testing.T) {
 	s := printedSchema(t, schema.Policy).Properties["guarantees"].Items.Properties["for"]
 	with := func(selection any) error {
 		return load(schema.Policy, map[string]any{"derivation": map[string]any{"default": map[string]any{"5qi": 9, "arp": "12"}}, "guarantees": []any{map[string]any{"for": selection, "atLeast": "12"}}})
+	}
+	for key, member := range printedSchema(t, schema.Policy).Properties["guarantees"].Items.Properties {
+		assert.NotEmpty(t, member.Description, key)
 	}
 	assert.ElementsMatch(t, knownKeys(with(s.object("misspelt", 1))), slices.Collect(maps.Keys(s.Properties)))
 	assert.ErrorContains(t, with(s.object("without", []any{"x"})), "is not one of "+strings.Join(s.Properties["without"].Items.Enum, ", "))

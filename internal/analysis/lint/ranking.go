@@ -100,7 +100,7 @@ func (r *ranking) belowOrdinary() {
 
 func (r *ranking) demotedEmergencies() {
 	for plain, row := range r.Standing.Backward() {
-		if !isForEmergencies(r.Gives(row)) {
+		if !isForEmergencies(r.Gives(row)) || r.Spent() {
 			continue
 		}
 		for named, other := range r.Gate.List.Backward() {
@@ -136,7 +136,7 @@ func (r *ranking) gbrSignalling() {
 // weakRefusals takes a better row that tests the peer too for an exception that is meant.
 func (r *ranking) weakRefusals() {
 	for _, ban := range r.Ranked {
-		if ban.Sets != match.Bar || !ban.Tested.Has(match.Peer) {
+		if ban.Sets != match.Bar || !ban.Tested.Has(match.Peer) || r.Spent() {
 			continue
 		}
 		for claim, row := range r.Gate.List.Backward() {
@@ -181,13 +181,24 @@ func (r *ranking) belowProfile(p *mps.Profile, kind match.Aspect, subscriber tab
 
 // inversions raises a priority by one step. If no step gives a worse level, no rise does.
 func (r *ranking) inversions(ofSession bool) {
+	var all, ending []match.Claim
+	for low, row := range r.Gate.List.Backward() {
+		if all = append(all, low); row.Ends(ofSession) {
+			ending = append(ending, low)
+		}
+	}
 	for high, worse := range r.Gate.List.Raised(ofSession).Backward() {
-		for low, better := range r.Gate.List.Backward() {
+		// Either the worse row begins to match at this step, or the better one ends.
+		lows := ending
+		if worse.Begins(ofSession) {
+			lows = all
+		}
+		for _, low := range lows {
 			if r.Budget--; r.Spent() {
 				return
 			}
-			// Either the worse row begins to match at this step, or the better one ends.
-			if ranked := high.At < low.At; ranked && !worse.Begins(ofSession) || !ranked && !better.Ends(ofSession) {
+			better := low.List.Row(low.At)
+			if low.At < high.At && !better.Ends(ofSession) {
 				continue
 			}
 			if a, b := r.Gives(better), r.Gives(worse); b.Refuse || !a.ARP.Outranks(b.ARP) {

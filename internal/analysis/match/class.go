@@ -46,7 +46,7 @@ func (s *Space) Class(shared []Claim, queries []Query) Class {
 func (s *Space) tighten(g region, queries []Query) region {
 	seen := region{tested: g.tested, listed: g.listed}
 	see := func(among region, q Query) bool {
-		found, ok := s.ask(among, q.Claims, q.Either)
+		found, ok := s.ask(&among, q.Claims, q.Either)
 		if ok {
 			seen.box |= found.region.box
 			for key := range g.listed.All() {

@@ -62,7 +62,7 @@ func (s *Space) hides(c Claim, aspect Aspect, by map[*Row]bool) Aspect {
 		return aspect
 	}
 	beaten := map[*Row]bool{}
-	if _, wins := s.search(region{box: everything}, []Claim{c}, beaten); wins || s.Spent() {
+	if _, wins := s.search(&s.all, []Claim{c}, beaten); wins || s.Spent() {
 		return 0
 	}
 	maps.Copy(by, beaten)

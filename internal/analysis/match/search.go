@@ -8,13 +8,13 @@ type Claim struct {
 	At   Place
 }
 
-// Found is some requests, for [Example].
-type Found struct{ region region }
+// Found is some requests, for [Example]. It holds until the next search.
+type Found struct{ region *region }
 
 // Find returns requests for which all the claims hold. If it finds none, and the space
 // is not [Space.Spent], there is none.
 func (s *Space) Find(claims ...Claim) (Found, bool) {
-	return s.search(region{box: everything}, claims, nil)
+	return s.search(&s.all, claims, nil)
 }
 
 // Query is the requests for which some claims hold.
@@ -29,14 +29,14 @@ type Query struct {
 
 // Ask is Find for a query.
 func (s *Space) Ask(q Query) (Found, bool) {
-	g := region{box: everything}
+	g := &s.all
 	if q.Among != nil {
-		g = *s.region(q.Among)
+		g = s.region(q.Among)
 	}
 	return s.ask(g, q.Claims, q.Either)
 }
 
-func (s *Space) ask(g region, claims []Claim, either [][]Claim) (Found, bool) {
+func (s *Space) ask(g *region, claims []Claim, either [][]Claim) (Found, bool) {
 	for len(either) > 0 && either[0] == nil {
 		either = either[1:]
 	}
@@ -54,10 +54,11 @@ func (s *Space) ask(g region, claims []Claim, either [][]Claim) (Found, bool) {
 }
 
 // Passing returns the requests that pass a row of this space, whichever row wins.
-func (s *Space) Passing(r *Row) Found { return Found{*s.regions[r]} }
+func (s *Space) Passing(r *Row) Found { return Found{s.regions[r]} }
 
 // search adds to beaten, if that is given, the rows that stood in its way.
-func (s *Space) search(g region, claims []Claim, beaten map[*Row]bool) (Found, bool) {
+func (s *Space) search(start *region, claims []Claim, beaten map[*Row]bool) (Found, bool) {
+	g := *start
 	for _, c := range claims {
 		e := c.List.entries[c.At]
 		if s.Budget -= e.size; s.Spent() || !g.narrow(e.region) {
@@ -72,8 +73,9 @@ func (s *Space) search(g region, claims []Claim, beaten map[*Row]bool) (Found, b
 			return Found{}, false
 		}
 	}
-	left, ok := s.escape(g, s.blockers, beaten)
-	return Found{left}, ok
+	var ok bool
+	s.found, ok = s.escape(g, s.blockers, beaten)
+	return Found{&s.found}, ok
 }
 
 func note(beaten map[*Row]bool, by *entry) {

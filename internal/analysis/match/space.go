@@ -14,7 +14,9 @@ type Space struct {
 
 	values  [Keys]values
 	regions map[*Row]*region
-	// blockers and stamp serve the search that is under way.
+	all     region
+	// The rest serve the search that is under way.
+	found    region
 	blockers []*entry
 	stamp    int
 }
@@ -30,7 +32,7 @@ type values struct {
 // NewSpace returns the space of the rows of some tables.
 func NewSpace(budget Steps, tables ...[]*Row) *Space {
 	rows := slices.Concat(tables...)
-	s := &Space{Budget: budget, regions: make(map[*Row]*region, len(rows))}
+	s := &Space{Budget: budget, all: region{box: everything}, regions: make(map[*Row]*region, len(rows))}
 	for key := range Keys {
 		s.values[key] = classify(rows, key)
 	}
@@ -118,7 +120,7 @@ type Request[Media, Prio ~uint8] struct {
 
 // Example returns the plainest request of what a search has found.
 func Example[Media, Prio ~uint8](s *Space, found *Found) Request[Media, Prio] {
-	g := &found.region
+	g := found.region
 	b := g.box.plainest()
 	r := Request[Media, Prio]{
 		MediaType: Media(b.least(media)), ResPrio: Prio(b.least(resPrio) + 1), SessionResPrio: Prio(b.least(sessionResPrio) + 1),

@@ -46,7 +46,7 @@ func (d *differ) file(s *sides, p match.Pair, found *match.Found) {
 	}
 	g := d.groupOf[key]
 	if g == nil {
-		d.space.Budget -= groupSteps
+		d.space.Budget -= requestSteps
 		service := plainest(d.space, found)
 		service.PreemptCap, service.PreemptVuln = suggestion.Capability(), suggestion.Vulnerability()
 		g = &group{groupKey: key, example: d.derive(service)}
@@ -84,14 +84,14 @@ func (c *Comparison) Changes(most int, budget match.Steps) (all []Change) {
 // compareGroups puts losses first, and then those who rise highest.
 func compareGroups(a, b *group) int {
 	switch {
-	case a.trend == b.trend && a.trend == Gains:
-		return cmp.Compare(a.example.New.QoS.ARP.Level(), b.example.New.QoS.ARP.Level())
-	case a.trend == b.trend:
-		return compareLevels(&a.example, &b.example)
-	case overall(a.trend, b.trend) == a.trend:
+	case overall(a.trend, b.trend) != b.trend:
 		return -1
+	case a.trend != b.trend:
+		return 1
+	case a.trend == Gains:
+		return cmp.Compare(a.example.New.QoS.ARP.Level(), b.example.New.QoS.ARP.Level())
 	}
-	return 1
+	return compareLevels(&a.example, &b.example)
 }
 
 // effects has the ARP first. Being an MPS or MC rule gets no line of its own.
@@ -138,7 +138,7 @@ func (d *differ) class(g *group, most int) string {
 	case d.space.Spent():
 		return text + ", unless a better row applies"
 	case rivals.names != nil:
-		return text + ", unless " + rivals.join("or", most, "one of %d better rows") + " applies"
+		return text + ", unless " + rivals.join(most, "one of %d better rows") + " applies"
 	}
 	return text
 }
@@ -152,18 +152,17 @@ func (g *group) effect(most int) string {
 		oldRows.add(g.before.names[p.Old])
 		newRows.add(g.after.names[p.New])
 	}
-	from := oldRows.join("or", most, "%d rows")
-	if to := newRows.join("or", most, "%d rows"); to != from {
+	from := oldRows.join(most, "%d rows")
+	if to := newRows.join(most, "%d rows"); to != from {
 		from += " -> " + to
 	}
-	switch g.aspect {
-	case match.QCI:
-		return fmt.Sprintf("5QI %s -> %s, from %s", qcisText(olds, most), qcisText(news, most), from)
-	case match.ARP:
-		return fmt.Sprintf("ARP %s -> %s, from %s", arpsText(olds, most), arpsText(news, most), from)
-	}
 	kind := map[match.Aspect]string{match.MPS: "MPS", match.MC: "MC"}[g.aspect]
-	if news[0].marked {
+	switch {
+	case g.aspect == match.QCI:
+		return fmt.Sprintf("5QI %s -> %s, from %s", qcisText(olds, most), qcisText(news, most), from)
+	case g.aspect == match.ARP:
+		return fmt.Sprintf("ARP %s -> %s, from %s", arpsText(olds, most), arpsText(news, most), from)
+	case news[0].marked:
 		return "becomes an " + kind + " rule"
 	}
 	return "is no longer an " + kind + " rule"
@@ -174,7 +173,7 @@ func qcisText(values []value, most int) string {
 	for _, v := range values {
 		qcis.add(qciText(v.qci, v.priorityLevel))
 	}
-	return qcis.join("or", most, "(%d values)")
+	return qcis.join(most, "(%d values)")
 }
 
 // arpsText gives only the levels of several, unless there is room for all.
@@ -194,7 +193,7 @@ func arpsText(values []value, most int) string {
 		levels = append(levels, v.arp.Level())
 	}
 	if !arps.isLong(most) {
-		return arps.join("or", most, "")
+		return arps.join(most, "")
 	}
 	text := fmt.Sprintf("of level %d to %d", slices.Min(levels), slices.Max(levels))
 	if len(levels) < len(values) {
@@ -249,9 +248,9 @@ func (s *nameSet) add(name string) {
 func (s *nameSet) isLong(most int) bool { return len(s.names) > max(most/4, 1) }
 
 // join gives only the number of a long list, in the format counted.
-func (s *nameSet) join(conjunction string, most int, counted string) string {
+func (s *nameSet) join(most int, counted string) string {
 	if s.isLong(most) {
 		return fmt.Sprintf(counted, len(s.names))
 	}
-	return match.Join(s.names, strings.Clone, conjunction, most)
+	return match.Join(s.names, strings.Clone, "or", most)
 }

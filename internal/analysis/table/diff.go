@@ -20,8 +20,6 @@ type Comparison struct {
 	// change of a QCI, each change of an ARP, each changed row that is behind one, and
 	// each changed row that makes or stops making an MPS or MC rule.
 	Complete bool
-	// Combined is set if there is also one for each pair of an old and a new QoS.
-	Combined bool
 	// Whole is set if Changes leaves out no request. Otherwise it leaves out some that
 	// only repeat a change, and of rows that it has.
 	Whole bool
@@ -29,11 +27,8 @@ type Comparison struct {
 	differ *differ
 }
 
-// Diff compares two tables over all requests.
-//
-// It first finds the changes of each aspect alone, which settles whether the tables
-// are alike. It then spends at most a tenth of the budget on the ways in which the
-// changes of the QCI and of the ARP meet.
+// Diff compares two tables over all requests. It finds the changes of each aspect alone,
+// which settles whether the tables are alike.
 func Diff(before, after *Table, budget match.Steps) Comparison {
 	d := &differ{
 		before: before, after: after, space: match.NewSpace(budget, before.Ranked, after.Ranked), thrift: budget - budget/10,
@@ -43,7 +38,7 @@ func Diff(before, after *Table, budget match.Steps) Comparison {
 	// alone. The rest is for those whom neither bars, and then for those whom both do.
 	oldGate, newGate := d.space.Gate(before.Ranked), d.space.Gate(after.Ranked)
 	admitted := scope{either: [][]match.Claim{oldGate.Clear, newGate.Clear}}
-	arps, qcis := d.compare(match.ARP, scope{}), d.compare(match.QCI, admitted)
+	d.arps, d.qcis = d.compare(match.ARP, scope{}), d.compare(match.QCI, admitted)
 	d.compare(match.MPS, admitted)
 	d.compare(match.MC, admitted)
 	if oldGate.Barred != nil && newGate.Barred != nil {
@@ -54,12 +49,27 @@ func Diff(before, after *Table, budget match.Steps) Comparison {
 	complete := !d.space.Spent()
 	if !complete {
 		d.glance()
-	} else if qcis.differs || arps.differs {
-		d.space.Budget, d.combining = min(d.space.Budget, budget/10), true
-		d.combine(qcis, arps)
 	}
-	slices.SortStableFunc(d.found, func(a, b Difference) int { return cmp.Or(cmp.Compare(a.Trend(), b.Trend()), compareLevels(&a, &b)) })
-	return Comparison{d.found, complete, !d.space.Spent(), complete && !d.skipped, d}
+	return Comparison{d.differences(), complete, complete && !d.skipped, d}
+}
+
+// Combine adds a difference for each pair of an old and a new QoS that the changes
+// combine to, and reports whether the budget was enough.
+func (c *Comparison) Combine(budget match.Steps) bool {
+	d := c.differ
+	if !c.Complete || !d.qcis.differs && !d.arps.differs {
+		return c.Complete
+	}
+	d.space.Budget = budget
+	d.combine(d.qcis, d.arps)
+	c.Differences = d.differences()
+	return !d.space.Spent()
+}
+
+func (d *differ) differences() []Difference {
+	return slices.SortedStableFunc(slices.Values(d.found), func(a, b Difference) int {
+		return cmp.Or(cmp.Compare(a.Trend(), b.Trend()), compareLevels(&a, &b))
+	})
 }
 
 type differ struct {
@@ -68,7 +78,7 @@ type differ struct {
 	found, glanced []Difference
 	shown          map[arp.Service]bool
 	outcomes       map[outcome]bool
-	combining      bool
+	arps, qcis     *sides
 
 	groups  []*group
 	groupOf map[groupKey]*group
@@ -202,7 +212,7 @@ func against(s arp.Service, a arp.ARP) arp.Service {
 
 // derive takes both results from the tables themselves, so an example cannot be wrong.
 func (d *differ) derive(s arp.Service) Difference {
-	return Difference{s, d.before.Witness(s).Derivation, d.after.Witness(s).Derivation, d.combining}
+	return Difference{s, d.before.Witness(s).Derivation, d.after.Witness(s).Derivation}
 }
 
 func (d *differ) add(s arp.Service) Difference {

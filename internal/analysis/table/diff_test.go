@@ -170,7 +170,8 @@ func TestDiffAgreesWithTryingEveryRequest(t *testing.T) {
 		rows := refusing(t, w.drawRows(t))
 		before, after := newTable(t, config(rows...)), newTable(t, config(w.edit(t, rows)...))
 		c := table.Diff(before, after, table.Budget)
-		require.True(t, c.Complete && c.Combined)
+		shownAlone := len(c.Differences) > 0 && c.Differences[0].Trend() == table.Loses
+		require.True(t, c.Complete && c.Combine(table.Budget))
 		got := facts{}
 		for _, d := range c.Differences {
 			a, _ := before.Compiled.Derive(d.Service)
@@ -182,7 +183,6 @@ func TestDiffAgreesWithTryingEveryRequest(t *testing.T) {
 		want := bruteForce(before, after, w.services())
 		require.Equal(t, want, got)
 		require.Equal(t, want["somebody loses"], len(c.Differences) > 0 && c.Differences[0].Trend() == table.Loses)
-		shownAlone := slices.ContainsFunc(c.Differences, func(d table.Difference) bool { return !d.Combination && d.Trend() == table.Loses })
 		require.Equal(t, want["somebody loses"], shownAlone)
 		verdicts[want["different"]]++
 		changes := c.Changes(8, table.Budget)
@@ -263,7 +263,7 @@ func TestALongListAgainstARowForEachValue(t *testing.T) {
 	}
 	whole := newTable(t, config(appRow("10", ids...)))
 	alike := table.Diff(whole, newTable(t, config(rows...)), table.Budget)
-	assert.True(t, alike.Complete && alike.Combined && alike.Differences == nil)
+	assert.True(t, alike.Complete && alike.Combine(0) && alike.Differences == nil)
 	for _, gone := range []int{0, 1234, 4999} {
 		c := table.Diff(whole, newTable(t, config(slices.Delete(slices.Clone(rows), gone, gone+1)...)), table.Budget)
 		require.Len(t, c.Differences, 1)
@@ -371,7 +371,6 @@ func BenchmarkDiff(b *testing.B) {
 				c.Changes(8, table.Budget/10)
 			}
 			b.ReportMetric(float64(len(c.Differences)), "ways")
-			b.ReportMetric(map[bool]float64{true: 1}[c.Combined], "combined")
 		})
 	}
 }

@@ -11,8 +11,6 @@ import (
 type Difference struct {
 	Service  arp.Service
 	Old, New arp.Derivation
-	// Combination is set if other differences already show its QCIs and its ARPs.
-	Combination bool
 }
 
 // Trend says what a difference does to a request's priority.

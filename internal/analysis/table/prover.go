@@ -33,6 +33,7 @@ func (p *Prover) Show(q match.Query) (Witness, bool) {
 	if !ok {
 		return Witness{}, false
 	}
+	p.Budget -= requestSteps
 	return p.Witness(plainest(p.Space, &found)), true
 }
 

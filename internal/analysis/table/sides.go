@@ -143,9 +143,9 @@ func (s *sides) pairs() iter.Seq[match.Pair] {
 	}
 }
 
-// The steps that it takes to consider a pair of rows, to start a group and to show a
-// difference.
-const pairSteps, groupSteps, showSteps match.Steps = 4, 500, 2000
+// The steps that it takes to consider a pair of rows, to write out a request and to show
+// a difference.
+const pairSteps, requestSteps, showSteps match.Steps = 4, 500, 2000
 
 // places lists the weakest first.
 func (s *side) places() (all, moved []match.Place) {

@@ -62,6 +62,7 @@ func TestFaults(t *testing.T) {
 		"":                                 "the input is empty",
 		"\ufeff \n":                        "the input is empty",
 		"{\n  \"size\": 1,\n}":             "line 3, column 1: not JSON: invalid character '}' looking for beginning of object key string (JSON allows no comma",
+		"```json\n{}":                      "Markdown",
 		"{} // note":                       "JSON has no comments",
 		"{“name”: 1}":                      "straight double quotes",
 		"{\u00a0}":                         "no-break space",

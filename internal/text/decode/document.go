@@ -93,6 +93,8 @@ func syntaxHint(text []byte, offset int) string {
 		return " (JSON has no comments)"
 	case '\'', '“', '”', '‘', '’':
 		return " (JSON takes straight double quotes)"
+	case '`':
+		return " (remove the ``` of Markdown)"
 	case '\u00a0':
 		return " (a no-break space)"
 	case '}', ']':
