@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"cmp"
+
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
@@ -11,24 +13,40 @@ import (
 
 // authorize takes an AF's request.
 func (t *turn) authorize(r *message.Request) error {
+	if r.Intent == message.Either && t.live() && t.afs.FindAF(r.Authorize.AF) < 0 {
+		if err := t.updateAccess(&message.Network{}); err != nil { // for a session from version 1
+			return err
+		}
+		if call := t.afs.Repeated(r); call != nil {
+			t.answerAF(call, message.AFCreated, r.WantsIdentity)
+			return nil
+		}
+	}
 	call, err := t.openAF(r)
 	if err != nil {
 		return err
 	}
-	answer := &message.Answer{Subject: message.AFUpdated, Name: call.ID, Peer: call.Peer}
-	if did := af.Subscribe(call, r); r.Intent == message.Subscribe {
-		answer.Subject, answer.Subscription = did, call.Subscription
-	} else if err := t.describe(r, call); err != nil {
+	if err := t.afs.Keep(call, r, t.newAF); err != nil {
 		return err
 	}
-	if t.newAF {
-		answer.Subject = message.AFCreated
+	subject := af.Subscribe(call, r)
+	if r.Intent != message.Subscribe {
+		if subject, err = message.AFUpdated, t.describe(r, call); t.newAF {
+			subject = message.AFCreated
+		}
 	}
-	if r.WantsIdentity && call.Emergency {
-		answer.Identity = t.facts.UE.Identity
+	t.answerAF(call, subject, r.WantsIdentity)
+	return err
+}
+
+func (t *turn) answerAF(call *record.AF, subject message.Subject, wantsIdentity bool) {
+	a := &message.Answer{
+		Subject: subject, Name: call.ID, Peer: call.Peer, UE: &t.facts.UE, Data: string(call.Data), Causes: call.Causes, Subscription: call.Subscription,
 	}
-	t.answer(answer)
-	return nil
+	if wantsIdentity && call.Emergency {
+		a.Identity = t.facts.UE.Identity
+	}
+	t.answer(a)
 }
 
 // openAF returns the record of a request's AF session, for the turn to change.
@@ -36,7 +54,7 @@ func (t *turn) openAF(r *message.Request) (*record.AF, error) {
 	id := r.Authorize.AF
 	switch {
 	case t.afs.FindAF(id) >= 0 || r.Intent != message.Either:
-		return t.afs.Update(id, &r.Peer)
+		return t.afs.Update(r)
 	case !t.live() || t.facts.Gateway.Dialect != r.Dialect:
 		return nil, fault.New(ErrNoBinding, "no session, or more than one, fits the UE's address %v", r.UE.Addresses)
 	}
@@ -53,17 +71,20 @@ func (t *turn) describe(r *message.Request, call *record.AF) error {
 	if urn, _ := event.ServiceURN.Get(); event.ServiceURN != (session.Field[string]{}) {
 		call.Emergency = arp.IsEmergency(urn)
 	}
+	if t.newAF && !call.Emergency && t.afs.Duplicates(call) {
+		return fault.At(fault.New(errDuplicate, "%s is that of a live AF session", fault.Quote(string(call.ChargingID))), "afChargId")
+	}
 	d, err := t.decide(event)
 	if err != nil {
 		return err
 	}
 	for i := range d.Install {
 		if rule := &d.Install[i]; rule.AF == event.AF {
-			call.State = record.Live
-			if err := t.checkRate(rule); err != nil {
-				return fault.At(err, "medComponents", rule.Component, "marBwUl")
-			}
+			call.State, err = record.Live, cmp.Or(err, t.checkRate(rule))
 		}
+	}
+	if err = cmp.Or(err, t.rerate(&event), t.admitAF(call, &event, &d)); err != nil {
+		return err
 	}
 	t.gateway.DTS = t.gateway.DTS || d.SendDefault && event.MPSAction.IsDTS() && t.facts.Gateway.ReportsDTS
 	t.gateway.Resyncs = 0
@@ -105,21 +126,17 @@ func (t *turn) forgetEvicted(reasons []session.Reason) {
 }
 
 func (t *turn) release(r *message.Release) error {
-	call, err := t.afs.Known(r.AF)
+	call, err := t.afs.Known(r.AF, r.Peer)
 	if err != nil {
 		return err
 	}
-	answer := &message.Answer{Subject: message.AFReleased, Name: call.ID, Peer: call.Peer}
-	if r.WantsCauses || call.Subscription.Events&message.ReleaseCauses != 0 {
-		answer.Causes = call.Causes
-	}
 	err = t.endAF(r.AF)
-	t.answer(answer)
+	t.answerAF(call, message.AFReleased, false)
 	return err
 }
 
 func (t *turn) endAF(id session.AFID) (err error) {
-	if t.live() { // otherwise this is the release that the end asked for
+	if _, gone := t.afs.Current(id, ""); gone == nil && t.live() { // otherwise this is a release that we asked for
 		err = t.step(session.Release{AF: id})
 	}
 	t.gateway.Resyncs = 0

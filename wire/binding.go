@@ -34,6 +34,23 @@ func (c Conversation) Keys() []Key {
 	return keys
 }
 
+// KeysSince returns how the index must change from an earlier conversation to this one.
+// Either may be the zero Conversation.
+func (c Conversation) KeysSince(earlier Conversation) (added, removed []Key) {
+	now, before := c.Keys(), earlier.Keys()
+	return missing(now, before), missing(before, now)
+}
+
+// missing returns those of some that the others lack.
+func missing[T comparable](some, others []T) (lacking []T) {
+	for i, one := range some {
+		if (i >= len(others) || others[i] != one) && !slices.Contains(others, one) {
+			lacking = append(lacking, one)
+		}
+	}
+	return lacking
+}
+
 func prefixKeys(keys []Key, prefixes []netip.Prefix) []Key {
 	for _, p := range prefixes {
 		if key := addressKey(p.Addr(), min(p.Bits(), ue.LongestPrefix)&^(keyStep-1)); !slices.Contains(keys, key) {
@@ -99,6 +116,9 @@ func subject(input Input) (id message.Text, af session.AFID, asked *message.UE) 
 		id, af = in.Session, in.AF
 	case *message.Release:
 		af = in.AF
+	case Event:
+		release, _ := in.Event.(session.Release)
+		af = release.AF
 	case *message.Request:
 		if af = in.Authorize.AF; in.Intent == message.Either {
 			asked = &in.UE

@@ -81,5 +81,5 @@ func TestAPolicyKeepsNoReferenceToItsConfig(t *testing.T) {
 		c.Uplink, c.Downlink = session.Field[arp.BitRate]{}, session.Field[arp.BitRate]{}
 	})
 	call.ServiceURN = session.Set("sos")
-	assert.Equal(t, arp.Kbps, l.ask(call).Change.Install[0].Max[0])
+	assert.Equal(t, arp.Kbps, l.ask(call).Change.Install[0].Max[1])
 }

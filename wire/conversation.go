@@ -21,7 +21,7 @@ import (
 type Conversation struct{ record record.Conversation }
 
 // ID returns the Gx Session-Id or the N7 smPolicyId. It is empty if there is no
-// conversation, or no longer one: the host then has nothing to store.
+// conversation, or no longer one: the host then deletes what it has under Output.ID.
 func (c Conversation) ID() string {
 	if c.record.Facts == nil {
 		return ""
@@ -29,8 +29,8 @@ func (c Conversation) ID() string {
 	return string(c.record.Facts.ID)
 }
 
-// State returns the session. Each of its flow descriptions is a direction, and then
-// the text that the gateway gets.
+// State returns the session. Each of its flow descriptions is a direction, with "/"
+// and a traffic class if it has one, and then the text that the gateway gets.
 func (c Conversation) State() session.State { return c.record.State }
 
 // Deadline returns when the conversation needs a [Tick], or zero. Use it after a restart.
@@ -64,14 +64,14 @@ func (c Conversation) Unanswered() (all []Message) {
 func (c Conversation) Handle(policy *Policy, now time.Time, input Input) (Conversation, Output, error) {
 	var t turn
 	if err := t.run(&c.record, policy, record.TimeOf(now), input); err != nil {
-		out := Output{Deadline: c.Deadline(), Reasons: t.refusal, Restart: restartOf(input)}
+		out := Output{ID: c.ID(), Deadline: c.Deadline(), Reasons: t.refusal, Restart: restartOf(input)}
 		if why := refusalOf(input, err); why != 0 {
 			out.Answer = message.Seal(&message.Answer{Refusal: why, Err: err})
 		}
 		return c, out, err
 	}
 	next := Conversation{t.result()}
-	t.out.Deadline, t.out.Restart = next.Deadline(), restartOf(input)
+	t.out.ID, t.out.Deadline, t.out.Restart = cmp.Or(c.ID(), next.ID()), next.Deadline(), restartOf(input)
 	return next, t.out, nil
 }
 
@@ -91,7 +91,7 @@ func refusalOf(input Input, err error) message.Refusal {
 		if in.AF == "" {
 			return message.UnknownSession
 		}
-		return message.UnknownAF
+		return afRefusal(err)
 	case *message.Request, *message.Release:
 		return afRefusal(err)
 	}
@@ -102,6 +102,8 @@ func afRefusal(err error) message.Refusal {
 	switch {
 	case errors.Is(err, ErrFilter):
 		return message.BadFilter
+	case errors.Is(err, errDuplicate):
+		return message.Duplicate
 	case errors.Is(err, session.ErrNonEmergency):
 		return message.NonEmergency
 	case errors.Is(err, session.ErrNotAuthorized):

@@ -9,7 +9,6 @@ import (
 	"github.com/pccprio/pccprio/wire/internal/gateway"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
-	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // step gives the session an event, and the links its decision.
@@ -27,14 +26,14 @@ func (t *turn) decide(event session.Event) (d session.Decision, err error) {
 		t.refusal = d.Reasons
 		return d, err
 	}
-	if t.priority = d.MessagePriority; t.out.Reasons == nil {
+	if t.priority, t.decided = d.MessagePriority, true; t.out.Reasons == nil {
 		t.out.Reasons = d.Reasons
 	} else {
 		t.out.Reasons = append(slices.Clip(t.out.Reasons), d.Reasons...)
 	}
 	t.gateway.Decided(&d)
 	for _, id := range d.Remove {
-		t.dropRule(id, isVictim(id, event))
+		t.dropRule(id, isVictim(id, event, d.Notify))
 	}
 	for i := range d.Install {
 		if err := t.queue(&d.Install[i]); err != nil {
@@ -44,30 +43,29 @@ func (t *turn) decide(event session.Event) (d session.Decision, err error) {
 	return d, nil
 }
 
-// isVictim is for a rule that an event has removed. A report removes only victims, and the
-// rules whose failure it tells of.
-func isVictim(id session.RuleID, event session.Event) bool {
+// isVictim is for a rule that an event has removed. One of the host's own has no
+// notification, but a report removes such a rule only as a victim or for its own failure.
+func isVictim(id session.RuleID, event session.Event, told []session.Notification) bool {
+	if at := slices.IndexFunc(told, func(n session.Notification) bool { return n.Rule == id }); at >= 0 {
+		return slices.ContainsFunc(told[at:], func(n session.Notification) bool { return n.Rule == id && n.Kind == session.Preempted })
+	}
 	report, ok := event.(session.Report)
 	return ok && !slices.ContainsFunc(report.Rules, func(r session.RuleReport) bool { return r.FailureCode != "" && r.IDs[0] == id })
 }
 
-// lastPriorityLevel ends the ARP levels of priority services (TS 23.501 5.7.2.2).
-const lastPriorityLevel = 8
-
 func (t *turn) queue(rule *session.Rule) (err error) {
 	r := t.gateway.Rule(rule.ID)
 	if r == nil {
-		cfg := &t.policy.cfg
-		precedence, err := ue.FreePrecedence(t.gateway.Rules, message.Precedence(cfg.MinPrecedence), message.Precedence(cfg.MaxPrecedence), t.facts.Gateway.Dialect)
-		if err != nil {
-			return fault.At(err, "medComponents", rule.Component)
-		}
-		r = t.gateway.Add(rule.ID, rule.Version > 1 && !t.newAF)
-		if r.Precedence = precedence; cfg.NumericIDs {
+		if r = t.gateway.Add(rule.ID, rule.Version > 1 && !t.newAF); t.policy.cfg.NumericIDs {
 			r.Alias = t.gateway.NewAlias()
 		}
+		if rule.AF != "" { // the host's own is admitted when it has its precedence
+			if err := t.admitRule(rule); err != nil {
+				return fault.At(err, "medComponents", rule.Component)
+			}
+		}
 	}
-	if rule.QoS.ARP.Level() <= lastPriorityLevel {
+	if t.gateway.Link == record.Backoff && max(urgencyAt(rule.QoS), t.urgencyOf(rule)) != ordinary {
 		t.gateway.On(gateway.Urgent)
 	}
 	if overtaken := gateway.Queue(r, rule.Version); overtaken != nil {

@@ -32,7 +32,9 @@ package wire
 
 import (
 	"errors"
+	"fmt"
 
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/wire/internal/filter"
 )
 
@@ -44,3 +46,5 @@ var (
 	// ErrNoBinding marks a new AF session that fits no session, or several.
 	ErrNoBinding = errors.New("no session to bind to")
 )
+
+var errDuplicate = fmt.Errorf("duplicated AF session: %w", fault.ErrInvalid)

@@ -101,9 +101,9 @@ func (t *turn) end(event session.End, causes []session.ReleaseCause) error {
 
 func (t *turn) read(r *message.Read) error {
 	if r.AF != "" {
-		af, err := t.afs.Known(r.AF)
+		af, err := t.afs.Current(r.AF, r.Peer)
 		if err == nil {
-			t.answer(&message.Answer{Subject: message.AFUpdated, Name: af.ID, Peer: af.Peer})
+			t.answerAF(af, message.AFUpdated, false)
 		}
 		return err
 	}

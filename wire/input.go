@@ -2,6 +2,7 @@ package wire
 
 import (
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
@@ -57,14 +58,16 @@ func TakeOn(input Input) Input {
 	return &taken
 }
 
-// Tick says that the time has passed. Hand it in at Output.Deadline. An early or
-// a further one does no harm.
+// Tick says that the time has passed. Hand it at Output.Deadline to the conversation of
+// Output.ID, as it names none itself: [Keys] and [Bind] find nothing for it, and the zero
+// Conversation refuses it. An early or a further one does no harm.
 type Tick struct{ is }
 
 // Event is one that comes from neither the gateway nor an AF:
 // [session.SetSubscription], [session.SetDefaultQoS], [session.SetRoaming], [session.SetAccess],
-// [session.RemoveRule], [session.Resync] or [session.End]. End tells the AFs and not
-// the gateway. Any other event is refused.
+// [session.RemoveRule], [session.Resync], [session.Release] or [session.End]. Any other
+// event is refused. End tells the AFs and not the gateway. Release ends an AF session at
+// once, and asks its AF to terminate; [Keys] and [Bind] find its conversation.
 type Event struct {
 	is
 	Event session.Event
@@ -75,6 +78,57 @@ type Event struct {
 type SetRule struct {
 	is
 	Rule session.SetRule
-	// Descriptions are its filters, as an AF would write them. It needs one.
+	// Descriptions are its filters, as an AF would write them, or with "assigned" for the
+	// UE's address and ranges of ports (TS 29.212 5.4.2). It needs one.
 	Descriptions session.FlowDescriptions
+	// Precedence is the rule's for good, and may be outside the range of the [Config].
+	// Calls are put before a rule that would take their packets, if the range has room
+	// there. Zero has it chosen as for any other rule.
+	Precedence Precedence
+}
+
+// Asked returns what an AF's create or update asks for, so that the host can check it
+// before [Conversation.Handle]. Its slices are the input's, and only to be read. It is
+// false for any other input.
+func Asked(input Input) (session.Authorize, bool) {
+	if r, ok := input.(*message.Request); ok && r.Intent != message.Subscribe {
+		return r.Authorize, true
+	}
+	return session.Authorize{}, false
+}
+
+// From returns an AF's request under the name that the host gives that AF after
+// authenticating it, which a policy can test: see session.Authorize.Peer. An AF session
+// keeps its first name, and refuses any request under another, a release or a read too.
+// Any other input is returned as it is.
+func From(peer string, input Input) Input {
+	switch in := input.(type) {
+	case *message.Request:
+		named := *in
+		named.Authorize.Peer = peer
+		return &named
+	case *message.Release:
+		return &message.Release{AF: in.AF, Peer: peer}
+	case *message.Read:
+		return &message.Read{Session: in.Session, AF: in.AF, Peer: peer}
+	}
+	return input
+}
+
+// Refuse returns the input to hand in for a request that the host does not allow. It
+// changes nothing, and its answer is the protocol's own error with why as its text, which
+// the peer sees: 5063 or 403 REQUESTED_SERVICE_NOT_AUTHORIZED for an AF, and 5003 or 403
+// POLICY_CONTEXT_DENIED for a gateway. What is no request gives an input that is an error.
+func Refuse(input Input, why string) Input {
+	err := fault.New(session.ErrNotAuthorized, "%s", why)
+	switch refusalOf(input, session.ErrUnknown) {
+	case 0:
+		return nil
+	case message.UnknownAF:
+		return &message.Unreadable{Err: err, Refusal: message.NotAuthorized}
+	case message.UnknownSession:
+		return &message.Unreadable{Err: err, Refusal: message.Denied}
+	default: // it could not be read, and is refused for that
+		return input
+	}
 }

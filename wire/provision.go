@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/gateway"
@@ -25,8 +26,7 @@ func (t *turn) queued() gateway.Content {
 	c := gateway.Content{Default: t.state.Default(), AMBR: t.facts.AuthorizedAMBR()}
 	for i := range t.gateway.Rules {
 		if r := &t.gateway.Rules[i]; r.Queued {
-			rule, _ := t.state.Rule(session.RuleID(r.ID))
-			c.Rules = append(c.Rules, t.gatewayRule(&rule, r))
+			c.Rules = append(c.Rules, t.gatewayRule(r))
 		}
 	}
 	return c
@@ -35,8 +35,8 @@ func (t *turn) queued() gateway.Content {
 // whole returns all that the gateway is to have.
 func (t *turn) whole() *message.Provision {
 	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AuthorizedAMBR(), Awaited: t.gateway.Awaited()}
-	for _, rule := range t.state.Rules() {
-		if out := t.gatewayRule(&rule, t.gateway.Rule(rule.ID)); len(out.Filters) > 0 {
+	for i := range t.gateway.Rules {
+		if out := t.gatewayRule(&t.gateway.Rules[i]); len(out.Filters) > 0 {
 			p.Install = append(p.Install, out)
 		}
 	}
@@ -44,33 +44,68 @@ func (t *turn) whole() *message.Provision {
 }
 
 // gatewayRule has no filters if the rule cannot be installed yet.
-func (t *turn) gatewayRule(rule *session.Rule, r *record.Rule) message.Rule {
+func (t *turn) gatewayRule(r *record.Rule) message.Rule {
+	rule := t.policy.rated(&t.state, session.RuleID(r.ID))
 	out := message.Rule{
 		ID: r.Name(), Version: rule.Version, Precedence: r.Precedence, QoS: rule.QoS, Pinned: rule.DefQoSFlowIndication,
-		Max:        message.Rate{Uplink: rule.Uplink, Downlink: rule.Downlink},
-		Guaranteed: message.Rate{Uplink: rule.GuaranteedUplink, Downlink: rule.GuaranteedDownlink},
-		SIP:        r.Extra != nil && r.Extra.SIP,
+		SIP: r.Extra != nil && r.Extra.SIP,
 	}
-	if lacksRate(rule) {
-		rate := t.policy.cfg.DefaultRates[rule.QoS.QCI]
-		out.Max = message.Rate{Uplink: rate, Downlink: rate}
-		out.Guaranteed = out.Max
-	}
-	out.Filters, out.Gate = ue.Filters(rule, r)
+	out.Max, out.Guaranteed = ratesOf(&rule)
+	out.Filters, out.Gate = ue.AppendFilters(make([]message.Filter, 0, 2), &rule, r) // one for each direction
 	return out
 }
 
-func lacksRate(rule *session.Rule) bool {
-	return rule.Uplink == 0 && rule.Downlink == 0 && rule.QoS.QCI.IsGBR()
+func ratesOf(rule *session.Rule) (maximum, guaranteed message.Rate) {
+	return message.Rate{Uplink: rule.Uplink, Downlink: rule.Downlink}, message.Rate{Uplink: rule.GuaranteedUplink, Downlink: rule.GuaranteedDownlink}
 }
 
-// checkRate refuses a GBR rule that would be installed without a rate.
+// rated returns a rule with the default rates that it needs.
+func (p *Policy) rated(state *session.State, id session.RuleID) session.Rule {
+	rule, _ := state.Rule(id)
+	switch rate := p.cfg.DefaultRates[rule.QoS.QCI]; {
+	case rate == 0:
+	case rule.AF == "":
+		rule.Uplink, rule.Downlink, rule.GuaranteedUplink, rule.GuaranteedDownlink = rate, rate, rate, rate
+	default:
+		rule, _ = state.RatedRule(id, rate, ue.Directions)
+	}
+	return rule
+}
+
+// checkRate refuses a GBR rule that needs a default rate which the operator has not given.
 func (t *turn) checkRate(rule *session.Rule) error {
-	if !lacksRate(rule) || t.policy.cfg.DefaultRates[rule.QoS.QCI] != 0 {
+	if !rule.QoS.QCI.IsGBR() || t.policy.cfg.DefaultRates[rule.QoS.QCI] != 0 {
 		return nil
 	}
-	if filters, _ := ue.Filters(rule, t.gateway.Rule(rule.ID)); len(filters) == 0 {
-		return nil
+	err := fault.Invalid("is required for the GBR QCI %d, which has no default rate", rule.QoS.QCI)
+	switch probe, _ := t.state.RatedRule(rule.ID, arp.Bps, ue.Directions); {
+	case rule.AF == "":
+		return fault.At(fault.Invalid("%d is GBR, and has no default rate", rule.QoS.QCI), "5qi")
+	case probe.Uplink != rule.Uplink:
+		return fault.At(err, "medComponents", rule.Component, "marBwUl")
+	case probe.Downlink != rule.Downlink:
+		return fault.At(err, "medComponents", rule.Component, "marBwDl")
 	}
-	return fault.Invalid("is required for the GBR QCI %d, which has no default rate", rule.QoS.QCI)
+	return nil
+}
+
+// rerate sends again the rules whose default rates a request has changed. The session sees no
+// change if a rate that was left out is now given as 0, or the reverse.
+func (t *turn) rerate(a *session.Authorize) error {
+	for i := 0; i < len(a.Components) && !t.newAF; i++ {
+		id := ruleID(a.AF, &a.Components[i])
+		r := t.gateway.Rule(id)
+		if r == nil {
+			continue
+		}
+		before, after := t.policy.rated(&t.arranged, id), t.policy.rated(&t.state, id)
+		if err := t.checkRate(&after); err != nil {
+			return err
+		}
+		maximum, guaranteed := ratesOf(&before)
+		if m, g := ratesOf(&after); m != maximum || g != guaranteed {
+			r.Queued = true
+		}
+	}
+	return nil
 }

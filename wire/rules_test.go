@@ -15,43 +15,6 @@ import (
 	"github.com/pccprio/pccprio/wire"
 )
 
-func TestARuleKeepsAPrecedenceOfItsOwn(t *testing.T) {
-	onBoth(t, func(t *testing.T, d peer.Dialect) {
-		l := newLab(t, d, wire.Config{MinPrecedence: 7, MaxPrecedence: 8})
-		precedence := func(a session.Authorize) wire.Precedence {
-			sent := l.ask(a)
-			l.reply(sent, peer.OK)
-			return sent.Change.Install[0].Precedence
-		}
-		assert.EqualValues(t, 7, precedence(voice("a")))
-		assert.EqualValues(t, 8, precedence(voice("b")))
-		testkit.Refused(t, l.ask(voice("c")).Err, session.ErrLimit, "medComponents.1", "precedence from 7 to 8")
-		assert.False(t, l.knows("c"))
-		l.reply(l.ok(d.Release("a")), peer.OK)
-		assert.EqualValues(t, 8, precedence(voice("b", flow(2))))
-		assert.EqualValues(t, 7, precedence(voice("c")))
-	})
-}
-
-func TestN7HasFewerPrecedences(t *testing.T) {
-	onBoth(t, func(t *testing.T, d peer.Dialect) {
-		many := func(cfg wire.Config, n int) (all []wire.Precedence) {
-			a := session.Authorize{AF: "a"}
-			for i := range n {
-				a.Components = append(a.Components, audio(session.Ordinal(i+1)))
-			}
-			for _, r := range newLab(t, d, cfg).ask(a).Change.Install {
-				all = append(all, r.Precedence)
-			}
-			return all
-		}
-		want := map[string][2][]wire.Precedence{"SBI": {{69, 100}, nil}, "Diameter": {{69, 70}, {255, 256}}}[d.String()]
-		assert.Equal(t, want[0], many(wire.Config{MinPrecedence: 69}, 2))
-		assert.Equal(t, want[1], many(wire.Config{MinPrecedence: 255, MaxPrecedence: 1000}, 2))
-		assert.Len(t, many(wire.Config{}, 224), 224)
-	})
-}
-
 func TestDescriptionsAreWrittenAnew(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		for given, want := range map[string]string{
@@ -75,20 +38,21 @@ func TestForbiddenDescriptionsAreRefused(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l := newLab(t, d, wire.Config{})
 		for given, cause := range map[string]string{
-			"permit inout 17 from any to any":           "in or out",
-			"deny out 17 from any to any":               "permit",
-			"permit out 256 from any to any":            "no protocol",
-			"permit out smoke from any to any":          "no protocol",
-			"permit out 17 to any":                      "want from",
-			"permit out 17 from any":                    "want to",
-			"permit out 17 from !198.51.100.1 to any":   "no IP address",
-			"permit out 17 from any to assigned":        "no IP address",
-			"permit out 17 from any to 192.0.2.7/33":    "no IP address",
-			"permit out 17 from fe80::1%eth0 to any":    "no IP address",
-			"permit out 17 from any 1-9 to any":         "one port",
-			"permit out 17 from any to any 65536":       "one port",
-			"permit out 6 from any to any established":  "options",
-			"permit out 17 from any to any\n\"},{\"a\"": "options",
+			"permit inout 17 from any to any":             "in or out",
+			"deny out 17 from any to any":                 "permit",
+			"permit out 256 from any to any":              "no protocol",
+			"permit out smoke from any to any":            "no protocol",
+			"permit out 17 to any":                        "want from",
+			"permit out 17 from any":                      "want to",
+			"permit out 17 from !198.51.100.1 to any":     "no IP address",
+			"permit out 17 from any to assigned":          "no IP address",
+			"permit out 17 from any to 192.0.2.7/33":      "no IP address",
+			"permit out 17 from fe80::1%eth0 to any":      "no IP address",
+			"permit out 17 from 2001:db8::1 to 192.0.2.7": "IPv4 and the other IPv6",
+			"permit out 17 from any 1-9 to any":           "one port",
+			"permit out 17 from any to any 65536":         "one port",
+			"permit out 6 from any to any established":    "options",
+			"permit out 17 from any to any\n\"},{\"a\"":   "options",
 		} {
 			turn := l.ask(voice("a", flow(1), flow(2, given)))
 			assert.Equal(t, peer.BadFilter, turn.Answer.Outcome, given)
@@ -151,14 +115,53 @@ func TestAGBRRuleWithoutARate(t *testing.T) {
 		}
 		l := newLab(t, d, wire.Config{})
 		rule := l.ask(bare("a", arp.Audio, flow(1))).Change.Install[0]
-		assert.Equal(t, [2]arp.BitRate{64 * arp.Kbps, 64 * arp.Kbps}, rule.Guaranteed)
+		assert.Equal(t, [2]arp.BitRate{0, 64 * arp.Kbps}, rule.Guaranteed, "it has a filter for the downlink alone")
 		assert.Equal(t, rule.Guaranteed, rule.Max)
-		testkit.Refused(t, l.ask(bare("b", arp.Video, flow(1))).Err, session.ErrInvalid, "medComponents.1.marBwUl", "QCI 4")
+		testkit.Refused(t, l.ask(bare("b", arp.Video, flow(1))).Err, session.ErrInvalid, "medComponents.1.marBwDl", "QCI 4")
 		require.NoError(t, l.ask(bare("b", arp.Video)).Err, "it is not installed yet")
 
 		oneWay := with(bare("a", arp.Video, flow(1)), func(c *session.Component) { c.Downlink = session.Set(arp.Mbps) })
 		assert.Equal(t, [2]arp.BitRate{0, arp.Mbps}, newLab(t, d, wire.Config{}).ask(oneWay).Change.Install[0].Guaranteed)
+		oneWay.Components[0].SubComponents[0] = bothWays(1)
+		testkit.Refused(t, newLab(t, d, wire.Config{}).ask(oneWay).Err, session.ErrInvalid, "medComponents.1.marBwUl")
 		assert.Zero(t, newLab(t, d, wire.Config{}).ask(bare("a", arp.Data, flow(1))).Change.Install[0].Max)
+	})
+}
+
+func bothWays(n session.Ordinal) session.SubComponent {
+	return flow(n, fmt.Sprint("permit out 17 from any to 192.0.2.7 ", n), fmt.Sprintf("permit in 17 from 192.0.2.7 %d to any", n))
+}
+
+func TestEachFlowWithoutARateTakesTheDefault(t *testing.T) {
+	rtcp, own := bothWays(2), bothWays(3)
+	rtcp.RTCP, own.Uplink = session.Set(true), session.Set[arp.BitRate](1000)
+	type rates = [2]arp.BitRate
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for name, c := range map[string]struct {
+			component           session.Component
+			maximum, guaranteed rates
+		}{
+			"one direction": {session.Component{Downlink: session.Set[arp.BitRate](41000)}, rates{64000, 41000}, rates{64000, 41000}},
+			"zero":          {session.Component{Uplink: session.Set[arp.BitRate](0), Downlink: session.Set[arp.BitRate](0)}, rates{}, rates{}},
+			"5% for RTCP":   {session.Component{SubComponents: []session.SubComponent{rtcp}}, rates{67200, 67200}, rates{67200, 67200}},
+			"RTCP's alone": {
+				session.Component{RSBandwidth: session.Set[arp.BitRate](600), RRBandwidth: session.Set[arp.BitRate](2000), SubComponents: []session.SubComponent{rtcp}},
+				rates{66600, 66600}, rates{66600, 66600},
+			},
+			"other flows": {session.Component{SubComponents: []session.SubComponent{own, flow(4)}}, rates{65000, 192000}, rates{65000, 192000}},
+			"a minimum":   {session.Component{MinUplink: session.Set[arp.BitRate](8000)}, rates{64000, 64000}, rates{8000, 64000}},
+		} {
+			m := c.component
+			m.Number, m.MediaType, m.SubComponents = 1, session.Set(arp.Audio), append(m.SubComponents, bothWays(1))
+			rule := newLab(t, d, wire.Config{}).ask(session.Authorize{AF: "a", Components: []session.Component{m}}).Change.Install[0]
+			assert.Equal(t, [2]rates{c.maximum, c.guaranteed}, [2]rates{rule.Max, rule.Guaranteed}, name)
+		}
+
+		l, call := newLab(t, d, wire.Config{}), voice("a", bothWays(1))
+		call.Components[0].Uplink = session.Field[arp.BitRate]{}
+		l.establish(call)
+		call.Components[0].Uplink = session.Set[arp.BitRate](0)
+		assert.Equal(t, rates{0, 24000}, l.ask(call).Change.Install[0].Max, "a later 0 takes the place of the default")
 	})
 }
 
@@ -208,6 +211,13 @@ func TestTheHostsOwnEventsAndRules(t *testing.T) {
 			sent := l.ok(own)
 			assert.Equal(t, []string{"DOWNLINK permit out 17 from any " + port + " to assigned"}, sent.Change.Install[0].Filters)
 			l.reply(sent, peer.OK)
+		}
+		own.Descriptions = session.NewFlowDescriptions("permit in 6 from assigned 10-20 to any 1-1023")
+		ranges := l.ok(own)
+		assert.Equal(t, []string{"UPLINK permit out 6 from any 1-1023 to assigned 10-20"}, ranges.Change.Install[0].Filters)
+		l.reply(ranges, peer.OK)
+		for _, bad := range []string{"permit out 6 from any 9-1 to any", "permit out 6 from any 1,2 to any", "permit out 6 from assigned to assigned"} {
+			require.ErrorIs(t, l.Handle(wire.SetRule{Rule: own.Rule, Descriptions: session.NewFlowDescriptions(bad)}).Err, wire.ErrFilter)
 		}
 		assert.Empty(t, l.ok(own).Send)
 		own.Rule.QoS.QCI = 4

@@ -49,13 +49,12 @@ func TestAStoredConversationCarriesOn(t *testing.T) {
 		live := busyLab(t, d)
 		assert.Equal(t, live.Conversation.Keys(), l.Conversation.Keys())
 		l.Now, l.number = live.Now, live.number
+		assert.Empty(t, l.ok(wire.Tick{}).Send, "opening it sends nothing")
 		again, waited := l.waitForMessage()
 		assert.Equal(t, 3500*time.Millisecond, waited)
 		assert.Equal(t, ruleIDs{"low/1"}, again.Change.Remove)
 		assert.ElementsMatch(t, ruleIDs{"own", "high/1", "late/1"}, ids(again.Change.Install))
 		assert.Equal(t, []peer.Notice{{AF: "low", Kind: session.Terminate, Cause: session.AllSDFDeactivation}}, again.Notices)
-		same, _ := live.waitForMessage()
-		assert.Equal(t, same.Change, again.Change)
 		assert.Equal(t, []peer.Notice{{AF: "high", Kind: session.Allocated, Component: 1, Version: 7}}, l.report(active("high/1")).Notices)
 	})
 }

@@ -32,6 +32,9 @@ type turn struct {
 	dropped []record.Rule
 	// newAF is set if the input starts an AF session, and claims if it brings an address.
 	newAF, claims bool
+	// arranged is the state that the precedences fit. Decided is set if a decision has followed it.
+	arranged session.State
+	decided  bool
 }
 
 func (t *turn) run(c *record.Conversation, policy *Policy, now record.Time, input Input) error {
@@ -41,7 +44,7 @@ func (t *turn) run(c *record.Conversation, policy *Policy, now record.Time, inpu
 	case now <= 0:
 		return fault.At(fault.Invalid("is not after 1970"), "now")
 	}
-	t.state, t.forgetAt, t.policy, t.now = c.State, c.ForgetAt, policy, now
+	t.state, t.arranged, t.forgetAt, t.policy, t.now = c.State, c.State, c.ForgetAt, policy, now
 	t.gateway.GatewayLink, t.gateway.Timers, t.gateway.Now = c.GatewayLink, &policy.timers, now
 	t.afs.AFLinks, t.afs.Timers, t.afs.Now = c.AFLinks, &policy.timers, now
 	if t.gateway.Own(); c.Facts != nil {
@@ -64,6 +67,7 @@ func (t *turn) finish() error {
 		if unique := t.policy.cfg.UniqueNotificationURIs && t.facts.Gateway.Dialect == message.SBI; unique != t.facts.UniqueURI {
 			t.changeFacts().UniqueURI = unique
 		}
+		t.arrange("")
 		t.provision()
 		t.gateway.PlanResync()
 	}
@@ -129,6 +133,9 @@ func (t *turn) answer(a *message.Answer) {
 
 // tick does all that is due.
 func (t *turn) tick() error {
+	if t.facts == nil {
+		return fault.At(fault.New(session.ErrUnknown, "a Tick names no conversation; hand it to the one whose deadline has come"), "input")
+	}
 	if t.afs.Tick(); t.forgetAt.Due(t.now) {
 		t.forgetAt = 0
 	}

@@ -3,7 +3,6 @@ package wire
 import (
 	"cmp"
 	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/pccprio/pccprio/arp"
@@ -31,6 +30,7 @@ func (t *turn) update(u *message.Update) error {
 	if err := cmp.Or(t.updateAddresses(u), t.updateDefault(u.DefaultQoS), t.updateRoaming(&u.Network), t.updateAccess(&u.Network)); err != nil {
 		return err
 	}
+	t.arrange("")
 	t.updateEpoch(&u.Origin)
 	t.updateAMBR(u.AMBR, ambr)
 	var p *message.Provision
@@ -85,11 +85,6 @@ func (t *turn) updateAddresses(u *message.Update) error {
 		facts.Readdressed, t.claims = t.now, true
 	}
 	return t.loseRules(missing(before, facts.UE.Addresses))
-}
-
-// missing returns those of some addresses that the others lack.
-func missing(some, others []netip.Prefix) []netip.Prefix {
-	return slices.DeleteFunc(slices.Clone(some), func(p netip.Prefix) bool { return slices.Contains(others, p) })
 }
 
 // loseRules ends those that can only match a released address (TS 29.512 4.2.4.11).

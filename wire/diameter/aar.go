@@ -19,6 +19,7 @@ type AAR struct {
 	UE
 	IPDomainID              string                      `avp:"IP-Domain-Id,omitempty"`
 	AFApplicationIdentifier *string                     `avp:"AF-Application-Identifier"`
+	AFChargingIdentifier    string                      `avp:"AF-Charging-Identifier,omitempty"`
 	Components              []MediaComponentDescription `avp:"Media-Component-Description"`
 	// SIPForkingIndication does not keep its value: absent, it is a single dialogue.
 	SIPForkingIndication *uint32 `avp:"SIP-Forking-Indication"`
@@ -66,16 +67,13 @@ func (r AAR) Input() wire.Input {
 	if is(r.RxRequestType, rxUpdateRequest) {
 		request.Intent = message.Modify
 	}
-	if features.Has(rxCauses) {
-		request.Also |= message.ReleaseCauses
-	}
 	var ueErr, serviceErr error
 	request.UE, ueErr = r.read()
-	request.UE.IPDomain = message.Text(r.IPDomainID)
+	request.UE.IPDomain, request.ChargingID = message.Text(r.IPDomainID), message.Text(r.AFChargingIdentifier)
 	request.Authorize, serviceErr = r.authorize()
 	err := cmp.Or(r.check(), ueErr, atMost(r.RxRequestType, rxUpdateRequest, "Rx-Request-Type"), serviceErr)
 	if err == nil {
-		request.Authorize.Components, request.Details, err = readComponents(r.Components)
+		err = readComponents(request, r.Components)
 	}
 	if err != nil {
 		return &message.Unreadable{Err: err}

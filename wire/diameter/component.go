@@ -2,6 +2,7 @@ package diameter
 
 import (
 	"cmp"
+	"fmt"
 	"strconv"
 
 	"github.com/pccprio/pccprio/arp"
@@ -50,6 +51,8 @@ type MediaSubComponent struct {
 	ExtendedMaxUL        *uint32  `avp:"Extended-Max-Requested-BW-UL"`
 	ExtendedMaxDL        *uint32  `avp:"Extended-Max-Requested-BW-DL"`
 	AFSignallingProtocol *uint32  `avp:"AF-Signalling-Protocol"`
+	// ToSTrafficClass is two octets: the class, and then its mask.
+	ToSTrafficClass []byte `avp:"ToS-Traffic-Class,omitempty"`
 }
 
 const (
@@ -57,15 +60,22 @@ const (
 	rtcp, afSignalling = 1, 2 // Flow-Usage
 )
 
-func readComponents(from []MediaComponentDescription) (components []session.Component, details []message.Detail, err error) {
+func readComponents(r *message.Request, from []MediaComponentDescription) error {
 	for i := range from {
 		c, err := from[i].read()
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
-		components, details = append(components, c), append(details, from[i].detail())
+		r.Authorize.Components, r.Details = append(r.Authorize.Components, c), append(r.Details, from[i].detail())
+		for j := range c.SubComponents {
+			if class := from[i].SubComponents[j].ToSTrafficClass; len(class) > 0 {
+				r.Classes = append(r.Classes, message.FlowClass{
+					Component: message.Text(c.Key), Flow: message.Text(c.SubComponents[j].Key), Class: message.Text(fmt.Sprintf("%X", class)),
+				})
+			}
+		}
 	}
-	return components, details, nil
+	return nil
 }
 
 func (d *MediaComponentDescription) read() (c session.Component, err error) {
@@ -113,6 +123,9 @@ func (s *MediaSubComponent) read() (session.SubComponent, error) {
 		Signalling: field(s.FlowUsage, func(usage uint32) bool { return usage == afSignalling }),
 		RTCP:       field(s.FlowUsage, func(usage uint32) bool { return usage == rtcp }),
 		Uplink:     readRate(s.MaxUL, s.ExtendedMaxUL), Downlink: readRate(s.MaxDL, s.ExtendedMaxDL), Status: gate(s.FlowStatus, &err),
+	}
+	if n := len(s.ToSTrafficClass); n != 0 && n != 2 {
+		err = cmp.Or(err, fault.At(fault.Invalid("has %d octets, and needs two: the class, and then its mask", n), "ToS-Traffic-Class"))
 	}
 	if len(s.FlowDescriptions) > 0 {
 		sub.Descriptions = session.Set(session.NewFlowDescriptions(s.FlowDescriptions...))

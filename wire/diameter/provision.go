@@ -1,6 +1,8 @@
 package diameter
 
 import (
+	"encoding/hex"
+
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/wire/internal/filter"
 	"github.com/pccprio/pccprio/wire/internal/message"
@@ -57,6 +59,8 @@ type ChargingRuleDefinition struct {
 type FlowInformation struct {
 	Description string `avp:"Flow-Description"`
 	Direction   uint32 `avp:"Flow-Direction,omitempty"`
+	// ToSTrafficClass is two octets, or empty.
+	ToSTrafficClass string `avp:"ToS-Traffic-Class,omitempty"`
 }
 
 const (
@@ -111,13 +115,12 @@ func newDefinition(r *message.Rule, features message.Features) ChargingRuleDefin
 }
 
 func newFlow(f message.Filter, features message.Features) FlowInformation {
-	switch {
-	case !features.Has(gxRel9):
-		return FlowInformation{Description: filter.Release8(f)}
-	case f.Uplink:
-		return FlowInformation{f.Description, uplink}
+	class, _ := hex.DecodeString(string(f.Class)) // it was checked when it came
+	flow := FlowInformation{Description: f.Description, Direction: *choose(f.Uplink, uplink, downlink), ToSTrafficClass: string(class)}
+	if !features.Has(gxRel9) {
+		flow.Description, flow.Direction = filter.Release8(f), 0
 	}
-	return FlowInformation{f.Description, downlink}
+	return flow
 }
 
 func choose(condition bool, yes, no uint32) *uint32 {

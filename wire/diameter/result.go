@@ -30,11 +30,12 @@ type ExperimentalResult struct {
 
 // Values of Result-Code (RFC 6733 7.1).
 const (
-	success          = 2001
-	tooBusy          = 3004
-	unknownSessionID = 5002
-	missingAVP       = 5005
-	unableToComply   = 5012
+	success               = 2001
+	tooBusy               = 3004
+	unknownSessionID      = 5002
+	authorizationRejected = 5003
+	missingAVP            = 5005
+	unableToComply        = 5012
 )
 
 // Values of Experimental-Result-Code (TS 29.214 5.5, TS 29.212 5.5.3).
@@ -66,6 +67,8 @@ func newResult(a *message.Answer) Result {
 		r.ResultCode, r.FailedAVP = missingAVP, missing.avp.example()
 	} else if code := experimentalCode(a.Refusal); code != 0 {
 		r.ExperimentalResult = &ExperimentalResult{vendor3GPP, code}
+	} else if a.Refusal == message.Denied {
+		r.ResultCode = authorizationRejected
 	} else if r.ResultCode = unableToComply; a.Refusal == message.UnknownAF || a.Refusal == message.UnknownSession {
 		r.ResultCode = unknownSessionID
 	}

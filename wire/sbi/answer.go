@@ -56,7 +56,7 @@ func (e Endpoint) Answer(out wire.Output) Response {
 	case a.Refusal != 0:
 		return problem(a)
 	}
-	w := writer{make([]byte, 0, 64+sizeOf(a.Provision))}
+	w := writer{make([]byte, 0, 64+len(a.Data)+sizeOf(a.Provision))}
 	r := Response{Status: statusOK, Priority: a.Priority}
 	switch a.Subject {
 	case message.GatewayOpened:
@@ -140,6 +140,18 @@ func (w *writer) appSession(a *message.Answer) {
 	if a.Identity != (message.Identity{}) && a.Peer.Features.Has(n5IMS) {
 		w.key("ueIds").raw("[{").identity(a.Identity)
 		w.raw("}]")
+	}
+	if w.raw(`},"ascReqData":`); a.Data != "" {
+		w.raw(a.Data).raw("}")
+		return
+	}
+	w.raw("{").optional("notifUri", a.Peer.Address) // what the schema requires
+	if w.features(a.Peer.Features); len(a.UE.Addresses) > 0 {
+		addr, name := a.UE.Addresses[0].Addr(), "ueIpv6"
+		if addr.Is4() {
+			name = "ueIpv4"
+		}
+		w.key(name).name(addr.String())
 	}
 	w.raw("}}")
 }

@@ -88,7 +88,7 @@ func (d decision) pccRule(r *message.Rule) {
 		if d.item().raw(`{"flowDescription":`).text(message.Text(f.Description)); numeric {
 			d.key("packFiltId").name(strconv.Itoa(i + 1))
 		}
-		if f.Uplink {
+		if d.optional("tosTrafficClass", f.Class); f.Uplink {
 			d.raw(`,"flowDirection":"UPLINK"}`)
 		} else {
 			d.raw(`,"flowDirection":"DOWNLINK"}`)

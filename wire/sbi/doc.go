@@ -18,14 +18,14 @@
 //	PUT, DELETE /npcf-policyauthorization/v1/app-sessions/{id}/events-subscription
 //
 // Members that it does not read are no error, and [Merge] adds the host's own, such
-// as charging. A conversation does not keep an AF's request as it came, so the answers
-// on N5 have ascRespData and no ascReqData.
+// as charging. The ascReqData of an answer on N5 is the AF's own, with its patches. Above
+// 16 KiB, or for an AF session from an earlier release, it has only what the schema requires.
 //
 // # Features
 //
 // On N5 it offers MediaComponentVersioning, IMS_SBI, ProvAFsignalFlow, MCPTT, MCVideo,
-// PrioritySharing, MCPTT-Preemption, RAN-NAS-Cause, PatchCorrection, MPSforDTS and
-// AuthorizationForMpsSignalling. On N7 it offers RAN-NAS-Cause, ProvAFsignalFlow,
+// PrioritySharing, MCPTT-Preemption, RAN-NAS-Cause, PatchCorrection, MPSforDTS,
+// AuthorizationForMpsSignalling and MPSforMessaging. On N7 it offers RAN-NAS-Cause, ProvAFsignalFlow,
 // RuleVersioning, SessionRuleErrorHandling, PDUSessionRelCause, VPLMN-QoS-Control,
 // MPSforDTS and VPLMN-5QIPrioLevel. It writes a member only under its feature, and
 // reads what a peer sends whatever that has negotiated.

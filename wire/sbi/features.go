@@ -21,6 +21,7 @@ const (
 	n5PatchCorrection message.Feature = 28 - 1
 	n5DTS             message.Feature = 29 - 1
 	n5MPSSignalling   message.Feature = 54 - 1
+	n5Messaging       message.Feature = 65 - 1 // from third-party code: we have found no published text
 )
 
 // The features of TS 29.512 5.8.
@@ -38,6 +39,7 @@ const (
 var (
 	n5Features = message.NewFeatures(
 		n5Versioning, n5IMS, n5SignallingFlow, n5MCPTT, n5MCVideo, n5Sharing, n5Preemption, n5Causes, n5PatchCorrection, n5DTS, n5MPSSignalling,
+		n5Messaging,
 	)
 	n7Features = message.NewFeatures(
 		n7Causes, n7SignallingFlow, n7Versioning, n7SessionRuleErrors, n7ReleaseCause, n7VisitedQoS, n7DTS, n7VisitedQCIPriority,

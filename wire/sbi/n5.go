@@ -1,7 +1,6 @@
 package sbi
 
 import (
-	"bytes"
 	"cmp"
 
 	"github.com/pccprio/pccprio/internal/text/enum"
@@ -54,6 +53,10 @@ func readService(id string, body []byte) (*message.Request, *npcf.Envelope, erro
 		return nil, nil, err
 	}
 	r := &message.Request{Dialect: message.SBI, Authorize: event, WantsIdentity: enum.Is(e.RequestedData, "UE_IDENTITY")}
+	r.ChargingID, r.Data = trimmed(e.ChargingID), e.Text
+	for _, c := range e.Classes {
+		r.Classes = append(r.Classes, message.FlowClass{Component: message.Text(c.Component), Flow: message.Text(c.Flow), Class: message.Text(c.Class)})
+	}
 	for _, d := range e.Details {
 		version := patch.Map(d.Version, func(v uint64) message.AFVersion { return message.AFVersion(v) })
 		r.Details = append(r.Details, message.Detail{Version: version, SIP: d.SIP})
@@ -71,6 +74,7 @@ func readSubscribe(id string, body []byte) (wire.Input, error) {
 		return nil, fault.At(fault.Missing(), "events")
 	}
 	r := subscriptionRequest(id)
+	r.Data = `{"evSubsc":` + s.Text + "}"
 	return r, subscribe(r, s)
 }
 
@@ -79,19 +83,13 @@ func readUnsubscribe(id string, _ []byte) (wire.Input, error) { return subscript
 func subscriptionRequest(id string) *message.Request {
 	return &message.Request{
 		Dialect: message.SBI, Intent: message.Subscribe, Authorize: session.Authorize{AF: session.AFID(id)},
-		Subscribe: patch.Clear[message.Subscription](),
+		Subscribe: patch.Clear[message.Subscription](), Data: "{}",
 	}
 }
 
 // readRelease takes any body, since a call that has ended must lose its priority.
-func readRelease(id string, body []byte) (wire.Input, error) {
-	r := &message.Release{AF: session.AFID(id)}
-	if len(bytes.TrimSpace(body)) > 0 {
-		if s, err := npcf.ReadSubscription(body); err == nil {
-			r.WantsCauses = subscriptionOf(s.Events).Events&message.ReleaseCauses != 0
-		}
-	}
-	return r, nil
+func readRelease(id string, _ []byte) (wire.Input, error) {
+	return &message.Release{AF: session.AFID(id)}, nil
 }
 
 func subscribe(r *message.Request, s *npcf.Subscription) (err error) {

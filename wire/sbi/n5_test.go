@@ -19,7 +19,7 @@ const (
 )
 
 func TestCreateUpdateAndDelete(t *testing.T) {
-	const answer = `{"ascRespData": {"suppFeat": "20000018002f54"}}` // 3, 5, 7, 9 to 12, 14, 28, 29 and 54
+	answer := `{"ascRespData": {"suppFeat": "10020000018002f54"}, ` + create(all)[1:] // 3, 5, 7, 9 to 12, 14, 28, 29, 54 and 65
 	p := opened(t, none)
 	r := p.expect(201, "POST", appSessions, create(all))
 	assert.Equal(t, resource, r.Location)
@@ -69,7 +69,7 @@ func TestTerminationAndTheDeleteThatFollows(t *testing.T) {
 	const causes = `{"evsNotif": {"evSubsUri": "` + resource + `/events-subscription", "evNotifs": [{"event": "RAN_NAS_CAUSE"}], ` + ngapCause0 + `}}`
 	for _, c := range []struct{ af, end, cause, deletion, answer string }{
 		{none, "junk", "PDU_SESSION_TERMINATION", "", ""},
-		{all, `{"pduSessRelCause": "PS_TO_CS_HO", ` + ngapCause0 + `}`, "PS_TO_CS_HO", `{"events": [{"event": "USAGE_REPORT"}]}`, ""},
+		{all, `{"pduSessRelCause": "PS_TO_CS_HO", ` + ngapCause0 + `}`, "PS_TO_CS_HO", `{"events": [{"event": "USAGE_REPORT"}]}`, causes},
 		{none + ", " + subscribed, `{"pduSessRelCause": "PS_TO_CS_HO", ` + ngapCause0 + `}`, "ALL_SDF_DEACTIVATION", "", ""},
 		{all + ", " + subscribed, `{` + ngapCause0 + `}`, "PDU_SESSION_TERMINATION", "", causes},
 		{all, `{` + ngapCause0 + `}`, "PDU_SESSION_TERMINATION", `{"events": [{"event": "RAN_NAS_CAUSE"}]}`, causes},

@@ -26,6 +26,7 @@ var problems = [...]struct {
 	message.TooLarge:             {statusTooLarge, ""},
 	message.NoResources:          {statusForbidden, "ERROR_TRAFFIC_MAPPING_INFO_REJECTED"},
 	message.Duplicate:            {statusBadRequest, "DUPLICATED_AF_SESSION"},
+	message.Denied:               {statusForbidden, "POLICY_CONTEXT_DENIED"},
 }
 
 // problem writes a ProblemDetails.

@@ -100,7 +100,7 @@ func TestWrongUse(t *testing.T) {
 	assert.Zero(t, endpoint.Answer(wire.Output{}))
 	assert.Zero(t, endpoint.Callback(wire.Message{}))
 	p.handle(sbi.ReadAnswer(wire.Message{}, 404, nil))
-	assert.Equal(t, wire.Output{Deadline: p.conversation.Deadline()}, p.out)
+	assert.Equal(t, wire.Output{ID: p.conversation.ID(), Deadline: p.conversation.Deadline()}, p.out)
 }
 
 func TestBodiesAsEditorsSaveThem(t *testing.T) {

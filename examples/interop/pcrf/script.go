@@ -107,6 +107,7 @@ func (s *script) emergencyCall() {
 	s.notice(diam.ReAuth)
 	s.hangUp("logistics")
 	s.hangUp("emergency")
+	s.provision() // a removal goes alone
 	s.provision()
 }
 

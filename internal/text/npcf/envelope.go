@@ -2,6 +2,8 @@ package npcf
 
 import (
 	"cmp"
+	"strconv"
+	"strings"
 
 	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/enum"
@@ -16,14 +18,22 @@ type Envelope struct {
 	UEIPv4, UEIPv6            string
 	DNN, IPDomain, SUPI, GPSI string
 	Slice                     *Snssai
-	RequestedData             string
+	RequestedData, ChargingID string
+	// Classes holds each tosTrCl. That of null is empty.
+	Classes []Class
+	// Text is all of ascReqData.
+	Text string
 	// Subscription is evSubsc. It is empty for null.
 	Subscription *Subscription
 	// Details goes with medComponents, by index. It is nil if no component has any.
 	Details []Detail
 
-	components int
+	components      int
+	component, flow string
 }
+
+// Class is the tosTrCl of a sub-component.
+type Class struct{ Component, Flow, Class string }
 
 // Snssai is sliceInfo.
 type Snssai struct {
@@ -36,6 +46,8 @@ type Subscription struct {
 	NotifURI string
 	// Events is nil if the member is omitted.
 	Events []Event
+	// Text is all of it, if it is a body of its own.
+	Text string
 }
 
 // Event is an AfEventSubscription.
@@ -60,11 +72,15 @@ func ReadSubscription(body []byte) (*Subscription, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := new(Subscription)
+	s := &Subscription{Text: string(doc)}
 	return s, subscriptionMembers.Read(doc.Cursor(), s)
 }
 
-var envelopeBodyMembers = decode.Object[Envelope]{{Name: "ascReqData", Read: envelopeMembers.Read}}
+var envelopeBodyMembers = decode.Object[Envelope]{{Name: "ascReqData", Read: func(c *decode.Cursor, e *Envelope) error {
+	text := c.Take()
+	e.Text = string(text)
+	return envelopeMembers.Read(text.Cursor(), e)
+}}}
 
 var envelopeMembers = decode.Object[Envelope]{
 	{Name: "notifUri", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.NotifURI) }},
@@ -76,6 +92,7 @@ var envelopeMembers = decode.Object[Envelope]{
 	{Name: "supi", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.SUPI) }},
 	{Name: "gpsi", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.GPSI) }},
 	{Name: "afReqData", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.RequestedData) }},
+	{Name: "afChargId", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.ChargingID) }},
 	{Name: "sliceInfo", Read: func(c *decode.Cursor, e *Envelope) (err error) {
 		e.Slice, err = decode.Lenient[*Snssai](c.Take())
 		return err
@@ -91,8 +108,8 @@ var envelopeMembers = decode.Object[Envelope]{
 		if c.Null() {
 			return nil
 		}
-		return c.Entries(componentLimit, func(string) error {
-			e.components++
+		return c.Entries(componentLimit, func(key string) error {
+			e.components, e.component = e.components+1, key
 			return detailMembers.Read(c, e)
 		})
 	}},
@@ -115,11 +132,24 @@ var detailMembers = decode.Object[Envelope]{
 		if c.Null() {
 			return nil
 		}
-		return c.Entries(componentLimit, func(string) error { return subDetailMembers.Read(c, e) })
+		return c.Entries(componentLimit, func(key string) error {
+			e.flow = key
+			return subDetailMembers.Read(c, e)
+		})
 	}},
 }
 
 var subDetailMembers = decode.Object[Envelope]{
+	{Name: "tosTrCl", Read: func(c *decode.Cursor, e *Envelope) error {
+		class := Class{Component: e.component, Flow: e.flow}
+		err := decode.String(c, &class.Class)
+		class.Class = strings.ToUpper(strings.TrimSpace(class.Class))
+		if _, bad := strconv.ParseUint(class.Class, 16, 16); class.Class != "" && (bad != nil || len(class.Class) != 4) {
+			err = fault.Invalid("%s is not four hexadecimal digits: the class, and then its mask", fault.Quote(class.Class))
+		}
+		e.Classes = append(e.Classes, class)
+		return err
+	}},
 	{Name: "afSigProtocol", Read: func(c *decode.Cursor, e *Envelope) error {
 		var name string
 		err := decode.String(c, &name)

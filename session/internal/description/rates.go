@@ -128,3 +128,36 @@ func (total *sum) add(rate arp.BitRate) {
 func (total *sum) atLeast(other sum) {
 	total.rate, total.err = max(total.rate, other.rate), cmp.Or(total.err, other.err)
 }
+
+// WithDefaultRate returns the provision if rate stands for each that a flow with a filter lacks.
+func (c *Component) WithDefaultRate(rate arp.BitRate, directions func(Descriptions) (uplink, downlink bool)) Provision {
+	var room [FewSubs]Sub
+	m, p := c.Media.Unpack(room[:0]), c.Provision
+	for _, d := range [...]Direction{Uplink, Downlink} {
+		var with Provision
+		if m.takeDefault(d, rate, directions) && m.sumRate(&with, d) == nil {
+			p.Max[d], p.Guaranteed[d] = max(p.Max[d], with.Max[d]), max(p.Guaranteed[d], with.Guaranteed[d]) // early dialogues may have more
+		}
+	}
+	return p
+}
+
+// takeDefault makes rate the component's in one direction, if a flow needs it.
+func (m *Media) takeDefault(d Direction, rate arp.BitRate, directions func(Descriptions) (uplink, downlink bool)) (needed bool) {
+	if _, given := m.Bandwidth.Max[d].Get(); given {
+		return false
+	}
+	for i := range m.Subs {
+		s := &m.Subs[i]
+		if _, given := s.Max[d].Get(); given || s.RTCP {
+			continue
+		}
+		if uplink, downlink := directions(s.Descriptions); [...]bool{uplink, downlink}[d] {
+			needed = true
+		} else {
+			s.Max[d] = patch.Set[arp.BitRate](0)
+		}
+	}
+	m.Bandwidth.Max[d] = patch.Set(rate)
+	return needed
+}

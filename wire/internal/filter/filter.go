@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,52 +17,85 @@ import (
 // ErrForbidden marks a description that is malformed, or that Rx and N5 forbid.
 var ErrForbidden = fmt.Errorf("filter restrictions: %w", fault.ErrInvalid)
 
-// The session keeps a filter as its direction, and then the gateway's text.
-const (
-	uplink   = "UPLINK "
-	downlink = "DOWNLINK "
-)
+// The session keeps a filter as its direction, then "/" and its traffic class if it has
+// one, and then a space and the gateway's text.
+const uplink, downlink = "UPLINK", "DOWNLINK"
 
-// Rewrite returns the text for the session to keep. UE holds the session's addresses.
-func Rewrite(description string, ue []netip.Prefix) (string, error) {
-	f, err := parse(description)
+// The words for an end that has no address.
+const anyAddress, assigned = "any", "assigned"
+
+// Source is what a description is read with.
+type Source struct {
+	// UE holds the session's addresses and routes.
+	UE []netip.Prefix
+	// Class is as in message.Filter.
+	Class message.Text
+	// Host is set for a rule of the host's own, which may use all of TS 29.212 5.4.2.
+	Host bool
+}
+
+// Rewrite returns the text for the session to keep.
+func (s Source) Rewrite(description string) (string, error) {
+	f, err := parse(description, s.Host)
 	if err != nil {
 		return "", fault.New(ErrForbidden, "%s: %v", fault.Quote(description), err)
 	}
-	remote, local, direction := f.from, f.to, downlink
+	remote, local := f.from, f.to
 	if f.in {
-		remote, local, direction = f.to, f.from, uplink
+		remote, local = f.to, f.from
 	}
-	if remote.within(ue) && !local.within(ue) { // real AFs swap the ends
+	if remote.assigned || remote.within(s.UE) && !local.within(s.UE) { // real AFs swap the ends
 		remote, local = local, remote
 	}
-	text := append(append(make([]byte, 0, 160), direction...), "permit out "...)
+	text := append(appendHead(make([]byte, 0, 160), f.in, s.Class), "permit out "...)
 	text = append(append(text, f.protocol...), " from "...)
-	text = append(remote.appendTo(text, "any"), " to "...)
-	return string(local.appendTo(text, "assigned")), nil
+	text = append(remote.appendTo(text, anyAddress), " to "...)
+	return string(local.appendTo(text, assigned)), nil
+}
+
+func appendHead(text []byte, isUplink bool, class message.Text) []byte {
+	if isUplink {
+		text = append(text, uplink...)
+	} else {
+		text = append(text, downlink...)
+	}
+	if class != "" {
+		text = append(append(text, '/'), class...)
+	}
+	return append(text, ' ')
 }
 
 // Kept returns the filter in a text from Rewrite.
 func Kept(text string) message.Filter {
-	description, isUplink := strings.CutPrefix(text, uplink)
-	return message.Filter{Description: strings.TrimPrefix(description, downlink), Uplink: isUplink}
+	head, description, _ := strings.Cut(text, " ")
+	direction, class, _ := strings.Cut(head, "/")
+	return message.Filter{Description: description, Uplink: direction == uplink, Class: message.Text(class)}
 }
 
-// Names reports whether the UE's end of a text from Rewrite is within one of the addresses.
-func Names(text string, addresses []netip.Prefix) bool {
-	_, local, _ := strings.Cut(text, " to ")
-	local, _, _ = strings.Cut(local, " ")
-	prefix, err := Address(local)
-	return err == nil && end{prefix: prefix}.within(addresses)
+// Reclass gives a text from Rewrite another traffic class.
+func Reclass(text string, class message.Text) string {
+	f := Kept(text)
+	return string(appendHead(nil, f.Uplink, class)) + f.Description
+}
+
+// split takes the description of a filter from Kept.
+func split(description string) (protocol, remote, local string) {
+	protocol, ends, _ := strings.Cut(strings.TrimPrefix(description, "permit out "), " ")
+	remote, local, _ = strings.Cut(strings.TrimPrefix(ends, "from "), "t") // no address has that letter
+	return protocol, strings.TrimSuffix(remote, " "), strings.TrimPrefix(local, "o ")
+}
+
+// Names reports whether the UE's end of a filter is within one of the addresses.
+func Names(f message.Filter, addresses []netip.Prefix) bool {
+	return end{prefix: prefixOf(NewMatch(f).local)}.within(addresses)
 }
 
 // Release8 returns a filter for a gateway that has no Flow-Direction.
 func Release8(f message.Filter) string {
-	protocol, ends, _ := strings.Cut(strings.TrimPrefix(f.Description, "permit out "), " from ")
-	remote, local, _ := strings.Cut(ends, " to ")
 	if !f.Uplink {
 		return f.Description
 	}
+	protocol, remote, local := split(f.Description)
 	return "permit in " + protocol + " from " + local + " to " + remote
 }
 
@@ -73,31 +107,29 @@ type rule struct {
 
 // end is one side of a flow. A prefix that is not valid is any address.
 type end struct {
-	prefix  netip.Prefix
-	port    uint16
-	hasPort bool
+	prefix   netip.Prefix
+	ports    ports
+	assigned bool
 }
 
 func (e end) within(ue []netip.Prefix) bool {
-	for _, own := range ue {
-		if e.prefix.Bits() >= own.Bits() && own.Contains(e.prefix.Addr()) {
-			return true
-		}
-	}
-	return false
+	return e.assigned || slices.ContainsFunc(ue, func(own netip.Prefix) bool { return contains(own, e.prefix) })
 }
 
-func (e end) appendTo(text []byte, anyAddress string) []byte {
+func (e end) appendTo(text []byte, noAddress string) []byte {
 	switch {
 	case !e.prefix.IsValid():
-		text = append(text, anyAddress...)
+		text = append(text, noAddress...)
 	case e.prefix.IsSingleIP():
 		text = e.prefix.Addr().AppendTo(text)
 	default:
 		text = e.prefix.AppendTo(text)
 	}
-	if e.hasPort {
-		text = strconv.AppendUint(append(text, ' '), uint64(e.port), 10)
+	if e.ports == anyPort {
+		return text
+	}
+	if text = strconv.AppendUint(append(text, ' '), uint64(e.ports.first), 10); e.ports.last != e.ports.first {
+		text = strconv.AppendUint(append(text, '-'), uint64(e.ports.last), 10)
 	}
 	return text
 }
@@ -127,7 +159,7 @@ func (w *words) take(keyword string) bool {
 	return found
 }
 
-func parse(description string) (r rule, err error) {
+func parse(description string, host bool) (r rule, err error) {
 	w := words{rest: description}
 	if w.next(); !w.take("permit") {
 		return r, errors.New("the action must be permit")
@@ -138,11 +170,17 @@ func parse(description string) (r rule, err error) {
 	if r.protocol, err = protocol(w.next()); err != nil {
 		return r, err
 	}
-	if r.from, err = w.end("from"); err != nil {
+	if r.from, err = w.end("from", host); err != nil {
 		return r, err
 	}
-	if r.to, err = w.end("to"); err == nil && w.word != "" {
+	switch r.to, err = w.end("to", host); {
+	case err != nil:
+	case w.word != "":
 		err = fmt.Errorf("options such as %s are not allowed", fault.Quote(w.word))
+	case r.from.assigned && r.to.assigned:
+		err = errors.New("only one end can be the UE's")
+	case r.from.prefix.IsValid() && r.to.prefix.IsValid() && r.from.prefix.Addr().Is4() != r.to.prefix.Addr().Is4():
+		err = errors.New("one end is IPv4 and the other IPv6, so it matches nothing")
 	}
 	return r, err
 }
@@ -168,24 +206,36 @@ func protocol(word string) (string, error) {
 
 func startsWithDigit(word string) bool { return word != "" && word[0] >= '0' && word[0] <= '9' }
 
-func (w *words) end(keyword string) (e end, err error) {
+func (w *words) end(keyword string, host bool) (e end, err error) {
 	if !w.take(keyword) {
 		return e, fmt.Errorf("want %s, got %s", keyword, fault.Quote(w.word))
 	}
-	if !w.take("any") {
+	if e.assigned = host && w.take(assigned); !e.assigned && !w.take(anyAddress) {
 		if e.prefix, err = Address(w.next()); err != nil {
 			return e, err
 		}
 	}
-	if e.hasPort = startsWithDigit(w.word); e.hasPort {
-		port, err := strconv.ParseUint(w.word, 10, 16)
-		if err != nil {
-			return e, fmt.Errorf("%s is not one port; lists and ranges are not allowed", fault.Quote(w.word))
-		}
-		e.port = uint16(port)
-		w.next()
+	if e.ports = anyPort; !startsWithDigit(w.word) {
+		return e, nil
 	}
-	return e, nil
+	word, ok := w.next(), false
+	switch e.ports, ok = parsePorts(word); {
+	case !host && (!ok || strings.Contains(word, "-")):
+		err = fmt.Errorf("%s is not one port; lists and ranges are not allowed", fault.Quote(word))
+	case !ok:
+		err = fmt.Errorf("%s is not one port or one range", fault.Quote(word))
+	}
+	return e, err
+}
+
+func parsePorts(text string) (p ports, ok bool) {
+	from, to, isRange := strings.Cut(text, "-")
+	first, err := strconv.ParseUint(from, 10, 16)
+	last := first
+	if isRange && err == nil {
+		last, err = strconv.ParseUint(to, 10, 16)
+	}
+	return ports{uint16(first), uint16(last)}, err == nil && first <= last
 }
 
 // Address reads an IP address, in brackets or not, with or without a prefix length.

@@ -14,7 +14,7 @@ var ue = []netip.Prefix{netip.MustParsePrefix("192.0.2.7/32"), netip.MustParsePr
 
 func TestRelease8WritesTheDirectionIntoTheText(t *testing.T) {
 	for _, description := range []string{"permit in 17 from 2001:db8::5 1 to any 2", "permit out 6 from any 2 to 192.0.2.7"} {
-		kept, err := filter.Rewrite(description, ue)
+		kept, err := filter.Source{UE: ue}.Rewrite(description)
 		require.NoError(t, err)
 		assert.Equal(t, description, filter.Release8(filter.Kept(kept)))
 	}
@@ -24,7 +24,7 @@ func FuzzRewrite(f *testing.F) {
 	f.Add("permit in udp from 192.0.2.7 5004 to 198.51.100.0/24 0")
 	f.Add("PERMIT out ip from [2001:db8::5] to any")
 	f.Fuzz(func(t *testing.T, description string) {
-		kept, err := filter.Rewrite(description, ue)
+		kept, err := filter.Source{UE: ue}.Rewrite(description)
 		if err != nil {
 			require.ErrorIs(t, err, filter.ErrForbidden)
 			require.NotContains(t, err.Error(), "\n")

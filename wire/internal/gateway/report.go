@@ -83,10 +83,13 @@ func (l *Link) hearRule(rr *session.RuleReport) {
 	case rr.Status == session.Active && rr.FailureCode == "":
 		if r.InForce = true; latest {
 			r.Succeed()
+			r.Moved = r.Moved && (r.Queued || l.RuleReports == record.Ambiguous)
 		}
 	case !latest && r.Phase.Awaiting(): // the verdict on the last sending will tell
 	case rr.Status == session.Inactive && l.surelyGone(r):
 		r.Phase, r.AssumeAt = record.Absent, 0
+	case r.Phase != record.Absent && r.Moved: // what stands has a precedence that another rule may have by now
+		r.Fail(record.Ambiguous)
 	case r.Phase != record.Absent:
 		r.Fail(l.RuleReports)
 	}

@@ -123,6 +123,8 @@ type Read struct {
 	Is
 	Session Text
 	AF      session.AFID
+	// Peer is as in session.Authorize.
+	Peer string
 }
 
 // Intent says whether a request may start an AF session.
@@ -150,6 +152,23 @@ type Request struct {
 	Also      Events
 	// WantsIdentity asks for the caller's identities.
 	WantsIdentity bool
+	ChargingID    Text
+	// Classes holds those that the request gives or clears.
+	Classes []FlowClass
+	// Data is the JSON of ascReqData, or of a merge patch to it. It is empty on Rx.
+	Data string
+}
+
+// FlowClass is the traffic class of a sub-component, as in Filter.
+type FlowClass struct {
+	Component Text `json:"component"`
+	Flow      Text `json:"flow"`
+	Class     Text `json:"class"`
+}
+
+// SameFlow reports whether both are of one sub-component.
+func (c FlowClass) SameFlow(other FlowClass) bool {
+	return c.Component == other.Component && c.Flow == other.Flow
 }
 
 // Detail is what an AF says of a component that the session does not keep.
@@ -164,8 +183,9 @@ type AFVersion uint64
 // Release ends an AF session.
 type Release struct {
 	Is
-	AF          session.AFID
-	WantsCauses bool
+	AF session.AFID
+	// Peer is as in session.Authorize.
+	Peer string
 }
 
 // Outcome is the kind of answer that a peer gave, or the lack of one.

@@ -34,6 +34,7 @@ const (
 	TooLarge
 	NoResources
 	Duplicate
+	Denied
 )
 
 // Subject says what a request did.
@@ -70,6 +71,8 @@ type Answer struct {
 	Provision *Provision
 
 	// These are for an AF.
+	// Data is the ascReqData. If none is kept, UE is the session's.
+	Data         string
 	Identity     Identity
 	Causes       []Text
 	Subscription Subscription
@@ -135,6 +138,8 @@ type Precedence uint32
 type Filter struct {
 	Description string `json:"description"`
 	Uplink      bool   `json:"uplink,omitempty"`
+	// Class is the type of service or traffic class and its mask, as four hexadecimal digits, or empty.
+	Class Text `json:"class,omitempty"`
 }
 
 // Notice is something that an AF is told.

@@ -24,6 +24,24 @@ type AF struct {
 	Causes    []message.Text `json:"causes,omitempty"`
 	Emergency bool           `json:"emergency,omitempty"`
 	State     AFState        `json:"state,omitempty"`
+	// Name is the one that the host has given its AF, or empty.
+	Name       message.Text        `json:"name,omitempty"`
+	ChargingID message.Text        `json:"chargingId,omitempty"`
+	Classes    []message.FlowClass `json:"classes,omitempty"`
+	// Data is its ascReqData with all patches. It is empty on Rx, from version 1, or if it is too long.
+	Data message.Text `json:"data,omitempty"`
+	// RepeatUntil is how long a create with that Data is a repeat. It is zero after any update.
+	RepeatUntil Time `json:"repeatUntil,omitempty"`
+}
+
+// Class returns the traffic class of a sub-component, which may be empty.
+func (af *AF) Class(component, flow string) message.Text {
+	for _, c := range af.Classes {
+		if string(c.Component) == component && string(c.Flow) == flow {
+			return c.Class
+		}
+	}
+	return ""
 }
 
 // AFState says whether an AF session is to end.
@@ -33,6 +51,7 @@ type AFState uint8
 const (
 	Live        AFState = iota
 	Terminating         // its AF was asked to release it, and has not asked for a rule since
+	Released            // likewise, but the host has ended it, so the session no longer has it
 )
 
 // Path is a subscription to the signalling path.

@@ -78,7 +78,7 @@ func codeRule(c *compact.Codec, r *Rule) {
 	codeDelivery(c, &r.Delivery)
 	compact.Number(c, &r.Unsent)
 	compact.Number(c, &r.Precedence)
-	c.Flags(&r.InForce)
+	c.Flags(&r.InForce, &r.Moved)
 	if compact.Optional(c, &r.Extra, codeExtra); c.Version() > 1 {
 		compact.Number(c, &r.Alias)
 	}
@@ -87,7 +87,7 @@ func codeRule(c *compact.Codec, r *Rule) {
 func codeExtra(c *compact.Codec, e *Extra) {
 	compact.Optional(c, &e.Asked, compact.Number)
 	compact.Optional(c, &e.Standing, compact.Number)
-	c.Flags(&e.SIP)
+	c.Flags(&e.SIP, &e.Fixed)
 	codeDescriptions(c, &e.Filters)
 }
 
@@ -100,6 +100,11 @@ func codeAF(c *compact.Codec, af *AF) {
 	codeTexts(c, "causes", &af.Causes)
 	if c.Flags(&af.Emergency); c.Version() > 1 {
 		compact.Number(c, &af.State)
+		compact.Text(c, &af.Name)
+		compact.Text(c, &af.ChargingID)
+		compact.List(c, "classes", &af.Classes, compact.NoLimit, codeClass)
+		compact.Text(c, &af.Data)
+		compact.Signed(c, &af.RepeatUntil)
 	}
 }
 

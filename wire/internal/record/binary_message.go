@@ -97,7 +97,15 @@ func codeInstall(c *compact.Codec, r *message.Rule) {
 
 func codeFilter(c *compact.Codec, f *message.Filter) {
 	compact.Text(c, &f.Description)
-	c.Flags(&f.Uplink)
+	if c.Flags(&f.Uplink); c.Version() > 1 {
+		compact.Text(c, &f.Class)
+	}
+}
+
+func codeClass(c *compact.Codec, f *message.FlowClass) {
+	compact.Text(c, &f.Component)
+	compact.Text(c, &f.Flow)
+	compact.Text(c, &f.Class)
 }
 
 func codeNoticeBody(c *compact.Codec, n *message.Notice) {

@@ -36,7 +36,7 @@ func (c *Conversation) checkRules() error {
 		return fault.Invalid("has %d, but the session %d", len(c.Rules), len(rules))
 	}
 	for i := range rules {
-		if c.Rule(rules[i].ID) == nil {
+		if c.Rules[i].ID != message.Text(rules[i].ID) {
 			return fault.Invalid("lacks %s", fault.Quote(string(rules[i].ID)))
 		}
 	}

@@ -24,7 +24,7 @@ type GatewayLink struct {
 	GiveUpAt Time `json:"giveUpAt,omitempty"`
 	CheckAt  Time `json:"checkAt,omitempty"`
 
-	// Rules goes with the session's rules.
+	// Rules goes with the session's rules, by index.
 	Rules    []Rule    `json:"rules,omitempty"`
 	Removals []Removal `json:"removals,omitempty"`
 	// LastAlias is the number that a rule was last given as its name.
@@ -71,6 +71,8 @@ type Rule struct {
 	Alias Alias `json:"alias,omitempty"`
 	// InForce is set once the gateway has had the rule in any version.
 	InForce bool `json:"inForce,omitempty"`
+	// Moved is set while the gateway may still have it at an earlier precedence.
+	Moved bool `json:"moved,omitempty"`
 	// Extra is nil if it is empty.
 	Extra *Extra `json:"extra,omitempty"`
 }
@@ -97,7 +99,12 @@ type Extra struct {
 	SIP      bool               `json:"sip,omitempty"`
 	// Filters is for a rule of the host's own.
 	Filters session.FlowDescriptions `json:"filters,omitzero"`
+	// Fixed is set if the host has chosen its precedence.
+	Fixed bool `json:"fixed,omitempty"`
 }
+
+// IsFixed reports whether the host has chosen the rule's precedence.
+func (r *Rule) IsFixed() bool { return r.Extra != nil && r.Extra.Fixed }
 
 // ChangeExtra returns a copy of Extra, which has taken its place.
 func (r *Rule) ChangeExtra() *Extra {

@@ -3,7 +3,6 @@ package ue
 import (
 	"iter"
 	"net/netip"
-	"slices"
 
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/filter"
@@ -12,10 +11,10 @@ import (
 )
 
 // Rewrite returns descriptions as the session is to keep them.
-func Rewrite(given session.FlowDescriptions, own *message.UE) (session.FlowDescriptions, error) {
-	texts := make([]string, 0, 4)
+func Rewrite(given session.FlowDescriptions, from filter.Source) (session.FlowDescriptions, error) {
+	texts := make([]string, 0, FewFilters)
 	for description := range given.All() {
-		text, err := filter.Rewrite(description, Networks(own))
+		text, err := from.Rewrite(description)
 		if err != nil {
 			return given, err
 		}
@@ -24,58 +23,73 @@ func Rewrite(given session.FlowDescriptions, own *message.UE) (session.FlowDescr
 	return session.NewFlowDescriptions(texts...), nil
 }
 
-// Filters returns those that the gateway gets of a rule, and its gate. There are none if
-// the rule cannot be installed yet.
-func Filters(rule *session.Rule, r *record.Rule) (filters []message.Filter, gate session.FlowStatus) {
-	if filters, gate = filtersOf(rule.Flows); r.Extra != nil {
-		for text := range r.Extra.Filters.All() {
-			filters, gate = append(filters, filter.Kept(text)), session.FlowEnabled
-		}
+// Reclass gives what Rewrite has returned another traffic class.
+func Reclass(kept session.FlowDescriptions, class message.Text) session.FlowDescriptions {
+	var texts []string
+	for text := range kept.All() {
+		texts = append(texts, filter.Reclass(text, class))
 	}
-	return filters, gate
+	return session.NewFlowDescriptions(texts...)
+}
+
+// Directions returns those in which a flow has a filter.
+func Directions(kept session.FlowDescriptions) (uplink, downlink bool) {
+	for text := range kept.All() {
+		f := filter.Kept(text)
+		uplink, downlink = uplink || f.Uplink, downlink || !f.Uplink
+	}
+	return uplink, downlink
 }
 
 // NamesOnly reports whether a rule has filters, and each has one of the addresses as the UE's.
 func NamesOnly(rule *session.Rule, r *record.Rule, addresses []netip.Prefix) (named bool) {
-	for flow := range flowsOf(rule, r) {
-		for text := range flow.Descriptions.All() {
-			if named = filter.Names(text, addresses); !named {
-				return false
-			}
+	for f := range filtersOf(rule, r) {
+		if named = filter.Names(f, addresses); !named {
+			return false
 		}
 	}
 	return named
 }
 
-// flowsOf gives a rule of the host's own its one flow.
-func flowsOf(rule *session.Rule, r *record.Rule) iter.Seq[session.Flow] {
-	if rule.AF != "" || r.Extra == nil {
-		return rule.Flows.All()
+// filtersOf yields all that a rule has, each with its own gate.
+func filtersOf(rule *session.Rule, r *record.Rule) iter.Seq2[message.Filter, session.FlowStatus] {
+	return func(yield func(message.Filter, session.FlowStatus) bool) {
+		for flow := range rule.Flows.All() {
+			for text := range flow.Descriptions.All() {
+				if !yield(filter.Kept(text), flow.Status) {
+					return
+				}
+			}
+		}
+		if r.Extra == nil {
+			return
+		}
+		for text := range r.Extra.Filters.All() {
+			if !yield(filter.Kept(text), session.FlowEnabled) {
+				return
+			}
+		}
 	}
-	return slices.Values([]session.Flow{{Descriptions: r.Extra.Filters, Status: session.FlowEnabled}})
 }
 
-// filtersOf gives a rule the one gate that a gateway has for it. If its flows
-// differ, that is open, and the closed filters are left out.
-func filtersOf(flows session.Flows) (filters []message.Filter, gate session.FlowStatus) {
+// AppendFilters appends those that the gateway gets of a rule, and returns the one gate that
+// it has for them. If the flows differ, that is open, and the closed filters are left out.
+// There are none if the rule cannot be installed yet.
+func AppendFilters(filters []message.Filter, rule *session.Rule, r *record.Rule) (_ []message.Filter, gate session.FlowStatus) {
 	var closed []message.Filter
-	filters = make([]message.Filter, 0, 2) // one for each direction
-	differ := false
-	for flow := range flows.All() {
-		for text := range flow.Descriptions.All() {
-			differ, gate = differ || gate != 0 && gate != flow.Status, flow.Status
-			if f := filter.Kept(text); passes(flow.Status, f) {
-				filters = append(filters, f)
-			} else {
-				closed = append(closed, f)
-			}
+	differ, start := false, len(filters)
+	for f, status := range filtersOf(rule, r) {
+		if differ, gate = differ || gate != 0 && gate != status, status; passes(status, f) {
+			filters = append(filters, f)
+		} else {
+			closed = append(closed, f)
 		}
 	}
 	switch {
 	case !differ:
 		return append(filters, closed...), gate
-	case len(filters) == 0:
-		return closed, session.FlowDisabled
+	case len(filters) == start:
+		return append(filters, closed...), session.FlowDisabled
 	}
 	return filters, session.FlowEnabled
 }

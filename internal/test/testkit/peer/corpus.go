@@ -2,6 +2,7 @@ package peer
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"path/filepath"
@@ -53,6 +54,9 @@ func play(t *testing.T, d Dialect, s *scenario.Session) (steps int) {
 		p.Policy = compile(step.Policy)
 		next, want, err := p.plain.Step(step.Policy, event)
 		got := p.exchange(p.input(event))
+		if errors.Is(got.Err, session.ErrLimit) && strings.Contains(got.Err.Error(), "kept for emergencies") { // only wire keeps a reserve
+			break
+		}
 		require.Equal(t, err == nil, got.Err == nil, "step %d: %v, but %v", step.Number, err, got.Err)
 		if steps++; err == nil {
 			p.plain = next
@@ -210,6 +214,9 @@ func (p *player) input(event session.Event) wire.Input {
 func (p *player) compare(where string, event session.Event, want *session.Decision, got *Turn) {
 	var install []Rule
 	for _, r := range want.Install {
+		if r.AF != "" {
+			r, _ = p.plain.RatedRule(r.ID, defaultRate, func(session.FlowDescriptions) (bool, bool) { return true, true })
+		}
 		install = append(install, p.Carried(RuleOf(&r, defaultRate)))
 	}
 	for i := range got.Change.Install {
@@ -235,14 +242,14 @@ func (p *player) compare(where string, event session.Event, want *session.Decisi
 	}
 }
 
-// RuleOf returns the QoS, rates and version of a session's rule. A GBR rule without a
-// rate takes the given one.
+// RuleOf returns the QoS, rates and version of a session's rule. A GBR rule of the
+// host's own takes the given one.
 func RuleOf(r *session.Rule, rate arp.BitRate) Rule {
 	out := Rule{
 		ID: r.ID, Version: r.Version, QoS: r.QoS, Pinned: r.DefQoSFlowIndication,
 		Max: [2]arp.BitRate{r.Uplink, r.Downlink}, Guaranteed: [2]arp.BitRate{r.GuaranteedUplink, r.GuaranteedDownlink},
 	}
-	if r.QoS.QCI.IsGBR() && r.Uplink == 0 && r.Downlink == 0 {
+	if r.AF == "" && r.QoS.QCI.IsGBR() && r.Uplink == 0 && r.Downlink == 0 {
 		out.Max, out.Guaranteed = [2]arp.BitRate{rate, rate}, [2]arp.BitRate{rate, rate}
 	}
 	return out
