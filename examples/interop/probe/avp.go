@@ -10,6 +10,8 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam/avp"
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 	"github.com/fiorix/go-diameter/v4/diam/dict"
+
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // avpDef is an entry of the probe's dictionary.
@@ -157,7 +159,7 @@ func avpName(a *diam.AVP, app application) string {
 }
 
 func textOrHex(data []byte) string {
-	if text := string(data); plain(text) == text {
+	if text := string(data); escape.Text(text) == text {
 		return `"` + text + `"`
 	}
 	return fmt.Sprintf("0x%x", data)

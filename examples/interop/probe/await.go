@@ -9,7 +9,7 @@ import (
 // await plays the gateway and the AFs until all checks hold and no message has
 // passed for the time calm. If that takes too long it returns what is missing.
 func (t *trial) await(calm time.Duration, checks ...check) *finding {
-	deadline := time.Now().Add(t.timeout)
+	deadline := time.Now().Add(t.session.patience)
 	for {
 		t.proceed()
 		late := time.Now().After(deadline)
@@ -19,7 +19,7 @@ func (t *trial) await(calm time.Duration, checks ...check) *finding {
 		case !acted && miss == nil && silence >= calm:
 			return nil
 		case late && miss == nil:
-			t.fail(finding{"the target comes to rest", fmt.Sprintf("messages still come after %v", t.timeout)})
+			t.fail(finding{"the target comes to rest", fmt.Sprintf("messages still come after %v", t.session.patience)})
 		case late:
 			return miss
 		case !acted:
@@ -131,8 +131,7 @@ func (t *trial) qosOf(c *call) (q qos) {
 }
 
 // defaultQoS returns the default flow's QoS once the target has come to rest.
-func (t *trial) defaultQoS() (q qos) {
+func (t *trial) defaultQoS() qos {
 	t.require()
-	t.session.locked(func() { q = t.session.gateway.defaultQoS })
-	return q
+	return read(t.session, func() qos { return t.session.gateway.defaultQoS })
 }

@@ -16,7 +16,7 @@ import (
 
 func requireCouldNotTest(t *testing.T, got probed, why string) {
 	require.Equal(t, exitCouldNotTest, got.status, got.stdout)
-	assert.Equal(t, totals{NotRun: len(allCases)}, got.Totals)
+	assert.Equal(t, totals{NotRun: len(got.Cases)}, got.Totals)
 	assert.Contains(t, got.Error, why)
 	assert.Contains(t, got.stderr, "probe: could not test: ")
 }
@@ -41,7 +41,7 @@ func TestTargetThatSpeaksNoProtocol(t *testing.T) {
 		all.onBoth(name, func(t *testing.T, g generation) {
 			listener := listen(t)
 			go accept(listener, serve)
-			requireCouldNotTest(t, probeJSON(t, g, listener.Addr().String(), "-timeout", "500ms"), "no session could be made")
+			requireCouldNotTest(t, probeJSON(t, g, listener.Addr().String(), "-timeout", "500ms"), []string{"CER of gateway.probe.example: ", "POST sm-policies: "}[g])
 		})
 	}
 }
@@ -120,7 +120,7 @@ func TestJunkOnDiameter(t *testing.T) {
 
 // RFC 6733: a peer answers watchdogs, and what it does not know with an error.
 func TestDiameterBase(t *testing.T) {
-	listener, answers := listen(t), make(chan *diam.Message, 3)
+	listener, answers := listen(t), make(chan *diam.Message, 5)
 	go accept(listener, func(c net.Conn) {
 		for m, err := readMessage(c); err == nil; m, err = readMessage(c) {
 			if !isRequest(m) {
@@ -129,7 +129,7 @@ func TestDiameterBase(t *testing.T) {
 			}
 			send(c, m.Header, 0, m.Header.HopByHopID, successFor(m))
 			if m.Header.CommandCode == diam.CapabilitiesExchange {
-				for hop, command := range []uint32{diam.DeviceWatchdog, diam.ReAuth, diam.Accounting} {
+				for hop, command := range []uint32{diam.DeviceWatchdog, diam.ReAuth, diam.Accounting, diam.DeviceWatchdog, diam.DeviceWatchdog} {
 					send(c, &diam.Header{CommandCode: command, ApplicationID: uint32(gxApp)}, diam.RequestFlag, uint32(hop), avps{avpSessionID.text("old")})
 				}
 			}
@@ -137,7 +137,7 @@ func TestDiameterBase(t *testing.T) {
 	})
 	link := newDiameterLink(listener.Addr().String(), profile{}.withDefaults(), time.Minute)
 	require.NoError(t, link.gateway.connect())
-	defer link.close()
+	defer func() { assert.NoError(t, link.close()) }()
 	for hop, want := range []uint32{2001, 5002, 3001} {
 		m := <-answers
 		code, _ := resultOf(m.AVP)
@@ -152,13 +152,15 @@ func TestTargetThatBreaksLater(t *testing.T) {
 	defer all.Wait()
 	all.onBoth("never answers an AF", func(t *testing.T, g generation) {
 		target := startProxy(t, g, server(t, g, examplePolicy), on(afRequest, func(m *passing) { m.ignore = true }))
-		requireCouldNotTest(t, probeJSON(t, g, target.address, "-timeout", "4s"), "the target has stopped answering")
+		requireCouldNotTest(t, probeJSON(t, g, target.address, "-timeout", patience), "no answer in 8s")
 		target.requireAllEnded(t)
 	})
-	all.onBoth("never sends a rule", func(t *testing.T, g generation) {
-		target := startProxy(t, g, server(t, g, examplePolicy), on(pushed, func(m *passing) { m.swallow = true }))
-		got := probeJSON(t, g, target.address, "-timeout", "4s", "-run", "^mcptt/")
-		assert.Equal(t, totals{Failed: 4}, got.Totals)
+	all.onBoth("never sends an MCPTT rule", func(t *testing.T, g generation) {
+		target := startProxy(t, g, server(t, g, examplePolicy), on(pushed, func(m *passing) {
+			m.eachQoS(func(_ string, q *qos) { m.swallow = m.swallow || q.qci == 65 })
+		}))
+		got := probeJSON(t, g, target.address, "-timeout", patience, "-run", "^mcptt/")
+		assert.Equal(t, totals{Failed: 1, Skipped: 3}, got.Totals)
 		assert.Len(t, got.Learned, 2, "it does not wait again for each priority")
 	})
 	all.onBoth("floods", func(t *testing.T, g generation) {

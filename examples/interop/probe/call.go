@@ -1,10 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -63,17 +62,23 @@ func (f flow) String() string {
 	return f.call.String()
 }
 
-func (f flow) ports() (ue, remote string) {
-	offset := 100*f.call.index + 10*int(f.number)
-	return strconv.Itoa(20000 + offset), strconv.Itoa(30000 + offset)
+func (f flow) ports() (ue, remote uint16) {
+	offset := uint16(100*f.call.index + 10*int(f.number))
+	return 20000 + offset, 30000 + offset
 }
 
-// descriptions are the downlink and the uplink filter (TS 29.214 5.3.8).
-func (f flow) descriptions(ue, remote netip.Addr) []string {
-	uePort, remotePort := f.ports()
+// descriptions are the downlink and the uplink filter of a call's component
+// (TS 29.214 5.3.8).
+func (c *call) descriptions(m component, p profile) []string {
+	uePort, remotePort := flow{c, m.number}.ports()
+	address := cmp.Or(c.request.ue, p.UEAddress.Addr)
+	protocol, ue, remote := "17", fmt.Sprint(address, " ", uePort), fmt.Sprint(p.RemoteAddress, " ", remotePort)
+	if m.wide {
+		protocol, ue, remote = "ip", address.String(), p.RemoteAddress.String()
+	}
 	return []string{
-		fmt.Sprintf("permit out 17 from %s %s to %s %s", remote, remotePort, ue, uePort),
-		fmt.Sprintf("permit in 17 from %s %s to %s %s", ue, uePort, remote, remotePort),
+		fmt.Sprintf("permit out %s from %s to %s", protocol, remote, ue),
+		fmt.Sprintf("permit in %s from %s to %s", protocol, ue, remote),
 	}
 }
 
@@ -82,5 +87,5 @@ func (f flow) descriptions(ue, remote netip.Addr) []string {
 func (f flow) matches(filter string) bool {
 	uePort, remotePort := f.ports()
 	words := strings.FieldsFunc(filter, func(r rune) bool { return strings.ContainsRune(" \t,-", r) })
-	return slices.Contains(words, uePort) || slices.Contains(words, remotePort)
+	return slices.Contains(words, fmt.Sprint(uePort)) || slices.Contains(words, fmt.Sprint(remotePort))
 }

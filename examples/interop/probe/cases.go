@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 )
 
@@ -15,7 +14,8 @@ type testCase struct {
 	script      func(*trial)
 }
 
-// clause is where a relation is specified, by generation.
+// clause is where a relation is specified, by generation. A generation with none
+// does not have the case.
 type clause [2]string
 
 // advisory says, by generation, that 3GPP leaves the answer open.
@@ -28,11 +28,8 @@ var (
 
 func claiming(services ...service) []service { return services }
 
-var allCases = slices.Concat(featureCases, callCases, mcCases, sharingCases, preemptCases, mpsCases, dtsCases, emergencyCases)
-
-func casesMatching(pattern *regexp.Regexp) []testCase {
-	return slices.DeleteFunc(slices.Clone(allCases), func(c testCase) bool { return !pattern.MatchString(c.name) })
-}
+// allCases end with a session that has no IMSI, which brings some targets down.
+var allCases = slices.Concat(callCases, featureCases, mcCases, sharingCases, preemptCases, mpsCases, dtsCases, deliveryCases, emergencyCases)
 
 // refusal is an error answer as each generation writes it.
 type refusal [2]string
@@ -56,7 +53,8 @@ func (t *trial) refusedWith(r request, want refusal) *call {
 func (t *trial) outranks(k, ordinary kind) {
 	t.open(k.dnn)
 	q := t.qosOf(t.place(k.request))
-	t.judge(q.outranks(ordinary.priority), finding{
-		fmt.Sprintf("%s has a better level than %s, which has %s", k.name, ordinary.name, ordinary.qos), q.String(),
-	})
+	if !q.outranks(ordinary.priority) {
+		want := fmt.Sprintf("%s has a better level than %s, which has %s", k.name, ordinary.name, ordinary.qos)
+		panic(outcome{failure: &finding{want, q.String()}, ignored: q == ordinary.qos})
+	}
 }

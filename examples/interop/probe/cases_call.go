@@ -1,8 +1,9 @@
 package main
 
 var (
-	createClause = clause{"TS 29.214 4.4.1", "TS 29.514 4.2.2.2"}
-	lossClause   = clause{"TS 29.214 4.4.6.2", "TS 29.514 4.2.5.5"}
+	bindingClause = clause{"TS 29.214 4.4.1, TS 29.213 5.2", "TS 29.514 4.2.2.2, TS 29.513 6.2"}
+	createClause  = clause{"TS 29.214 4.4.1", "TS 29.514 4.2.2.2"}
+	lossClause    = clause{"TS 29.214 4.4.6.2", "TS 29.514 4.2.5.5"}
 )
 
 // callCases are the plain procedures on which the priority ones rest.
@@ -20,7 +21,7 @@ var callCases = []testCase{
 		t.expect(gone(t.refusedWith(r, noSession).main()))
 	}},
 	{"call/allocated", "The AF hears that its call has resources", clause{"TS 29.214 4.4.1, 5.3.13", "TS 29.514 4.2.5.8"}, nil, fixed, func(t *trial) {
-		t.expect(told(t.ordinaryCall(), allocated))
+		t.expect(t.toldOfSuccess(t.ordinaryCall(), allocated))
 	}},
 	{"call/refused", "The AF hears that its call got no resources", clause{"TS 29.214 4.4.6.2", "TS 29.514 4.2.5.8"}, nil, fixed, func(t *trial) {
 		voice := t.ordinary(t.known.voice)
@@ -30,6 +31,7 @@ var callCases = []testCase{
 	}},
 	{"call/lost", "An AF that loses all its flows is asked to terminate", lossClause, nil, fixed, func(t *trial) {
 		a := t.ordinaryCall()
+		t.require()
 		t.lose(a.main())
 		t.expect(told(a, terminated))
 	}},
@@ -39,6 +41,35 @@ var callCases = []testCase{
 		t.endSession()
 		t.expect(told(a, terminated), told(b, terminated))
 	}},
+	{"call/reused-address", "A call binds to the newer session when a restarted gateway reuses an address", bindingClause, nil, leftOpen, func(t *trial) {
+		t.reuseAddress(t.profile.on(t.profile.IMSDNN))
+	}},
+	{"call/reused-by-another", "So does the call of another subscriber who is given that address", bindingClause, nil, leftOpen, func(t *trial) {
+		s := t.profile.on(t.profile.IMSDNN)
+		if s.imsi, s.msisdn = t.profile.OtherIMSI, ""; s.imsi == "" {
+			t.skip("the profile has no otherImsi")
+		}
+		t.reuseAddress(s)
+	}},
+}
+
+// reuseAddress opens a session as next while the target still has one with its address.
+func (t *trial) reuseAddress(next setup) {
+	voice := t.ordinary(t.known.voice)
+	t.open(voice.dnn)
+	t.require() // a restart takes time, and a target may tell the newer session by its clock
+	next.again = true
+	a := t.tryOpen(next)
+	if !a.ok && next.imsi != t.profile.IMSI {
+		t.skip("the target answers %s to a session of %s, the profile's otherImsi", a.status, next.imsi)
+	}
+	c := t.newCall()
+	if a.ok {
+		a = t.ask(c, voice.request)
+	}
+	if t.judge(a.ok, finding{"the new session and its call are accepted", "the answer " + a.status}); a.ok {
+		t.expect(check{c.String() + " has a rule in the newer session", installed(c.main()).test})
+	}
 }
 
 // ordinaryCall opens a session and places an ordinary call in it.

@@ -17,7 +17,7 @@ var dtsCases = []testCase{
 	}},
 	{"dts/success-told", "The AF hears that the default flow was updated", dtsAFClause, claiming(dts), fixed, func(t *trial) {
 		a, _ := t.raiseByDTS(enableDTS)
-		t.expect(told(a, qosUpdated), notTold(a, qosNotUpdated))
+		t.expect(t.toldOfSuccess(a, qosUpdated), notTold(a, qosNotUpdated))
 	}},
 	{"dts/failure-told", "The AF hears that the gateway refused the update", clause{"TS 29.212 4.5.19.1.4, TS 29.214 4.4.11", "TS 29.512 4.2.6.2.12.4, TS 29.514 4.2.2.12.2"}, claiming(dts), fixed, func(t *trial) {
 		t.openForDTS()

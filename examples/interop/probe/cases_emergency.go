@@ -5,11 +5,27 @@ import (
 	"strings"
 )
 
+var emergencyClause = clause{"TS 29.212 4.5.15.2.2.2", "TS 29.514 4.2.2.18"}
+
 // 3GPP leaves the priority of an emergency call to the operator, so that is a
-// claim of its own.
+// claim of its own. It covers all that makes such a call win.
 var emergencyCases = []testCase{
-	{"emergency/priority", "An emergency call outranks an ordinary call", clause{"TS 29.212 4.5.15.2.2.2", "TS 29.514 4.2.2.18"}, claiming(emergencyPriority), fixed, func(t *trial) {
+	{"emergency/priority", "An emergency call outranks an ordinary call", emergencyClause, claiming(emergencyPriority), fixed, func(t *trial) {
 		t.outranks(t.recall(t.known.emergency), t.ordinary(t.known.voice))
+	}},
+	{"emergency/may-preempt", "An emergency call may pre-empt", emergencyClause, claiming(emergencyPriority), fixed, func(t *trial) {
+		q := t.emergencyQoS()
+		t.judge(q.mayPreempt, finding{"an emergency call has MAY_PREEMPT", q.String()})
+	}},
+	{"emergency/protected", "An emergency call is not pre-emptable", emergencyClause, claiming(emergencyPriority), fixed, func(t *trial) {
+		q := t.emergencyQoS()
+		t.judge(!q.preemptable, finding{"an emergency call has NOT_PREEMPTABLE", q.String()})
+	}},
+	{"emergency/default-flow", "An emergency session's default flow is as safe as the call, which is lost with it", clause{"TS 29.212 4.5.15.2.2.1", "TS 29.512 4.2.2.9"}, claiming(emergencyPriority), fixed, func(t *trial) {
+		call := t.emergencyQoS()
+		t.expect(defaultFlow("is no easier to drop than the call with "+call.priority.String(), func(q qos) bool {
+			return !call.outranks(q.priority) && (call.preemptable || !q.preemptable)
+		}))
 	}},
 	{"emergency/wins", "An emergency call that shares takes the place of an ordinary one", sharingClause, claiming(emergencyPriority, sharing, preemption), fixed, func(t *trial) {
 		// An emergency session has no ordinary call to take the place of.
@@ -28,12 +44,6 @@ var emergencyCases = []testCase{
 		t.open(t.profile.EmergencyDNN)
 		t.expect(gone(t.refusedWith(t.profile.voiceCall(), noEmergency).main()))
 	}},
-	{"emergency/no-imsi", "A phone with no subscription can make an emergency call", clause{"TS 29.212 4.5.15.1", "TS 29.512 4.2.2.9"}, claiming(emergency), fixed, func(t *trial) {
-		s := t.profile.on(t.profile.EmergencyDNN)
-		s.anonymous = true
-		t.openAs(s)
-		t.expect(spared(t.place(t.profile.emergencyCall()).main())...)
-	}},
 	{"emergency/identities", "An emergency AF that asks gets the caller's identities", clause{"TS 29.214 4.4.1, A.5", "TS 29.514 4.2.2.18"}, claiming(emergency), fixed, func(t *trial) {
 		r := t.profile.emergencyCall()
 		r.wantsIdentities = true
@@ -44,4 +54,17 @@ var emergencyCases = []testCase{
 			t.judge(given, finding{"the identity " + string(id) + " in the answer", "[" + strings.Join(got, ", ") + "]"})
 		}
 	}},
+	{"emergency/no-imsi", "A phone with no subscription can make an emergency call", clause{"TS 29.212 4.5.15.1", "TS 29.512 4.2.2.9"}, claiming(emergency), fixed, func(t *trial) {
+		s := t.profile.on(t.profile.EmergencyDNN)
+		s.imsi, s.msisdn = "", ""
+		t.openAs(s)
+		t.expect(spared(t.place(t.profile.emergencyCall()).main())...)
+	}},
+}
+
+// emergencyQoS places an emergency call in an emergency session.
+func (t *trial) emergencyQoS() qos {
+	urgent := t.recall(t.known.emergency)
+	t.open(urgent.dnn)
+	return t.qosOf(t.place(urgent.request))
 }

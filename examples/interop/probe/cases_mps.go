@@ -38,23 +38,32 @@ var mpsCases = []testCase{
 		t.expect(has(sip, before))
 	}},
 	{"mps/mid-call", "A running call becomes an MPS call", clause{"TS 29.214 4.4.2, TS 29.212 4.5.19.1.1", "TS 29.514 4.2.3.12, TS 29.512 4.2.6.2.12.1"}, claiming(mps), fixed, func(t *trial) {
-		urgent := t.recall(t.known.mps)
+		urgent := t.mpsKind()
 		a := t.ordinaryCall()
 		t.defaultBelow(urgent)
 		t.update(a, urgent.request)
 		t.expect(has(a, urgent.qos), defaultCovers(urgent.qos))
 	}},
 	{"mps/ordinary-call", "An ordinary call beside an MPS call keeps its QoS", mpsFloorClause, claiming(mps), leftOpen, func(t *trial) {
-		urgent := t.recall(t.known.mps)
+		urgent := t.mpsKind()
 		a := t.ordinaryCall()
 		b := t.place(urgent.request)
 		t.expect(has(a, t.known.voice.qos), has(b, urgent.qos))
 	}},
 }
 
+// mpsKind skips the case if nothing could tell an MPS call from an ordinary one.
+func (t *trial) mpsKind() kind {
+	urgent := t.recall(t.known.mps)
+	if urgent.qos == t.known.voice.qos {
+		t.skip("MPS and ordinary calls both have %s", urgent.qos)
+	}
+	return urgent
+}
+
 // raiseDefault places an MPS call, and returns it with the default flow's earlier QoS.
 func (t *trial) raiseDefault() (*call, qos) {
-	urgent := t.recall(t.known.mps)
+	urgent := t.mpsKind()
 	t.open(urgent.dnn)
 	before := t.defaultBelow(urgent)
 	c := t.place(urgent.request)
@@ -64,7 +73,7 @@ func (t *trial) raiseDefault() (*call, qos) {
 
 // raiseSignalling places a signalling flow and then an MPS call.
 func (t *trial) raiseSignalling() (sip, call *call, before qos) {
-	urgent := t.recall(t.known.mps)
+	urgent := t.mpsKind()
 	t.open(urgent.dnn)
 	sip = t.place(signallingFlow())
 	if before = t.qosOf(sip); !urgent.outranks(before.priority) {

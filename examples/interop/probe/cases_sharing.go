@@ -104,6 +104,7 @@ var sharingCases = []testCase{
 	{"sharing/bearer-lost", "A call falls back when the better one loses its resources", sharingClause, claiming(sharing), leftOpen, func(t *trial) {
 		low, high := t.twoLevels()
 		calls := t.group(low, high)
+		t.require()
 		t.lose(calls[1].main())
 		t.expect(has(calls[0], low.qos))
 	}},

@@ -13,6 +13,14 @@ type check struct {
 	test func(*gateway) (got string, ok bool)
 }
 
+func either(a, b check) check {
+	return check{a.want + ", or " + b.want, func(g *gateway) (string, bool) {
+		gotA, okA := a.test(g)
+		gotB, okB := b.test(g)
+		return gotA + "; " + gotB, okA || okB
+	}}
+}
+
 func join[T fmt.Stringer](items []T, separator string) string {
 	texts := make([]string, len(items))
 	for i, item := range items {
@@ -104,6 +112,31 @@ func told(c *call, e event) check {
 	return hearing(c, "hears "+string(e), func([]notice) bool { return c.heard(e) })
 }
 
+// toldOfSuccess is told for an event that rests on a report, which the gateway gives
+// only if the target asks for it. Where it has not asked, the check says so.
+func (t *trial) toldOfSuccess(c *call, e event) check {
+	heard := told(c, e)
+	return check{heard.want, func(g *gateway) (string, bool) {
+		got, ok := heard.test(g)
+		unreported := e == allocated && slices.ContainsFunc(g.rulesOf(c.main()), func(name string) bool { return g.rules[name].unreported })
+		var why [2]string
+		switch {
+		case e == qosUpdated && !g.armed.qosUpdate:
+			why = [2]string{"did not arm Event-Trigger 57", "did not arm " + n7DefaultUpdated}
+		case unreported && !g.armed.allocation:
+			why = [2]string{"did not arm Event-Trigger 22", "did not arm " + n7Allocated}
+		case unreported:
+			why = [2]string{
+				"armed Event-Trigger 22, but gave the rule no Resource-Allocation-Notification (TS 29.212 5.3.50)",
+				"armed " + n7Allocated + ", but did not name the rule in lastReqRuleData (TS 29.512 4.2.6.5.5)",
+			}
+		default:
+			return got, ok
+		}
+		return got + ": the gateway held its report of success back, since the target " + why[t.generation], ok
+	}}
+}
+
 func notTold(c *call, e event) check {
 	return hearing(c, "does not hear "+string(e), func([]notice) bool { return !c.heard(e) })
 }
@@ -115,6 +148,18 @@ func (f flow) isLostIn(notices []notice) bool {
 // toldOfLoss accepts an event or a termination.
 func toldOfLoss(f flow) check {
 	return hearing(f.call, fmt.Sprintf("hears that component %d has no resources", f.number), f.isLostIn)
+}
+
+// lossStands wants no word of success after the last of a loss.
+func lossStands(f flow) check {
+	return hearing(f.call, fmt.Sprintf("hears last that component %d has no resources", f.number), func(notices []notice) (lost bool) {
+		for _, n := range notices {
+			if n.covers(f.number) {
+				lost = n.isLoss() || lost && n.event != allocated
+			}
+		}
+		return lost
+	})
 }
 
 // spared wants each flow to have its rule, and its AF to have heard of no loss.

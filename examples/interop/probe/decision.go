@@ -18,11 +18,12 @@ type decision struct {
 
 // ruleChange installs or modifies a rule. What it omits stays as it was.
 type ruleChange struct {
-	name      string
-	filters   []string
-	qos       qosChange
-	onDefault *bool
-	version   *uint64
+	name       string
+	filters    []string
+	precedence *uint32
+	qos        qosChange
+	onDefault  *bool
+	version    *uint64
 }
 
 // triggers are the reports that the target has armed.

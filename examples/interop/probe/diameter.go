@@ -7,17 +7,21 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // diameterLink plays the gateway on Gx and the AFs on Rx, on a connection each.
 type diameterLink struct {
 	profile     profile
 	gateway, af *peer
-	routes      routes[diameterHandler]
+	routes      sync.Map // from a Session-Id to its diameterHandler
 	epoch       int64
 	sessions    uint32
 }
@@ -36,14 +40,16 @@ func newDiameterLink(address string, p profile, timeout time.Duration) *diameter
 	return l
 }
 
-func (l *diameterLink) close() {
+func (l *diameterLink) close() error {
 	l.af.close()
 	l.gateway.close()
+	return nil
 }
 
 // serve answers first, so that no report on a request can overtake its answer.
 func (l *diameterLink) serve(request *diam.Message, answer func(uint32) *diam.Message) {
-	h, known := l.routes.find(avps(request.AVP).text(avpSessionID))
+	route, _ := l.routes.Load(avps(request.AVP).text(avpSessionID))
+	h, known := route.(diameterHandler)
 	if !known {
 		answer(diam.UnknownSessionID)
 		return
@@ -55,9 +61,23 @@ func (l *diameterLink) serve(request *diam.Message, answer func(uint32) *diam.Me
 		h.session.reject(m, invalid(request.DecodeErr))
 		return
 	}
-	reply := m.reply(name+"A 2001", dump(answer(diam.Success)))
-	h.take(m, request.Header.CommandCode, request.AVP)
-	h.session.record(reply)
+	f := delivered
+	if h.party == gatewayParty {
+		f = h.session.meet(&m, slices.ContainsFunc(request.AVP, avpDefaultQoS.is))
+	}
+	switch f {
+	case lost:
+		h.session.record(m)
+	case answerLost:
+		h.take(m, request.Header.CommandCode, request.AVP)
+	case busy:
+		h.session.record(m)
+		h.session.record(m.reply(name+"A 3004", dump(answer(diam.TooBusy))))
+	default:
+		reply := m.reply(name+"A 2001", dump(answer(diam.Success)))
+		h.take(m, request.Header.CommandCode, request.AVP)
+		h.session.record(reply)
+	}
 }
 
 var commandNames = map[uint32]string{
@@ -66,7 +86,7 @@ var commandNames = map[uint32]string{
 
 func dump(m *diam.Message) string {
 	if m.DecodeErr != nil {
-		return plain(m.DecodeErr.Error())
+		return escape.Text(m.DecodeErr.Error())
 	}
 	var out bytes.Buffer
 	avps(m.AVP).dump(&out, application(m.Header.ApplicationID), "")
@@ -95,12 +115,12 @@ func (l *diameterLink) attach(s *session) dialogue {
 	return d
 }
 
-func (d *diameterDialogue) detach() { d.routes.clear() }
+func (d *diameterDialogue) detach() { d.routes.Clear() }
 
 func (l *diameterLink) begin(p *peer, h diameterHandler) *diameterSession {
 	l.sessions++
 	s := &diameterSession{id: fmt.Sprintf("%s;%d;%d", p.host, l.epoch, l.sessions), peer: p, diameterHandler: h}
-	l.routes.add(s.id, h)
+	l.routes.Store(s.id, h)
 	return s
 }
 
@@ -117,7 +137,7 @@ func (l *diameterLink) exchange(s *diameterSession, command uint32, m message, m
 	m.From, m.To, m.Body = s.party, targetParty, dump(request)
 	s.session.record(m)
 
-	reply, err := s.peer.exchange(request, func(reply *diam.Message) {
+	reply, err := s.peer.exchange(request, s.session.patience, func(reply *diam.Message) {
 		a, err := readAnswer(reply)
 		back := m.reply(commandNames[command]+"A "+a.status, dump(reply))
 		if err == nil && a.ok && take != nil {
@@ -148,7 +168,7 @@ func readAnswer(m *diam.Message) (answer, error) {
 	if !ok {
 		return answer{}, errors.New("an answer with no result code")
 	}
-	a := answer{ok: code/1000 == 2, unknown: code == diam.UnknownSessionID, status: strconv.Itoa(int(code))}
+	a := answer{ok: code/1000 == 2, unknown: code == diam.UnknownSessionID, undelivered: code/1000 == 3, status: strconv.Itoa(int(code))}
 	for _, group := range members.groups(avpFeatures) {
 		if vendor, given := group.number(avpVendorID); given && vendor != tgpp {
 			continue

@@ -101,6 +101,7 @@ var (
 	avpDefinition      = define("Charging-Rule-Definition", 1003, tgpp, grouped, avp.Mbit)
 	avpRuleName        = define("Charging-Rule-Name", 1005, tgpp, octets, avp.Mbit)
 	avpTrigger         = define("Event-Trigger", 1006, tgpp, number, avp.Mbit)
+	avpPrecedence      = define("Precedence", 1010, tgpp, number, avp.Mbit)
 	avpQoS             = define("QoS-Information", 1016, tgpp, grouped, avp.Mbit)
 	avpRuleReport      = define("Charging-Rule-Report", 1018, tgpp, grouped, avp.Mbit)
 	avpRuleStatus      = define("PCC-Rule-Status", 1019, tgpp, number, avp.Mbit)

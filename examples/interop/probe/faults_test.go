@@ -1,8 +1,9 @@
 package main
 
 import (
-	"slices"
+	"cmp"
 	"testing"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 	"github.com/stretchr/testify/assert"
@@ -21,6 +22,7 @@ var (
 	urnField           = field{"servUrn", avpServiceURN}
 	dnnField           = field{"dnn", avpCalledStation}
 	featuresField      = field{"suppFeat", avpFeatureList}
+	resultField        = field{"", avpResultCode}
 	defaultField       = field{"authDefQos", avpDefaultQoS}
 
 	mostRecentValue, leastRecentValue = enum("MOST_RECENT", 1), enum("LEAST_RECENT", 2)
@@ -87,7 +89,47 @@ func rulesOf(id qci) func(bool, qos) bool {
 	return func(isDefault bool, q qos) bool { return !isDefault && q.qci == id }
 }
 
+// everyQoS alters each rule's QoS, or else the default flow's.
+func everyQoS(ofDefault bool, change func(*qos)) func(*passing) {
+	return func(m *passing) {
+		if m.isDecision() || m.kind == openAnswer {
+			m.eachQoS(func(key string, q *qos) {
+				if ofDefault == (key == "") {
+					change(q)
+				}
+			})
+		}
+	}
+}
+
+// overtaken has a session's first request of a kind arrive after each later one.
+func overtaken(kind messageKind) func(*passing) {
+	return on(kind, func(m *passing) {
+		if m.then = m.first; m.first == nil {
+			m.first = m.tree
+		}
+	})
+}
+
+// lateAnswers holds back each answer that has a decision, for longer than a gateway
+// would wait with the next. The third call comes once the report is surely in.
+func lateAnswers(m *passing) {
+	switch {
+	case m.kind == reportAnswer:
+		m.eachQoS(func(string, *qos) { m.late = 6 * time.Second })
+	case m.kind == afRequest && m.calls == 3:
+		m.late = time.Second
+	}
+}
+
+const deadTimers = `{"answerTimeout": "1h", "firstPause": "1h"}`
+
 var (
+	staleBinding = on(afRequest, func(m *passing) {
+		if m.stale {
+			m.put(dnnField, dnnField, textValue("other"))
+		}
+	})
 	wrongTieBreak = on(afRequest, func(m *passing) { m.swap(controlField, mostRecentValue, leastRecentValue) })
 	noNotices     = on(afNotice, func(m *passing) { m.swallow = true })
 )
@@ -102,8 +144,11 @@ const (
 var faults = []struct {
 	name   string
 	policy string
+	config string // of the server
 	tamper func(*passing)
+	settle string // if the fault is that something comes late
 
+	remark             bool // in place of a failure
 	fails, wanted, got string
 	passes             string
 }{
@@ -171,8 +216,49 @@ var faults = []struct {
 
 	{name: "an emergency session takes any call", tamper: func(m *passing) { m.swap(dnnField, textValue("sos"), textValue("ims")) },
 		fails: "emergency/only", wanted: "the answer ", got: "the answer 20", passes: "emergency/priority"},
+	{name: "an emergency call may not pre-empt", tamper: everyQoS(false, func(q *qos) { q.mayPreempt = false }),
+		fails: "emergency/may-preempt", wanted: "MAY_PREEMPT", got: "/NOT_PREEMPT/", passes: "emergency/protected"},
+	{name: "an emergency call is pre-emptable", tamper: everyQoS(false, func(q *qos) { q.preemptable = true }),
+		fails: "emergency/protected", wanted: "NOT_PREEMPTABLE", got: "/PREEMPTABLE", passes: "emergency/may-preempt"},
+	{name: "an emergency default flow is at 15", policy: `{"emergency": {"defaultQos": {"5qi": 5, "arp": "15/MAY_PREEMPT/NOT_PREEMPTABLE"}}}`,
+		fails: "emergency/default-flow", wanted: "no easier to drop", got: "QCI 5, 15/", passes: "emergency/priority"},
+	{name: "an emergency default flow is pre-emptable", tamper: everyQoS(true, func(q *qos) { q.preemptable = true }),
+		fails: "emergency/default-flow", wanted: "no easier to drop", got: "/PREEMPTABLE", passes: "emergency/protected"},
+
+	{name: "a reused address never binds", tamper: staleBinding, remark: true,
+		fails: "call/reused-address", wanted: "are accepted", got: "the answer 50", passes: "call/rule"},
+	{name: "another's reused address never binds", tamper: staleBinding, remark: true,
+		fails: "call/reused-by-another", wanted: "are accepted", got: "the answer 50", passes: "call/rule"},
+
+	{name: "no timer repeats a lost rule", config: deadTimers,
+		fails: "delivery/install-unanswered", wanted: "A has a rule, or the AF", got: "A has no rule", passes: "call/rule"},
+	{name: "no timer repeats a refused rule", config: deadTimers,
+		fails: "delivery/install-failed", wanted: "A has a rule, or the AF", got: "A has no rule", passes: "call/rule"},
+	{name: "no timer repeats a lost removal", config: deadTimers,
+		fails: "delivery/removal-unanswered", wanted: "A has no rule, within 8s", got: "rules for A", passes: "call/rule"},
+	{name: "no timer repeats a refused removal", config: deadTimers,
+		fails: "delivery/removal-failed", wanted: "A has no rule, within 8s", got: "rules for A", passes: "call/rule"},
+	{name: "no timer ends the wait for an answer", config: deadTimers,
+		fails: "delivery/answer-lost", wanted: "A has no rule, within 8s", got: "rules for A", passes: "call/rule"},
+	{name: "no timer repeats a lost default QoS", config: deadTimers,
+		fails: "delivery/restore-unanswered", wanted: "lost on the way", passes: "mps/default-flow-back"},
+	{name: "no timer repeats a refused default QoS", config: deadTimers,
+		fails: "delivery/restore-failed", wanted: "refused by a busy gateway", passes: "mps/default-flow-back"},
+	{name: "old media overtake new", tamper: overtaken(pushed),
+		fails: "delivery/last-change", wanted: "A has no rule", got: "rules for A", passes: "call/allocated"},
+	{name: "an old priority overtakes a new", tamper: overtaken(pushed), settle: "1s",
+		fails: "delivery/last-priority", wanted: "A has " + low, got: "A has " + high, passes: "features/gateway"},
+	{name: "a success overtakes a loss", tamper: overtaken(afNotice), settle: "1s",
+		fails: "delivery/last-notice", wanted: "hears last that component 1", got: "for component 1, SUCCESSFUL", passes: "call/allocated"},
+	{name: "a decision overtakes an answer", tamper: lateAnswers, settle: "1s", config: `{"answerTimeout": "1m"}`,
+		fails: "delivery/crossing", wanted: "A has " + high, got: "A has " + low, passes: "features/gateway"},
+	{name: "a removal goes with other rules", tamper: on(pushed, func(m *passing) { m.alsoRemove("old") }), remark: true,
+		fails: "delivery/removal-alone", wanted: "a message of its own", got: "another rule", passes: "sharing/best-leaves"},
+
 	{name: "features are claimed unoffered", tamper: on(afAnswer, func(m *passing) { m.put(featuresField, featuresField, enum("ffffffff", 1<<32-1)) }),
 		fails: "features/af", wanted: "only features that were offered", got: "also ", passes: "features/gateway"},
+	{name: "a withheld feature is answered", tamper: on(afAnswer, func(m *passing) { m.put(featuresField, featuresField, enum("100", 1<<17)) }),
+		fails: "features/af-withholds", wanted: "only features that were offered", got: "also MCPTT", passes: "features/mcptt"},
 	{name: "no feature is negotiated", tamper: on(afAnswer, func(m *passing) { m.put(featuresField, featuresField, enum("0", 0)) }),
 		fails: "features/sharing", wanted: "PrioritySharing", got: "no feature", passes: "call/rule"},
 }
@@ -183,16 +269,22 @@ func TestFaults(t *testing.T) {
 	defer all.Wait()
 	for _, f := range faults {
 		all.onBoth(f.name, func(t *testing.T, g generation) {
-			target := startProxy(t, g, server(t, g, policyWith(t, f.policy)), f.tamper)
-			got := probeJSON(t, g, target.address, "-profile", profile, "-timeout", patience, "-run", only(f.fails, f.passes))
+			target := startProxy(t, g, server(t, g, policyWith(t, f.policy), "-config", file(t, cmp.Or(f.config, "{}"))), f.tamper)
+			got := probeJSON(t, g, target.address, "-profile", profile, "-timeout", patience, "-recovery", patience,
+				"-settle", cmp.Or(f.settle, "10ms"), "-run", only(f.fails, f.passes))
 
-			failure, neighbour := got.of(t, f.fails), got.of(t, f.passes)
-			require.Equal(t, failed, failure.Verdict, failure.details())
-			assert.Contains(t, failure.Failure.Wanted, f.wanted, failure.details())
-			assert.Contains(t, failure.Failure.Got, f.got, failure.details())
-			assert.NotEmpty(t, failure.Messages)
+			spoilt, neighbour := got.of(t, f.fails), got.of(t, f.passes)
+			verdict, status, found := failed, exitFailure, spoilt.Failure
+			if f.remark && len(spoilt.Remarks) > 0 {
+				verdict, status, found = remarked, exitOK, &spoilt.Remarks[0]
+			}
+			require.Equal(t, verdict, spoilt.Verdict, spoilt.details()+got.stderr)
+			assert.Equal(t, f.remark, found != spoilt.Failure)
+			assert.Contains(t, found.Wanted, f.wanted, spoilt.details())
+			assert.Contains(t, found.Got, f.got, spoilt.details())
+			assert.NotEmpty(t, spoilt.Messages)
 			assert.Equal(t, passed, neighbour.Verdict, neighbour.details())
-			assert.Equal(t, exitFailure, got.status)
+			assert.Equal(t, status, got.status)
 			target.requireAllEnded(t)
 		})
 	}
@@ -204,35 +296,4 @@ func ignoresPriority(m *passing) {
 		m.strip(controlField, sharingField, capabilityField, vulnerabilityField, resPrioField, actionField, mpsIDField, urnField,
 			field{"mcpttId", avpMCPTTID}, field{"mcVideoId", avpMCVideoID})
 	}
-}
-
-func TestTargetThatIgnoresPriority(t *testing.T) {
-	t.Parallel()
-	all := together{t: t}
-	defer all.Wait()
-	all.onBoth("and says so", func(t *testing.T, g generation) {
-		target := startProxy(t, g, server(t, g, examplePolicy), func(m *passing) {
-			if ignoresPriority(m); m.kind == afAnswer || m.kind == openAnswer {
-				m.put(featuresField, featuresField, enum("0", 0))
-			}
-		})
-		// N5 has no feature for MPS, so there each such case would sit out a timeout.
-		got := probeJSON(t, g, target.address, "-profile", file(t, quick), "-run", "^(features|call|mc.*|sharing|preempt|dts)/|priority$")
-		assert.Equal(t, exitFailure, got.status)
-		for _, c := range allCases {
-			if i := slices.IndexFunc(got.Cases, func(r result) bool { return r.Case == c.name }); i >= 0 {
-				assert.Equal(t, map[bool]verdict{true: passed, false: failed}[len(c.services) == 0], got.Cases[i].Verdict, c.name)
-			}
-		}
-		assert.Greater(t, got.Totals.Failed, 50)
-		target.requireAllEnded(t)
-	})
-	all.onBoth("and negotiates it all", func(t *testing.T, g generation) {
-		target := startProxy(t, g, server(t, g, examplePolicy), ignoresPriority)
-		got := probeJSON(t, g, target.address, "-profile", file(t, quick), "-run", "priority$|^sharing/|^preempt/")
-		assert.Equal(t, exitFailure, got.status)
-		assert.Equal(t, totals{Passed: 1, Failed: 4, Skipped: len(sharingCases) + len(preemptCases) - 1}, got.Totals)
-		assert.Equal(t, passed, got.of(t, "sharing/other-qci").Verdict)
-		assert.Contains(t, got.of(t, "sharing/better-joins").Reason, "no pair at different levels")
-	})
 }

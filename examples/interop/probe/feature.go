@@ -136,17 +136,3 @@ const (
 )
 
 var allServices = []service{mcptt, mcVideo, sharing, preemption, mps, dts, signalling, emergency, emergencyPriority}
-
-// serviceFeatures are what a service must negotiate on each side, as far as that
-// interface has the feature.
-var serviceFeatures = map[service][2][]feature{
-	mcptt:             {afSide: {featMCPTT}},
-	mcVideo:           {afSide: {featMCVideo}},
-	sharing:           {afSide: {featSharing}},
-	preemption:        {afSide: {featPreemption}},
-	mps:               {afSide: {featRel10}},
-	dts:               {gatewaySide: {featDTS}, afSide: {featDTS}},
-	signalling:        {afSide: {featSignalling}},
-	emergency:         {afSide: {featIMS}},
-	emergencyPriority: {afSide: {featIMS}},
-}

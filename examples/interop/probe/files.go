@@ -8,31 +8,33 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/pccprio/pccprio/internal/text/source"
 )
 
 // reportFile is a report that is written at the end of a run.
 type reportFile struct {
-	flag, path string
-	write      func(io.Writer, results) error
+	flag, format, path string
+	write              func(io.Writer, results) error
 }
 
 // reportFiles finds out before the run that each file can be written, and changes
 // none yet.
 func (o options) reportFiles() (files []reportFile, err error) {
-	taken := []reportFile{{flag: "-profile", path: o.profile}}
-	for _, f := range []reportFile{{"-junit", o.junit, writeJUnit}, {"-html", o.html, writeHTML}} {
+	if o.junit != "" && o.html != "" && isSameFile(o.junit, o.html) {
+		return nil, errors.New("-junit and -html name the same file")
+	}
+	for _, f := range []reportFile{{"-junit", "XML", o.junit, writeJUnit}, {"-html", "HTML", o.html, writeHTML}} {
 		if f.path == "" {
 			continue
 		}
-		for _, other := range taken {
-			if other.path != "" && isSameFile(f.path, other.path) {
-				return nil, fmt.Errorf("%s and %s name the same file", other.flag, f.flag)
-			}
+		if err := source.CheckOverwrite(f.flag, f.path, f.format); err != nil {
+			return nil, err
 		}
 		if err := checkWritable(f.path); err != nil {
 			return nil, fmt.Errorf("%s: %w", f.flag, err)
 		}
-		files, taken = append(files, f), append(taken, f)
+		files = append(files, f)
 	}
 	return files, nil
 }

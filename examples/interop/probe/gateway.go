@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 )
@@ -13,6 +14,8 @@ type binding struct {
 
 type rule struct {
 	flow       flow // zero for a rule of the target's own
+	filters    []string
+	precedence *uint32
 	version    *uint64
 	wanted     binding
 	inForce    *binding
@@ -38,6 +41,7 @@ type gateway struct {
 	pendingDefault *qos
 	armed          triggers
 	versioned      bool // some rule has had a content version
+	mixed          bool // some message has had both a removal and another rule
 
 	congestion    *congestion
 	refuseDefault bool
@@ -46,6 +50,7 @@ type gateway struct {
 
 // apply stores a decision for admit, and describes it.
 func (g *gateway) apply(d decision, flows []flow) (lines []string) {
+	g.mixed = g.mixed || len(d.remove) > 0 && len(d.install) > 0
 	for _, name := range d.remove {
 		var f flow
 		if r := g.rules[name]; r != nil {
@@ -83,11 +88,12 @@ func (g *gateway) install(change ruleChange, flows []flow) string {
 		g.rules[change.name] = r
 	}
 	if len(change.filters) > 0 {
-		r.flow = flow{}
+		r.flow, r.filters = flow{}, change.filters
 		if i := slices.IndexFunc(flows, func(f flow) bool { return slices.ContainsFunc(change.filters, f.matches) }); i >= 0 {
 			r.flow = flows[i]
 		}
 	}
+	r.precedence = cmp.Or(change.precedence, r.precedence)
 	if change.onDefault != nil {
 		r.wanted.onDefault = *change.onDefault
 	}

@@ -7,6 +7,8 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 // These tests have what other targets may do and the example servers never do.
@@ -17,7 +19,7 @@ var (
 )
 
 func twoCalls() (s *session, a, b flow) {
-	s = newSession(setup{subscribed: qos{9, priority{12, defaultFlags}}})
+	s = newSession(setup{subscribed: qos{9, priority{12, defaultFlags}}}, timers{})
 	a, b = flow{&call{index: 0}, 1}, flow{&call{index: 1}, 1}
 	s.flows = []flow{a, b}
 	return s, a, b
@@ -125,7 +127,7 @@ func TestOfferedFeatures(t *testing.T) {
 func requirePrintable(t *testing.T, s *session) {
 	for _, m := range s.messages {
 		for _, line := range m.Summary {
-			require.Equal(t, plain(line), line)
+			require.Equal(t, escape.Text(line), line)
 		}
 	}
 	require.NoError(t, writeHTML(&bytes.Buffer{}, results{Messages: s.messages}))

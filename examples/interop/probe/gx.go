@@ -43,10 +43,11 @@ func (d *diameterDialogue) open() (answer, error) {
 	)
 	p, s := d.profile, d.session.setup
 	var members avps
-	if !s.anonymous {
-		members.add(
-			avpSubscription.group(avpSubscriptionType.number(imsi), avpSubscriptionData.text(string(p.IMSI))),
-			avpSubscription.group(avpSubscriptionType.number(e164), avpSubscriptionData.text(string(p.MSISDN))))
+	if s.imsi != "" {
+		members.add(avpSubscription.group(avpSubscriptionType.number(imsi), avpSubscriptionData.text(string(s.imsi))))
+	}
+	if s.msisdn != "" {
+		members.add(avpSubscription.group(avpSubscriptionType.number(e164), avpSubscriptionData.text(string(s.msisdn))))
 	}
 	members.add(featureAVPs(gatewaySide, s.withheld)...)
 	members.add(
@@ -143,6 +144,9 @@ func gxRule(definition avps) (change ruleChange, err error) {
 	}
 	if version, ok := first(valuesOf[datatype.Unsigned64](definition, avpVersion)); ok {
 		change.version = new(uint64(version))
+	}
+	if n, ok := definition.number(avpPrecedence); ok {
+		change.precedence = &n
 	}
 	if indication, ok := definition.number(avpDefaultBearer); ok {
 		change.onDefault = new(indication == 0)

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -32,6 +33,10 @@ func TestMain(m *testing.M) {
 	if serverDir, err = os.MkdirTemp("", "probe"); err != nil {
 		panic(err)
 	}
+	// The tests mostly wait, so more can run at once than there are cores.
+	if err = flag.Set("test.parallel", "8"); err != nil {
+		panic(err)
+	}
 	status := m.Run()
 	_ = os.RemoveAll(serverDir)
 	os.Exit(status)
@@ -50,12 +55,12 @@ type together struct {
 	sync.WaitGroup
 }
 
+func (g *together) run(name string, test func(*testing.T)) { g.Go(func() { g.t.Run(name, test) }) }
+
 // onBoth runs test for each generation.
 func (g *together) onBoth(name string, test func(*testing.T, generation)) {
 	for _, gen := range []generation{gxRx, n7N5} {
-		g.Go(func() {
-			g.t.Run(strings.TrimSpace(name+" "+gen.reference(gatewaySide)), func(t *testing.T) { test(t, gen) })
-		})
+		g.run(strings.TrimSpace(name+" "+gen.reference(gatewaySide)), func(t *testing.T) { test(t, gen) })
 	}
 }
 
@@ -95,10 +100,9 @@ func policyWith(t *testing.T, parts string) string {
 	if parts == "" {
 		return examplePolicy
 	}
-	data, err := os.ReadFile(examplePolicy)
-	require.NoError(t, err)
 	var policy map[string]json.RawMessage
-	require.NoError(t, json.Unmarshal(data, &policy))
+	require.NoError(t, json.Unmarshal([]byte(contents(t, examplePolicy)), &policy))
+	delete(policy, "guarantees") // the parts may well break them
 	require.NoError(t, json.Unmarshal([]byte(parts), &policy))
 	return file(t, string(mustJSON(policy)))
 }
@@ -162,8 +166,15 @@ func (p probed) requireAllPass(t *testing.T) {
 			t.Errorf("%s: %s\n%s", c.Case, c.Verdict, c.details())
 		}
 	}
-	require.Equal(t, output{exitOK, p.stdout, ""}, p.output)
+	require.Equal(t, exitOK, p.status)
+	require.Empty(t, p.stderr)
 	require.Equal(t, totals{Passed: len(p.Cases)}, p.Totals)
+}
+
+func contents(t *testing.T, path string) string {
+	data, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return string(data)
 }
 
 func only(names ...string) string { return "^(" + strings.Join(names, "|") + ")$" }

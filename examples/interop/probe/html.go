@@ -10,7 +10,7 @@ import (
 //go:embed report.html
 var pageSource string
 
-var page = template.Must(template.New("page").Funcs(template.FuncMap{"picture": newPicture}).Parse(pageSource))
+var page = template.Must(template.New("page").Funcs(template.FuncMap{"picture": newPicture, "anchor": anchor}).Parse(pageSource))
 
 func writeHTML(w io.Writer, all results) error { return page.Execute(w, all) }
 
@@ -70,7 +70,7 @@ func newPicture(messages []message) picture {
 
 func laneOf(party string) int {
 	switch party {
-	case gatewayParty:
+	case gatewayParty, amfParty:
 		return gatewayX
 	case targetParty:
 		return targetX
@@ -103,5 +103,5 @@ func wrap(line string) (parts []string) {
 	return append(parts, string(rest))
 }
 
-// Anchor names a case's section of the page.
-func (c result) Anchor() string { return strings.ReplaceAll(c.Case, "/", "-") }
+// anchor names a case's section of the page.
+func anchor(name string) string { return strings.ReplaceAll(name, "/", "-") }

@@ -111,7 +111,7 @@ func (p *prober) learn(ctx context.Context, services []service) {
 func (p *prober) learnKind(ctx context.Context, name string, dnn word, r request) kind {
 	r.alone = qos{} // r may be made from a learned kind
 	k := kind{name: name, dnn: dnn, request: r}
-	k.outcome = p.try(&trial{ctx: ctx}, func(t *trial) {
+	k.outcome = p.try(ctx, name, false, func(t *trial) {
 		t.open(dnn)
 		c := t.newCall()
 		k.answer = t.ask(c, r)
@@ -120,7 +120,16 @@ func (p *prober) learnKind(ctx context.Context, name string, dnn word, r request
 		k.qos = t.qosOf(c)
 		k.request.alone = k.qos
 	})
-	p.learned(k)
+	if !k.outcome.stopped {
+		l := lesson{Call: name, DNN: string(dnn)}
+		if f := k.outcome.failure; f != nil {
+			l.Failure = new(f.printable())
+		} else {
+			l.QoS = fmt.Sprint(k.qos)
+		}
+		p.results.Learned = append(p.results.Learned, l)
+		p.progress.learned(l)
+	}
 	return k
 }
 
@@ -170,14 +179,13 @@ func distinct(kinds []kind) (firsts []kind) {
 	return firsts
 }
 
-// recall fails the trial, with the messages of that time, if k could not be learned
-// or did not negotiate the trial's services.
+// recall fails the trial, with the messages of that time, if k could not be learned.
 func (t *trial) recall(k kind) kind {
-	if f := k.outcome.failure; f != nil {
-		panic(outcome{failure: &finding{fmt.Sprintf("for %s alone: %s", k.name, f.Wanted), f.Got}, messages: k.outcome.messages})
+	if k.outcome.stopped {
+		panic(k.outcome)
 	}
-	if miss := t.unnegotiated(afSide, k.answer); miss != nil {
-		panic(outcome{failure: miss, messages: k.outcome.messages})
+	if f := k.outcome.failure; f != nil {
+		panic(outcome{failure: &finding{fmt.Sprintf("for %s alone: %s", k.name, f.Wanted), f.Got}, messages: k.outcome.messages, unlearned: k.name})
 	}
 	return k
 }

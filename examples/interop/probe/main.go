@@ -19,8 +19,11 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
+
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 func main() {
@@ -55,7 +58,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitStatu
 		fmt.Fprintln(stderr, "probe: could not test:", all.Error)
 	}
 	if err != nil {
-		fmt.Fprintln(stderr, "probe:", plain(err.Error()))
+		fmt.Fprintln(stderr, "probe:", escape.Text(err.Error()))
 		return exitCouldNotTest
 	}
 	return all.exitStatus()
@@ -63,13 +66,16 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitStatu
 
 func list(out io.Writer, cases []testCase) {
 	for _, c := range cases {
-		var clauses [2]string
+		var clauses []string
 		for g, text := range c.clause {
-			if clauses[g] = text; c.advisory[g] {
-				clauses[g] += ", remark only"
+			if c.advisory[g] {
+				text += ", remark only"
+			}
+			if text != "" {
+				clauses = append(clauses, text)
 			}
 		}
-		fmt.Fprintln(out, caseLine(c.name, c.title, clauses[gxRx]+"; "+clauses[n7N5]))
+		fmt.Fprintln(out, caseLine(c.name, c.title, strings.Join(clauses, "; ")))
 	}
 }
 
@@ -80,23 +86,22 @@ func probe(ctx context.Context, o options, cases []testCase, stdout io.Writer) (
 	if err != nil {
 		return results{}, err
 	}
-	link, generation, err := o.link(profile)
-	if err != nil {
-		return results{}, err
-	}
-	defer link.close()
 	files, err := o.reportFiles()
 	if err != nil {
 		return results{}, err
 	}
+	link, err := o.link(profile)
+	if err != nil {
+		return results{}, err
+	}
 
-	text := textReport{stdout}
-	p := prober{link: link, generation: generation, profile: profile, timeout: o.timeout, settle: o.settle, progress: text}
+	text, generation := textReport{stdout}, o.generation()
+	p := prober{link: link, generation: generation, profile: profile, timers: o.timers, progress: text, blame: newBlame()}
 	if o.json {
-		p.progress = silent{}
+		p.progress.out = io.Discard
 	}
 	p.results = results{
-		Target: plain(cmp.Or(o.pcf, o.pcrf)), Interfaces: generation.String(), Started: time.Now().Truncate(time.Second), Claims: *profile.Services,
+		Target: escape.Text(cmp.Or(o.pcf, o.pcrf)), Interfaces: generation.String(), Started: time.Now().Truncate(time.Second), Claims: *profile.Services,
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, o.limit, fmt.Errorf("the run took longer than its -limit of %v", o.limit))
 	defer cancel()

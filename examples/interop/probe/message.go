@@ -2,13 +2,15 @@ package main
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/pccprio/pccprio/internal/text/escape"
 )
 
 const (
 	gatewayParty = "gateway"
+	amfParty     = "AMF"
 	targetParty  = "target"
 )
 
@@ -49,7 +51,7 @@ func (m message) printable() message {
 	}
 	lines := strings.Split(cut(m.Body, maxBodySize), "\n")
 	for i, line := range lines {
-		lines[i] = plain(line)
+		lines[i] = escape.Text(line)
 	}
 	m.Body = strings.Join(lines, "\n")
 	return m
@@ -65,7 +67,7 @@ func (f finding) printable() finding { return finding{plainLine(f.Wanted), plain
 
 func (f finding) String() string { return "wanted " + f.Wanted + "; got " + f.Got }
 
-func plainLine(text string) string { return plain(cut(text, maxLineSize)) }
+func plainLine(text string) string { return escape.Text(cut(text, maxLineSize)) }
 
 func cut(text string, size int) string {
 	if len(text) <= size {
@@ -75,20 +77,4 @@ func cut(text string, size int) string {
 		size--
 	}
 	return text[:size] + "..."
-}
-
-// plain writes as escapes what a terminal or a browser would act on or hide:
-// controls, direction marks and bytes that are not UTF-8.
-func plain(text string) string {
-	var out strings.Builder
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		if strconv.IsPrint(r) && (r != utf8.RuneError || size > 1) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.Quote(text[:size]), `"`))
-		}
-		text = text[size:]
-	}
-	return out.String()
 }

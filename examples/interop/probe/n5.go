@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // From TS 29.514 5.6.2.
@@ -64,6 +65,9 @@ type (
 		Protocol     string   `json:"afSigProtocol,omitempty"`
 	}
 	appAnswer struct {
+		Request struct {
+			SuppFeat *string `json:"suppFeat"`
+		} `json:"ascReqData"`
 		Response struct {
 			SuppFeat   *string `json:"suppFeat"`
 			Identities []struct {
@@ -88,15 +92,11 @@ func (d *sbiDialogue) request(c *call) (answer, error) {
 		Control: r.control, Action: r.action, Components: map[string]n5Component{},
 	}
 	for _, m := range r.media {
-		descriptions := flow{c, m.number}.descriptions(ue, d.profile.RemoteAddress.Addr)
-		body.Components[strconv.Itoa(int(m.number))] = newN5Component(m, r.resPrio, descriptions)
+		body.Components[strconv.Itoa(int(m.number))] = newN5Component(m, r.resPrio, c.descriptions(m, d.profile))
 	}
 	m := message{From: c.party(), Name: "app-sessions", Summary: r.summary()}
 	if path, update := d.apps[c]; update {
-		reply, err := d.exchange(sbiRequest{http.MethodPatch, path, mustJSON(appSession{body}), m})
-		if err == nil && reply.ok {
-			d.session.record(reply.message)
-		}
+		reply, err := d.exchange(sbiRequest{http.MethodPatch, path, mustJSON(appSession{body}), m}, nil)
 		return reply.answer, err
 	}
 	if ue.Is4() {
@@ -109,14 +109,14 @@ func (d *sbiDialogue) request(c *call) (answer, error) {
 
 func (d *sbiDialogue) create(c *call, body appRequest, m message) (answer, error) {
 	r, path := c.request, d.path+"/af/"+c.String()
-	d.routes.add(path+"/notify", sbiHandler{d.session, c.party(), "notify", func(m message, body []byte) {
+	d.routes.Store(path+"/notify", sbiHandler{d.session, c.party(), "notify", func(m message, body []byte) {
 		if notices, err := n5Notices(body); err != nil {
 			d.session.reject(m, invalid(err))
 		} else {
 			d.session.notify(m, c, notices...)
 		}
 	}, nil})
-	d.routes.add(path+"/terminate", sbiHandler{d.session, c.party(), "terminate", func(m message, _ []byte) {
+	d.routes.Store(path+"/terminate", sbiHandler{d.session, c.party(), "terminate", func(m message, _ []byte) {
 		d.session.notify(m, c, notice{event: terminated})
 	}, nil})
 	body.NotifURI, body.SuppFeat, body.DNN, body.ServURN = d.callbacks+path, suppFeat(afSide, r.withheld), d.session.setup.dnn, r.serviceURN
@@ -128,18 +128,22 @@ func (d *sbiDialogue) create(c *call, body appRequest, m message) (answer, error
 		body.AFReqData = "UE_IDENTITY"
 	}
 
-	reply, err := d.exchange(sbiRequest{http.MethodPost, d.service("/npcf-policyauthorization/v1/app-sessions"), mustJSON(appSession{body}), m})
+	reply, err := d.exchange(sbiRequest{http.MethodPost, d.service("/npcf-policyauthorization/v1/app-sessions"), mustJSON(appSession{body}), m}, nil)
 	d.apps[c] = reply.location
 	if err != nil || !reply.ok {
 		return reply.answer, err
 	}
-	d.session.record(reply.message)
 	created, err := readJSON[appAnswer](reply.body)
 	for _, ids := range created.Response.Identities {
 		reply.identities = append(reply.identities, ids.SUPI, ids.GPSI, ids.PEI)
 	}
 	reply.identities = slices.DeleteFunc(reply.identities, func(id string) bool { return id == "" })
-	err = cmp.Or(err, reply.created(created.Response.SuppFeat))
+	features := created.Response.SuppFeat
+	// Open5GS answers in its copy of the request. A plain copy answers nothing.
+	if echo := created.Request.SuppFeat; features == nil && echo != nil && !strings.EqualFold(strings.TrimLeft(*echo, "0"), body.SuppFeat) {
+		features, reply.misplaced = echo, true
+	}
+	err = cmp.Or(err, reply.created(features))
 	return reply.answer, err
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"net/http"
 )
 
@@ -23,6 +24,15 @@ type (
 		SliceInfo       snssai `json:"sliceInfo"`
 		SubsSessAMBR    *ambr  `json:"subsSessAmbr,omitempty"`
 		SubsDefQoS      *n7QoS `json:"subsDefQos,omitempty"`
+		SuppFeat        string `json:"suppFeat"`
+	}
+	// amContext is what an AMF sends, from TS 29.507 5.6.2.3.
+	amContext struct {
+		NotificationURI string `json:"notificationUri"`
+		SUPI            string `json:"supi"`
+		AccessType      string `json:"accessType"`
+		RATType         string `json:"ratType"`
+		ServingPLMN     plmn   `json:"servingPlmn"`
 		SuppFeat        string `json:"suppFeat"`
 	}
 	plmn struct {
@@ -62,8 +72,8 @@ const (
 
 func (d *sbiDialogue) attachSMF() {
 	d.policy = smPolicy{turn: make(turn, 1), qos: map[string]n7QoS{}, refs: map[string]string{}}
-	d.routes.add(d.path+"/smf/update", sbiHandler{d.session, gatewayParty, "update", d.notified, d.policy.turn})
-	d.routes.add(d.path+"/smf/terminate", sbiHandler{d.session, gatewayParty, "terminate", func(m message, _ []byte) {
+	d.routes.Store(d.path+"/smf/update", sbiHandler{d.session, gatewayParty, "update", d.notified, d.policy.turn})
+	d.routes.Store(d.path+"/smf/terminate", sbiHandler{d.session, gatewayParty, "terminate", func(m message, _ []byte) {
 		d.session.reject(m, releasedByTarget)
 	}, nil})
 }
@@ -88,26 +98,47 @@ func (d *sbiDialogue) provision(m message, body smDecision, err error) {
 		return
 	}
 	if d.policy.lacksFlags {
-		d.session.remark(finding{"preemptCap and preemptVuln in each ARP (TS 29.571 5.5.4.1)", "an ARP without, read as NOT_PREEMPT and PREEMPTABLE"})
+		d.session.remark(flagsAbsent)
 	}
 	d.session.provision(m, decided)
 }
 
 // decide sends a request whose answer is a decision.
-func (d *sbiDialogue) decide(r sbiRequest) (sbiReply, smDecision, error) {
+func (d *sbiDialogue) decide(r sbiRequest) (reply sbiReply, body smDecision, err error) {
 	d.policy.turn <- struct{}{}
 	defer func() { <-d.policy.turn }()
 	r.method, r.From = http.MethodPost, gatewayParty
-	reply, err := d.exchange(r)
-	if err != nil || !reply.ok {
-		return reply, smDecision{}, err
+	var unread error
+	reply, err = d.exchange(r, func(m message, data []byte) {
+		body, unread = readJSON[smDecision](data)
+		d.provision(m, body, unread)
+	})
+	return reply, body, cmp.Or(err, unread)
+}
+
+// register makes the subscriber's AM policy association, as its AMF would have
+// (TS 29.507 4.2.2). That lasts until the link is closed.
+func (d *sbiDialogue) register() (answer, error) {
+	p, imsi := d.profile, d.session.setup.imsi
+	if _, done := d.registered[imsi]; done || !p.AMPolicy || imsi == "" {
+		return answer{ok: true}, nil
 	}
-	body, err := readJSON[smDecision](reply.body)
-	d.provision(reply.message, body, err)
-	return reply, body, err
+	body := amContext{d.callbacks + "/amf", "imsi-" + string(imsi), "3GPP_ACCESS", "NR", plmn{p.MCC, p.MNC}, "0"}
+	m := message{From: amfParty, Name: "policies", Summary: []string{"an AM policy association"}}
+	reply, err := d.exchange(sbiRequest{http.MethodPost, d.service("/npcf-am-policy-control/v1/policies"), mustJSON(body), m}, nil)
+	if reply.ok {
+		d.registered[imsi] = reply.location
+	}
+	if err != nil {
+		err = unsent{err} // no session was asked for
+	}
+	return reply.answer, err
 }
 
 func (d *sbiDialogue) open() (answer, error) {
+	if a, err := d.register(); err != nil || !a.ok {
+		return answer{status: a.status + " to the AM policy association"}, err
+	}
 	reply, body, err := d.decide(sbiRequest{
 		path: d.service("/npcf-smpolicycontrol/v1/sm-policies"), body: mustJSON(d.smContext()),
 		message: message{Name: "sm-policies", Summary: d.session.setup.summary()},
@@ -131,11 +162,17 @@ func (d *sbiDialogue) smContext() smContext {
 	} else {
 		c.PDUSessionType, c.IPv6Prefix = "IPV6", sessionPrefix(p.UEAddress.Addr).String()
 	}
-	if s.anonymous { // TS 29.512 4.2.2.9 leaves the value of supi to the SMF
+	if s.again { // with the old number a PCF may just overwrite the old session
+		c.PDUSessionID++
+	}
+	if s.imsi == "" { // TS 29.512 4.2.2.9 leaves the value of supi to the SMF
 		c.SUPI, c.InvalidSUPI = "imsi-000000000000000", true
 		return c
 	}
-	c.SUPI, c.GPSI = "imsi-"+string(p.IMSI), "msisdn-"+string(p.MSISDN)
+	c.SUPI = "imsi-" + string(s.imsi)
+	if s.msisdn != "" {
+		c.GPSI = "msisdn-" + string(s.msisdn)
+	}
 	c.SubsSessAMBR = &ambr{bitRate(ambrKbps), bitRate(ambrKbps)}
 	q := s.subscribed
 	c.SubsDefQoS = &n7QoS{QCI: new(uint64(q.qci)), ARP: &n7ARP{uint64(q.level), q.capability(), q.vulnerability()}}
@@ -185,9 +222,6 @@ func (d *sbiDialogue) remove(path, party string, body []byte) (answer, error) {
 	if path == "" {
 		return answer{}, errNoResource
 	}
-	reply, err := d.exchange(sbiRequest{http.MethodPost, path + "/delete", body, message{From: party, Name: "delete"}})
-	if err == nil && reply.ok {
-		d.session.record(reply.message)
-	}
+	reply, err := d.exchange(sbiRequest{http.MethodPost, path + "/delete", body, message{From: party, Name: "delete"}}, nil)
 	return reply.answer, err
 }

@@ -29,8 +29,9 @@ type (
 		Flows []struct {
 			Description string `json:"flowDescription"`
 		} `json:"flowInfos"`
-		QoSRefs []string `json:"refQosData"`
-		Version *uint64  `json:"contVer"`
+		Precedence *uint32  `json:"precedence"`
+		QoSRefs    []string `json:"refQosData"`
+		Version    *uint64  `json:"contVer"`
 	}
 	n7QoS struct {
 		QCI       *uint64 `json:"5qi"`
@@ -126,7 +127,7 @@ func (p *smPolicy) changes(body smDecision) (changes []ruleChange, err error) {
 			return nil, fmt.Errorf("qosDecs %s: %w", fault.Quote(ref), err)
 		}
 		if r != nil {
-			change.version = r.Version
+			change.version, change.precedence = r.Version, r.Precedence
 			for _, f := range r.Flows {
 				change.filters = append(change.filters, f.Description)
 			}

@@ -33,8 +33,9 @@ type peer struct {
 // connection is one TCP connection of a peer.
 type connection struct {
 	net.Conn
-	lost   chan struct{}
-	reason error // set before lost is closed
+	lost    chan struct{}
+	reason  error         // set before lost is closed
+	watched chan struct{} // a DWR of the target has been answered
 
 	mu      sync.Mutex // also orders writes
 	waiting map[uint32]func(*diam.Message)
@@ -59,16 +60,16 @@ func (p *peer) connect() error {
 	}
 	tcp, err := net.DialTimeout("tcp", p.address, p.timeout)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; check that the target runs, and serves TCP at the address of -pcrf", err)
 	}
-	p.conn = &connection{Conn: tcp, lost: make(chan struct{}), waiting: map[uint32]func(*diam.Message){}}
+	p.conn = &connection{Conn: tcp, lost: make(chan struct{}), watched: make(chan struct{}, reopenExchanges), waiting: map[uint32]func(*diam.Message){}}
 	go p.read(p.conn)
 
 	cer := append(p.origin(),
 		avpHostIP.text(hostAddress(tcp.LocalAddr())), avpVendorID.number(0), avpProductName.text("pccprio probe"),
 		avpSupportedVendor.number(tgpp), avpSupportedVendor.number(etsi),
 		avpVendorApplication.group(avpVendorID.number(tgpp), avpAuthApplication.number(uint32(p.app))))
-	cea, err := p.exchange(newMessage(diam.CapabilitiesExchange, diam.RequestFlag, baseApp, cer), nil)
+	cea, err := p.exchange(newMessage(diam.CapabilitiesExchange, diam.RequestFlag, baseApp, cer), p.timeout, nil)
 	if err == nil {
 		if code, _ := resultOf(cea.AVP); code != diam.Success {
 			err = fmt.Errorf("the answer %d", code)
@@ -76,10 +77,38 @@ func (p *peer) connect() error {
 	}
 	if err != nil {
 		p.drop()
-		return fmt.Errorf("CER of %s: %w", p.host, err)
+		return fmt.Errorf("CER of %s: %w; the target must know that host as a peer without TLS, or name others as gatewayHost and afHost in the profile", p.host, err)
 	}
 	p.peerRealm = word(avps(cea.AVP).text(avpOriginRealm))
+	p.awaitReopening()
 	return nil
+}
+
+// reopenExchanges is how many watchdog exchanges a peer wants on a connection that
+// follows a broken one. Until then it drops all requests (RFC 3539 3.4.1).
+const reopenExchanges = 3
+
+// awaitReopening lets such a peer finish. It sends its first DWR at once, so that
+// comes before the answer to ours.
+func (p *peer) awaitReopening() {
+	c, dwr := p.conn, newMessage(diam.DeviceWatchdog, diam.RequestFlag, baseApp, p.origin())
+	answered := make(chan struct{}, 1)
+	c.expect(dwr, func(*diam.Message) { answered <- struct{}{} })
+	_ = c.write(dwr, p.timeout) // the first request finds a lost connection
+	for seen := 0; seen < reopenExchanges; {
+		select {
+		case <-c.watched:
+			seen++
+		case <-answered:
+			if seen+len(c.watched) == 0 {
+				return
+			}
+		case <-c.lost:
+			return
+		case <-time.After(p.timeout):
+			return
+		}
+	}
 }
 
 // hostAddress has the form of RFC 6733 4.3.1: the family, then the address.
@@ -93,18 +122,15 @@ func hostAddress(local net.Addr) string {
 
 // exchange sends a request and waits for its answer. The reader gives that to
 // inOrder, if there is one, before it reads what the target sent next.
-func (p *peer) exchange(request *diam.Message, inOrder func(*diam.Message)) (*diam.Message, error) {
-	c, id := p.conn, request.Header.HopByHopID
-	answers := make(chan *diam.Message, 1)
-	c.mu.Lock()
-	c.waiting[id] = func(m *diam.Message) {
+func (p *peer) exchange(request *diam.Message, timeout time.Duration, inOrder func(*diam.Message)) (*diam.Message, error) {
+	c, answers := p.conn, make(chan *diam.Message, 1)
+	c.expect(request, func(m *diam.Message) {
 		if inOrder != nil {
 			inOrder(m)
 		}
 		answers <- m
-	}
-	c.mu.Unlock()
-	defer func() { c.take(id) }()
+	})
+	defer func() { c.take(request.Header.HopByHopID) }()
 
 	if err := c.write(request, p.timeout); err != nil {
 		return nil, err
@@ -117,8 +143,8 @@ func (p *peer) exchange(request *diam.Message, inOrder func(*diam.Message)) (*di
 			return <-answers, nil
 		}
 		return nil, c.reason
-	case <-time.After(p.timeout):
-		return nil, fmt.Errorf("no answer in %v", p.timeout)
+	case <-time.After(timeout):
+		return nil, fmt.Errorf("no answer in %v", timeout)
 	}
 }
 
@@ -147,7 +173,7 @@ func (p *peer) dispatch(c *connection, request *diam.Message) {
 		members.addText(avpSessionID, word(avps(request.AVP).text(avpSessionID)))
 		members.add(append(p.origin(), avpResultCode.number(code))...)
 		flags := h.CommandFlags & diam.ProxiableFlag
-		if code == diam.CommandUnsupported {
+		if code/1000 == 3 {
 			flags |= diam.ErrorFlag
 		}
 		m := newMessage(h.CommandCode, flags, application(h.ApplicationID), members)
@@ -156,7 +182,13 @@ func (p *peer) dispatch(c *connection, request *diam.Message) {
 		return m
 	}
 	switch {
-	case h.CommandCode == diam.DeviceWatchdog, h.CommandCode == diam.DisconnectPeer:
+	case h.CommandCode == diam.DeviceWatchdog:
+		answer(diam.Success)
+		select {
+		case c.watched <- struct{}{}:
+		default:
+		}
+	case h.CommandCode == diam.DisconnectPeer:
 		answer(diam.Success)
 	case application(h.ApplicationID) == p.app && (h.CommandCode == diam.ReAuth || h.CommandCode == diam.AbortSession && p.app == rxApp):
 		p.serve(request, answer)
@@ -172,7 +204,7 @@ func (p *peer) close() {
 	}
 	const doNotWantToTalk = 2
 	dpr := newMessage(diam.DisconnectPeer, diam.RequestFlag, baseApp, append(p.origin(), avpDisconnectCause.number(doNotWantToTalk)))
-	_, _ = p.exchange(dpr, nil) // the connection ends with or without an answer
+	_, _ = p.exchange(dpr, p.timeout, nil) // the connection ends with or without an answer
 	p.drop()
 }
 
@@ -189,6 +221,12 @@ func (c *connection) isLost() bool {
 	default:
 		return false
 	}
+}
+
+func (c *connection) expect(request *diam.Message, deliver func(answer *diam.Message)) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.waiting[request.Header.HopByHopID] = deliver
 }
 
 func (c *connection) take(id uint32) func(*diam.Message) {

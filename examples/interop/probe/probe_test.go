@@ -27,7 +27,7 @@ func TestExampleServersPass(t *testing.T) {
 	onBoth(t, func(t *testing.T, g generation) {
 		got := probeJSON(t, g, server(t, g, examplePolicy))
 		got.requireAllPass(t)
-		assert.Len(t, got.Cases, len(allCases))
+		assert.Len(t, got.Cases, len(allCases)-1, "each generation lacks one feature of the other")
 		assert.Contains(t, got.Learned, lesson{Call: "MCPTT at PRIO_14", DNN: "ims", QoS: high})
 		assert.Contains(t, got.Learned, lesson{Call: "MCPTT at PRIO_5", DNN: "ims", QoS: low})
 	})
@@ -45,7 +45,8 @@ func TestAnyNamesOrderAndSplit(t *testing.T) {
 			m.renameRules(mirror)
 			m.split = m.kind == pushed
 		})
-		probeJSON(t, g, target.address, "-profile", file(t, quick)).requireAllPass(t)
+		// The proxy passes on only the last part's answer, so it would hide a mishap from the server.
+		probeJSON(t, g, target.address, "-profile", file(t, quick), "-run", "^[^d]|^dts/|^delivery/last-").requireAllPass(t)
 		target.requireAllEnded(t)
 	})
 }
@@ -61,11 +62,12 @@ func TestAnotherOperator(t *testing.T) {
 			{"match": {"mcpttId": ["fire"]}, "5qi": 66, "arp": "12/MAY_PREEMPT/PREEMPTABLE", "acceptSuggestions": true},
 			{"match": {"mcVideoId": ["drone"]}, "5qi": 67, "arp": "9/NOT_PREEMPT/PREEMPTABLE"},
 			{"match": {"mpsId": ["gets"]}, "5qi": 3, "arp": "7/NOT_PREEMPT/PREEMPTABLE"},
-			{"match": {"emergency": true}, "5qi": 4, "arp": "2/MAY_PREEMPT/PREEMPTABLE"},
+			{"match": {"emergency": true}, "5qi": 4, "arp": "2/MAY_PREEMPT/NOT_PREEMPTABLE"},
 			{"match": {"afAppId": ["phone"]}, "5qi": 4, "arp": "14/NOT_PREEMPT/PREEMPTABLE"}
-		]}}`)
+		]},
+		"emergency": {"defaultQos": {"5qi": 69, "arp": "1/NOT_PREEMPT/NOT_PREEMPTABLE"}}}`)
 	subscriptions := file(t, `[{"supi": "imsi-99970000000042", "subscription": {"mpsOnDemand": true}}]`)
-	profile := file(t, `{"imsi": "99970000000042", "mpsAuthorized": true, "ueAddress": "2001:db8:1::5", "mcDnn": "mc", "dataDnn": "web",
+	profile := file(t, `{"imsi": "99970000000042", "otherImsi": "99970000000043", "mpsAuthorized": true, "ueAddress": "2001:db8:1::5", "mcDnn": "mc", "dataDnn": "web",
 		"mcpttId": "fire", "mcVideoId": "drone", "mpsId": "gets", "servUrn": "sos.fire", "afAppId": "phone", "sst": 2, "sd": "00ff01",
 		"mcResPrios": ["PRIO_12", "PRIO_3", "PRIO_2"], "imsDefaultQos": {"5qi": 5, "arp": "13/NOT_PREEMPT/NOT_PREEMPTABLE"}}`)
 	onBoth(t, func(t *testing.T, g generation) {
@@ -93,6 +95,9 @@ func TestUnclaimedIsSkipped(t *testing.T) {
 		got := probeJSON(t, g, target.address, "-profile", profile)
 		assert.Equal(t, exitOK, got.status)
 		for _, c := range allCases {
+			if c.clause[g] == "" {
+				continue
+			}
 			if r := got.of(t, c.name); slices.ContainsFunc(c.services, func(s service) bool { return s != mps }) {
 				assert.Equal(t, skipped, r.Verdict, c.name)
 				assert.Contains(t, r.Reason, "the profile does not claim ")
@@ -164,8 +169,8 @@ func TestCallsThatNeverBindFail(t *testing.T) {
 	t.Parallel()
 	onBoth(t, func(t *testing.T, g generation) {
 		target := startProxy(t, g, server(t, g, examplePolicy), on(afRequest, func(m *passing) { m.put(dnnField, dnnField, textValue("other")) }))
-		got := probeJSON(t, g, target.address, "-run", "^call/rule")
-		require.Equal(t, totals{Failed: 1}, got.Totals)
+		got := probeJSON(t, g, target.address, "-run", "^call/|features/af")
+		require.Equal(t, totals{Failed: 1, Skipped: len(callCases) + 1}, got.Totals, "what could not be learned fails one case")
 		assert.Equal(t, finding{"for ordinary voice alone: the call is accepted", "the answer " + noSession[g]}, *got.Cases[0].Failure)
 	})
 }
@@ -188,14 +193,14 @@ func TestTLSAndAPIRoot(t *testing.T) {
 	front.StartTLS()
 	defer front.Close()
 
-	args := arguments(n7N5, "", "-pcf", front.URL+"/lab/", "-listen", "127.0.0.1:0", "-run", "^call/")
+	args := arguments(n7N5, "", "-pcf", front.URL+"/lab/", "-listen", "127.0.0.1:0", "-run", "^call/(rule|lost)")
 	assert.Contains(t, execute(t.Context(), args...).stderr, "certificate")
 	cmd := exec.Command(os.Args[0], args...)
 	root := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: front.Certificate().Raw})
 	cmd.Env = append(os.Environ(), asProbe+"=1", "SSL_CERT_FILE="+file(t, string(root)))
 	out, err := cmd.CombinedOutput()
 	require.NoError(t, err, string(out))
-	assert.Contains(t, string(out), ": 6 passed, ")
+	assert.Contains(t, string(out), ": 2 passed, ")
 }
 
 func TestLimit(t *testing.T) {
@@ -213,9 +218,20 @@ func TestCasesAreWellFormed(t *testing.T) {
 	for _, c := range allCases {
 		assert.False(t, names[c.name], c.name)
 		names[c.name] = true
+		assert.NotEqual(t, clause{}, c.clause, c.name)
 		assert.Regexp(t, `^[a-z]+/[a-z-]+$`, c.name)
-		assert.Regexp(t, `^TS 29\.21[24] [\dA]`, c.clause[gxRx], c.name)
-		assert.Regexp(t, `^TS 29\.51[24] [\dB]`, c.clause[n7N5], c.name)
+		assert.Regexp(t, `^(TS 29\.21[24] [\dA]|$)`, c.clause[gxRx], c.name)
+		assert.Regexp(t, `^(TS 29\.51[24] [\dB]|$)`, c.clause[n7N5], c.name)
+	}
+}
+
+// A proof must run before the cases that it can hide.
+func TestProofsComeFirst(t *testing.T) {
+	for name, s := range proofs {
+		i := slices.IndexFunc(allCases, func(c testCase) bool {
+			return slices.Contains(c.services, s) && !strings.HasPrefix(c.name, featurePrefix)
+		})
+		assert.Equal(t, name, allCases[i].name)
 	}
 }
 

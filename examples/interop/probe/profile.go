@@ -2,29 +2,30 @@ package main
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"io"
+	"maps"
 	"net/netip"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/pccprio/pccprio/arp"
-	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/source"
 )
 
 // profile is what the probe must be told of its target. docs/probe.md describes
 // each member.
 type profile struct {
-	Services *[]service `json:"services" blank:"refuse" max:"64"`
+	Services *[]service      `json:"services" blank:"refuse" max:"64"`
+	Accepted map[string]word `json:"accepted" max:"256"` // from a case to the reason
 
 	IMSI          word `json:"imsi"`
 	MSISDN        word `json:"msisdn"`
 	IMEISV        word `json:"imeisv"`
+	OtherIMSI     word `json:"otherImsi"`
 	MPSAuthorized bool `json:"mpsAuthorized"`
+	AMPolicy      bool `json:"amPolicy"`
 
 	UEAddress     address `json:"ueAddress"`
 	UnusedAddress address `json:"unusedAddress"`
@@ -70,7 +71,7 @@ type word string
 
 func (w *word) UnmarshalText(text []byte) error {
 	*w = word(strings.TrimSpace(string(text)))
-	if plain(string(*w)) != string(*w) {
+	if strings.ContainsFunc(string(*w), func(r rune) bool { return !unicode.IsPrint(r) }) {
 		return fault.Invalid("%s has a character that is not printable", fault.Quote(string(*w)))
 	}
 	return fault.OptionalID(string(*w))
@@ -102,40 +103,24 @@ func loadProfile(path string) (profile, error) {
 	if path == "" {
 		return profile{}.withDefaults(), nil
 	}
-	f, err := os.Open(path)
+	f, err := source.Open(path, nil)
 	if err != nil {
 		return profile{}, err
 	}
-	data, err := io.ReadAll(io.LimitReader(f, decode.MaxDocument+1))
-	if err := errors.Join(err, f.Close()); err != nil {
-		return profile{}, err
-	}
-	p, err := parseProfile(data)
-	if err != nil {
-		return profile{}, fmt.Errorf("%s: %w", path, err)
-	}
-	return p, nil
-}
-
-func parseProfile(data []byte) (profile, error) {
-	doc, err := decode.Document(data)
-	if err != nil {
-		return profile{}, err
-	}
-	p, err := decode.Strict[profile](doc)
-	if err == nil {
-		p = p.withDefaults()
-		err = p.validate()
-	}
-	if err != nil {
-		return profile{}, decode.Locate(doc, err)
-	}
-	return p, nil
+	return source.Decode(f, func(p *profile) error {
+		*p = p.withDefaults()
+		return p.validate()
+	})
 }
 
 // withDefaults fills in what fits the example servers. The numbers and addresses
 // are those reserved for tests and documentation.
 func (p profile) withDefaults() profile {
+	if p.IMSI == "" { // beside a lab's own subscriber, a guess could be someone else's
+		p.OtherIMSI = cmp.Or(p.OtherIMSI, "001010000000002")
+	}
+	// Rx and N5 both leave the scheme out.
+	p.ServiceURN = word(regexp.MustCompile(`^(?i)urn:service:(.)`).ReplaceAllString(string(p.ServiceURN), "$1"))
 	for member, value := range map[*word]word{
 		&p.IMSI: "001010000000001", &p.MSISDN: "15555550100", &p.IMEISV: "0010000000000101",
 		&p.IMSDNN: "ims", &p.DataDNN: "internet", &p.EmergencyDNN: "sos", &p.MCC: "001", &p.MNC: "01",
@@ -177,6 +162,7 @@ func (p profile) validate() error {
 		pattern, want string
 	}{
 		{"imsi", p.IMSI, `\d{6,15}`, "6 to 15 digits"},
+		{"otherImsi", p.OtherIMSI, `(\d{6,15})?`, "6 to 15 digits"},
 		{"msisdn", p.MSISDN, `\d{5,15}`, "5 to 15 digits"},
 		{"imeisv", p.IMEISV, `\d{16}`, "16 digits"},
 		{"mcc", p.MCC, `\d{3}`, "3 digits"},
@@ -188,7 +174,17 @@ func (p profile) validate() error {
 			return fault.At(fault.Invalid("%s is not %s", fault.Quote(string(m.value)), m.want), m.name)
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(p.Accepted)) {
+		if !slices.ContainsFunc(allCases, func(c testCase) bool { return c.name == name }) {
+			return fault.At(fault.Invalid("%s is no case; see -list", fault.Quote(name)), "accepted")
+		}
+		if p.Accepted[name] == "" {
+			return fault.At(fault.Invalid("%s has no reason", fault.Quote(name)), "accepted")
+		}
+	}
 	switch {
+	case p.OtherIMSI == p.IMSI:
+		return fault.At(fault.Invalid("is the same as imsi"), "otherImsi")
 	case p.claims(dts) && strings.EqualFold(string(p.DataDNN), string(p.IMSDNN)):
 		return fault.At(fault.Invalid("is the same as imsDnn, on which there is no DTS"), "dataDnn")
 	case strings.EqualFold(string(p.AFHost), string(p.GatewayHost)):
@@ -220,7 +216,7 @@ func (p profile) on(dnn word) setup {
 	if dnn == p.DataDNN {
 		q = p.DataDefaultQoS
 	}
-	return setup{dnn: dnn, subscribed: qos{qci(q.QCI), priority{
+	return setup{dnn: dnn, imsi: p.IMSI, msisdn: p.MSISDN, subscribed: qos{qci(q.QCI), priority{
 		level(q.ARP.Level()), flags{q.ARP.Capability() == arp.MayPreempt, q.ARP.Vulnerability() == arp.Preemptable},
 	}}}
 }

@@ -4,6 +4,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
@@ -61,6 +62,8 @@ func (p *proxy) forward(m *diam.Message, from, to net.Conn, extra *sync.Map) boo
 	switch h := m.Header; {
 	case passed.swallow:
 		send(from, h, h.CommandFlags&^diam.RequestFlag, h.HopByHopID, successFor(m))
+	case passed.late > 0:
+		time.AfterFunc(passed.late, func() { send(to, h, h.CommandFlags, h.HopByHopID, content.root) })
 	case !passed.ignore && !passed.cut:
 		parts := content.parts(passed)
 		for _, part := range parts[:len(parts)-1] {
@@ -181,8 +184,13 @@ func (t *avpTree) renameRules(rename func(string) string) {
 	t.each(avpRuleName, func(a *diam.AVP) { a.Data = datatype.OctetString(rename(string(a.Data.(datatype.OctetString)))) })
 }
 
+func (t *avpTree) alsoRemove(name string) { t.root.add(avpRemove.group(avpRuleName.text(name))) }
+
 // parts splits a decision into its removals, each rule from the last, and the rest.
 func (t *avpTree) parts(m *passing) (parts []avps) {
+	if m.then != nil {
+		return []avps{t.root, m.then.(*avpTree).root}
+	}
 	if !m.split {
 		return slices.Repeat([]avps{t.root}, 1+m.repeat)
 	}

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func h2c() *http.Protocols {
@@ -74,6 +75,7 @@ func (p *proxy) serveHTTP(t *testing.T, listener net.Listener, server string) {
 		case m.cut:
 			panic(http.ErrAbortHandler)
 		}
+		time.Sleep(m.late)
 		var response *http.Response
 		var answer jsonTree
 		for _, part := range body.parts(m) {
@@ -88,7 +90,7 @@ func (p *proxy) serveHTTP(t *testing.T, listener net.Listener, server string) {
 			_ = response.Body.Close()
 		}
 		p.noteHTTP(r.URL.Path, response)
-		p.pass(answerKind, answer)
+		time.Sleep(p.pass(answerKind, answer).late)
 		maps.Copy(w.Header(), response.Header)
 		w.Header().Del("Content-Length")
 		w.WriteHeader(response.StatusCode)
@@ -174,7 +176,7 @@ func (t jsonTree) eachQoS(change func(string, *qos)) {
 			level(arp["priorityLevel"].(float64)), flags{arp["preemptCap"] == "MAY_PREEMPT", arp["preemptVuln"] == "PREEMPTABLE"},
 		}}
 		change(key, &q)
-		o["5qi"], o["arp"] = q.qci, n7ARP{uint64(q.level), q.capability(), q.vulnerability()}
+		o["5qi"], o["arp"] = q.qci, jsonARP(q.priority)
 	})
 }
 
@@ -199,10 +201,21 @@ func (t jsonTree) renameRules(rename func(string) string) {
 	})
 }
 
+func (t jsonTree) alsoRemove(name string) {
+	t.walk(func(o object) {
+		if rules, ok := o["pccRules"].(object); ok {
+			rules[name] = nil
+		}
+	})
+}
+
 // parts splits a decision into its removals, each rule from the last, and the rest.
 func (t jsonTree) parts(m *passing) (parts []jsonTree) {
 	decision, _ := t.root["smPolicyDecision"].(object)
 	rules, _ := decision["pccRules"].(object)
+	if m.then != nil {
+		return []jsonTree{t, m.then.(jsonTree)}
+	}
 	if !m.split || rules == nil {
 		return slices.Repeat([]jsonTree{t}, 1+m.repeat)
 	}

@@ -4,6 +4,7 @@ import (
 	"net"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 	"github.com/stretchr/testify/require"
@@ -52,6 +53,8 @@ type tree interface {
 	// whose key is "".
 	eachQoS(change func(key string, q *qos))
 	renameRules(rename func(string) string)
+	// alsoRemove adds the removal of a rule to a decision.
+	alsoRemove(name string)
 }
 
 // passing is a message in the proxy, with what the proxy remembers of its session.
@@ -60,16 +63,20 @@ type passing struct {
 	*memory
 	kind messageKind
 
-	swallow bool // a request is answered with success, and not passed on
-	ignore  bool // a request is neither answered nor passed on
-	split   bool // a pushed decision goes on as one message for each part
-	repeat  int  // a pushed decision goes on so many more times
-	cut     bool // the connection is closed instead
+	swallow bool          // a request is answered with success, and not passed on
+	ignore  bool          // a request is neither answered nor passed on
+	split   bool          // a pushed decision goes on as one message for each part
+	repeat  int           // a pushed decision goes on so many more times
+	then    tree          // a request that follows this one
+	late    time.Duration // it is passed on so much later, and others overtake it
+	cut     bool          // the connection is closed instead
 }
 
 type memory struct {
 	calls int            // AF requests so far, with this one
 	qos   map[string]qos // for a fault's own use
+	first tree           // likewise
+	stale bool           // an earlier session was never ended
 }
 
 func (p *passing) isDecision() bool { return p.kind == pushed || p.kind == reportAnswer }
@@ -102,6 +109,13 @@ func listen(t *testing.T) net.Listener {
 	return listener
 }
 
+func dial(t *testing.T, listener net.Listener) net.Conn {
+	conn, err := net.Dial("tcp", listener.Addr().String())
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = conn.Close() })
+	return conn
+}
+
 func accept(listener net.Listener, serve func(net.Conn)) {
 	for {
 		conn, err := listener.Accept()
@@ -120,7 +134,7 @@ func (p *proxy) pass(kind messageKind, content tree) *passing {
 	defer p.mu.Unlock()
 	switch kind {
 	case openRequest:
-		p.memory = memory{qos: map[string]qos{}}
+		p.memory = memory{qos: map[string]qos{}, stale: len(p.live) > 0}
 	case afRequest:
 		p.memory.calls++
 	default:

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"encoding/xml"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -47,18 +46,19 @@ FAIL +preempt/most-recent .*
  +wanted: C has no rule
  +got: +there are rules for B, C, D
  +\d+ ms  gateway -> target `, got.stdout)
-			assert.Regexp(t, `(?m)^SKIP +dts/enable .*\n +the profile does not claim dts\n\n.*: 1 passed, 0 with a remark, 1 failed, 1 skipped\n\z`, got.stdout)
+			assert.Regexp(t, `(?m)^SKIP +dts/enable .*\n +the profile does not claim dts
+
+What failed, with the widest cause first:
+preempt/most-recent
+ +wanted: C has no rule
+ +got: +there are rules for B, C, D
+
+.*: 1 passed, 0 with a remark, 1 failed, 1 skipped\n\z`, got.stdout)
 			assert.Equal(t, 1, strings.Count(got.stdout, "\nPASS"))
-			assertJUnit(t, read(t, junit))
-			assertPage(t, read(t, html))
+			assertJUnit(t, contents(t, junit))
+			assertPage(t, contents(t, html))
 		})
 	}
-}
-
-func read(t *testing.T, path string) string {
-	data, err := os.ReadFile(path)
-	require.NoError(t, err)
-	return string(data)
 }
 
 func assertIsText(t *testing.T, output string) {
@@ -69,13 +69,11 @@ func assertIsText(t *testing.T, output string) {
 
 func assertJUnit(t *testing.T, text string) {
 	assertIsText(t, text)
-	var suite junitSuite
-	require.NoError(t, xml.Unmarshal([]byte(text), &suite))
-	assert.Equal(t, []int{3, 1, 1, 0}, []int{suite.Tests, suite.Failures, suite.Skipped, suite.Errors})
-	require.Len(t, suite.Cases, 3)
-	assert.Equal(t, "wanted C has no rule; got there are rules for B, C, D", suite.Cases[1].Failure.Message)
-	assert.Contains(t, suite.Cases[1].Failure.Text, "<script>]]>&")
-	assert.Equal(t, "the profile does not claim dts", suite.Cases[2].Skipped.Message)
+	require.NoError(t, xml.Unmarshal([]byte(text), new(struct{})))
+	assert.Contains(t, text, `tests="3" failures="1" errors="0" skipped="1"`)
+	assert.Contains(t, text, `<failure message="wanted C has no rule; got there are rules for B, C, D">`)
+	assert.Contains(t, text, "&lt;script&gt;]]&gt;&amp;")
+	assert.Contains(t, text, `<skipped message="the profile does not claim dts">`)
 }
 
 func assertPage(t *testing.T, text string) {
@@ -97,8 +95,7 @@ func TestJUnitOfARunThatCouldNotTest(t *testing.T) {
 	assert.Contains(t, out.String(), `<error message="no session">`)
 }
 
-func TestPlain(t *testing.T) {
-	assert.Equal(t, `é "a" \ \x1b\u009b\u202e\xff\n\u00a0`, plain("é \"a\" \\ \x1b\u009b\u202e\xff\n\u00a0"))
+func TestCut(t *testing.T) {
 	assert.Equal(t, "a...", cut("aéb", 2))
 }
 

@@ -52,6 +52,7 @@ const (
 
 	audio mediaType = "AUDIO"
 	video mediaType = "VIDEO"
+	data  mediaType = "DATA"
 
 	sharingOn  sharingState = "ENABLED"
 	sharingOff sharingState = "DISABLED"
@@ -68,6 +69,7 @@ type component struct {
 	sharing   sharingState
 	suggested *flags
 	removed   bool
+	wide      bool // its filters name no protocol and no port
 }
 
 func (c component) isSignalling() bool { return c.number == 0 }
@@ -91,6 +93,14 @@ func (r request) sharing(s sharingState) request { return r.edit(func(c *compone
 func (r request) atKbps(kbps uint32) request     { return r.edit(func(c *component) { c.kbps = kbps }) }
 func (r request) suggesting(f flags) request     { return r.edit(func(c *component) { c.suggested = &f }) }
 func (r request) withoutFirst() request          { return r.edit(func(c *component) { c.removed = true }) }
+
+// moved replaces the first component by one with the next number, and so other ports.
+func (r request) moved() request {
+	gone := component{number: r.media[0].number, removed: true}
+	r = r.edit(func(c *component) { c.number++ })
+	r.media = []component{r.media[0], gone}
+	return r
+}
 
 func (r request) under(c control) request {
 	r.control = c
@@ -161,6 +171,12 @@ func (c component) String() string {
 		return "signalling flow"
 	}
 	text := fmt.Sprintf("%s at %d Kbps", c.media, c.kbps)
+	if c.number > 1 {
+		text = fmt.Sprintf("component %d: %s", c.number, text)
+	}
+	if c.wide {
+		text += ", for all traffic"
+	}
 	if c.sharing != "" {
 		text += ", sharing " + string(c.sharing)
 	}

@@ -14,9 +14,11 @@ type results struct {
 	Learned    []lesson  `json:"learned,omitempty"`
 	Cases      []result  `json:"cases"`
 	Totals     totals    `json:"totals"`
+	Causes     []cause   `json:"causes,omitempty"`
+	Fit        *fit      `json:"fit,omitempty"`
 	// Error says why the probe could not test, or not to the end.
 	Error string `json:"error,omitempty"`
-	// Messages are those of the first session, if it could not be made.
+	// Messages are those of the session in which the target could not be reached.
 	Messages   []message `json:"messages,omitempty"`
 	LeftBehind []string  `json:"leftBehind,omitempty"`
 }
@@ -35,6 +37,7 @@ const (
 	passed   verdict = "pass"
 	remarked verdict = "remark"
 	failed   verdict = "fail"
+	accepted verdict = "accepted"
 	skipped  verdict = "skip"
 	notRun   verdict = "not-run"
 )
@@ -45,23 +48,31 @@ type result struct {
 	Clause   string    `json:"clause"`
 	Verdict  verdict   `json:"verdict"`
 	Seconds  float64   `json:"seconds"`
-	Reason   string    `json:"reason,omitempty"` // for a skip
+	Reason   string    `json:"reason,omitempty"` // for a skip, or the profile's for an accepted failure
+	Cause    string    `json:"cause,omitempty"`  // the failed case that hides this one
 	Failure  *finding  `json:"failure,omitempty"`
 	Remarks  []finding `json:"remarks,omitempty"`
 	Messages []message `json:"messages,omitempty"` // for a failure or a remark
 }
 
-func newResult(c testCase, g generation, o outcome) result {
+// newResult takes the reason for which the profile accepts a failure, if it does.
+func newResult(c testCase, g generation, o outcome, acceptance word) result {
 	r := result{Case: c.name, Title: c.title, Clause: c.clause[g], Verdict: passed}
 	switch {
 	case o.stopped:
 		r.Verdict = notRun
 		return r
 	case o.skipped != "":
-		r.Verdict, r.Reason = skipped, plainLine(o.skipped)
+		r.Verdict, r.Reason, r.Cause = skipped, plainLine(o.skipped), o.cause
 		return r
 	case o.failure != nil:
 		r.Verdict, r.Failure, r.Messages = failed, new(o.failure.printable()), o.messages
+		if acceptance != "" {
+			r.Verdict, r.Reason = accepted, string(acceptance)
+		}
+	case acceptance != "":
+		o.remarks = append(o.remarks, finding{"the profile accepts only failures that happen", "no failure, so take this case out of accepted"})
+		fallthrough
 	case len(o.remarks) > 0:
 		r.Verdict, r.Messages = remarked, o.messages
 	}
@@ -75,12 +86,16 @@ type totals struct {
 	Passed   int `json:"passed"`
 	Remarked int `json:"remarked"`
 	Failed   int `json:"failed"`
+	Accepted int `json:"accepted"`
 	Skipped  int `json:"skipped"`
 	NotRun   int `json:"notRun"`
 }
 
 func (t totals) String() string {
 	text := fmt.Sprintf("%d passed, %d with a remark, %d failed, %d skipped", t.Passed, t.Remarked, t.Failed, t.Skipped)
+	if t.Accepted > 0 {
+		text += fmt.Sprintf(", %d failed and accepted", t.Accepted)
+	}
 	if t.NotRun > 0 {
 		text += fmt.Sprintf(", %d not run", t.NotRun)
 	}
@@ -89,7 +104,7 @@ func (t totals) String() string {
 
 func (r *results) add(c result) {
 	t := &r.Totals
-	*map[verdict]*int{passed: &t.Passed, remarked: &t.Remarked, failed: &t.Failed, skipped: &t.Skipped, notRun: &t.NotRun}[c.Verdict]++
+	*map[verdict]*int{passed: &t.Passed, remarked: &t.Remarked, failed: &t.Failed, accepted: &t.Accepted, skipped: &t.Skipped, notRun: &t.NotRun}[c.Verdict]++
 	r.Cases = append(r.Cases, c)
 }
 

@@ -13,7 +13,7 @@ import (
 var (
 	rxControls = map[control]uint32{mostRecent: 1, leastRecent: 2, highestBW: 4}
 	rxActions  = map[action]uint32{disableDTS: 0, enableDTS: 1, authorizeDTS: 2}
-	rxMedia    = map[mediaType]uint32{audio: 0, video: 1}
+	rxMedia    = map[mediaType]uint32{audio: 0, video: 1, data: 2}
 	rxSharing  = map[sharingState]uint32{sharingOn: 0, sharingOff: 1}
 	// A PCRF may report a failed bearer as released or as not allocated (5.3.13).
 	rxEvents = map[event][]uint32{allocated: {8}, notAllocated: {4, 9}, qosUpdated: {19}, qosNotUpdated: {20}}
@@ -26,7 +26,7 @@ func (d *diameterDialogue) request(c *call) (answer, error) {
 	var members avps
 	members.addText(avpAppID, r.appID)
 	for _, m := range r.media {
-		members.add(rxComponent(m, r.resPrio, flow{c, m.number}.descriptions(ue, p.RemoteAddress.Addr)))
+		members.add(rxComponent(m, r.resPrio, c.descriptions(m, p)))
 	}
 	s, update := d.rx[c]
 	if !update || r.action != "" { // the outcome of each action is asked for anew

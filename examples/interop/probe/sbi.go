@@ -17,9 +17,11 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/pccprio/pccprio/internal/text/escape"
 	"github.com/pccprio/pccprio/internal/text/fault"
 )
 
@@ -31,8 +33,10 @@ type sbiLink struct {
 	transport *http.Transport
 
 	server    *http.Server
-	callbacks string // the root of the URIs that the target is given
-	routes    routes[sbiHandler]
+	callbacks string   // the root of the URIs that the target is given
+	routes    sync.Map // from a path to its sbiHandler
+
+	registered map[word]string // the path of each IMSI's AM policy association
 }
 
 // sbiHandler takes the target's requests to one URI.
@@ -40,7 +44,7 @@ type sbiHandler struct {
 	session     *session
 	party, name string
 	take        func(m message, body []byte)
-	turn        turn // nil if the order does not matter
+	turn        turn // nil but for a decision
 }
 
 func newSBILink(root *url.URL, listen string, p profile, timeout time.Duration) (*sbiLink, error) {
@@ -56,23 +60,34 @@ func newSBILink(root *url.URL, listen string, p profile, timeout time.Duration) 
 	// A bare Transport follows no redirect and reads no proxy from the environment.
 	l := &sbiLink{
 		root: root, profile: p, timeout: timeout, transport: &http.Transport{Protocols: &client},
-		callbacks: "http://" + listener.Addr().String(),
+		callbacks: "http://" + listener.Addr().String(), registered: map[word]string{},
 	}
 	l.server = &http.Server{
-		Handler: l, Protocols: &server, ReadTimeout: timeout, WriteTimeout: timeout, IdleTimeout: time.Hour,
+		Handler: l, Protocols: &server, ReadTimeout: timeout, IdleTimeout: time.Hour,
 		MaxHeaderBytes: 16 << 10, ErrorLog: log.New(io.Discard, "", 0),
 	}
 	go func() { _ = l.server.Serve(listener) }() // it ends with close
 	return l, nil
 }
 
-func (l *sbiLink) close() {
+func (l *sbiLink) close() (err error) {
+	for imsi, path := range l.registered {
+		reply, failure := sbiReply{}, errNoResource
+		if path != "" {
+			reply, failure = l.send(sbiRequest{http.MethodDelete, path, nil, message{From: amfParty}}, l.timeout)
+		}
+		if failure = reply.ended(failure); failure != nil {
+			err = errors.Join(err, fmt.Errorf("the AM policy association of %s: %w", imsi, failure))
+		}
+	}
 	l.transport.CloseIdleConnections()
 	_ = l.server.Close() // nothing is owed to the target by now
+	return err
 }
 
 func (l *sbiLink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	h, known := l.routes.find(r.URL.Path)
+	route, _ := l.routes.Load(r.URL.Path)
+	h, known := route.(sbiHandler)
 	if !known || r.Method != http.MethodPost {
 		w.WriteHeader(http.StatusNotFound)
 		return
@@ -84,18 +99,42 @@ func (l *sbiLink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.session.reject(m, invalid(err))
 		return
 	}
+	if l.answer(w, h, m, body) {
+		return
+	}
+	select {
+	case <-r.Context().Done():
+	case <-h.session.over:
+	}
+	w.WriteHeader(http.StatusGatewayTimeout)
+}
+
+// answer serves a request, and reports whether its fate let it have an answer.
+func (l *sbiLink) answer(w http.ResponseWriter, h sbiHandler, m message, body []byte) bool {
+	f := delivered
 	if h.turn != nil {
 		// A PCF may hold an answer back until this is answered, so do not wait long.
 		select {
 		case h.turn <- struct{}{}:
 			defer func() { <-h.turn }()
-		case <-time.After(l.timeout / 5):
+		case <-time.After(max(l.timeout/5, 2*h.session.settle)):
 		}
+		f = h.session.meet(&m, bytes.Contains(body, []byte(`"authDefQos"`)))
 	}
-	h.take(m, body)
-	h.session.record(m.reply("204", ""))
-	w.WriteHeader(http.StatusNoContent)
+	status := http.StatusNoContent
+	if f == lost || f == busy {
+		status = http.StatusServiceUnavailable
+		h.session.record(m)
+	} else {
+		h.take(m, body)
+	}
+	if f == lost || f == answerLost {
+		return false
+	}
+	h.session.record(m.reply(strconv.Itoa(status), ""))
+	w.WriteHeader(status)
 	_ = http.NewResponseController(w).Flush() // if this is lost, the PCF sends again
+	return true
 }
 
 // turn is held for one exchange on N7. The two directions have a connection each,
@@ -139,7 +178,7 @@ func (l *sbiLink) attach(s *session) dialogue {
 	return d
 }
 
-func (d *sbiDialogue) detach() { d.routes.clear() }
+func (d *sbiDialogue) detach() { d.routes.Clear() }
 
 // sbiRequest is a request to the target. Its path is escaped.
 type sbiRequest struct {
@@ -148,7 +187,6 @@ type sbiRequest struct {
 	message
 }
 
-// sbiReply is an answer, which the caller must record if it is a success.
 type sbiReply struct {
 	answer
 	message  message
@@ -168,18 +206,21 @@ func (d *sbiDialogue) service(path string) string {
 	return strings.TrimSuffix(d.root.EscapedPath(), "/") + path
 }
 
-func (d *sbiDialogue) exchange(r sbiRequest) (sbiReply, error) {
+// exchange sends a request, and records it and its answer. With take, it leaves a
+// successful answer for that to record.
+func (d *sbiDialogue) exchange(r sbiRequest, take func(message, []byte)) (sbiReply, error) {
 	name := r.method + " " + r.Name
-	r.To, r.Name, r.Body = targetParty, name, r.method+" "+plain(r.path)+"\n"+indented(r.body)
+	r.To, r.Name, r.Body = targetParty, name, r.method+" "+escape.Text(r.path)+"\n"+indented(r.body)
 	d.session.record(r.message)
-	reply, err := d.roundTrip(r)
-	if err != nil || !reply.ok {
-		if reply.status != "" {
-			d.session.record(reply.message)
-		}
-		if errors.Is(err, context.DeadlineExceeded) && !errors.As(err, new(unsent)) {
-			err = fmt.Errorf("no answer in %v", d.timeout)
-		}
+	reply, err := d.send(r, d.session.patience)
+	switch {
+	case err == nil && reply.ok && take != nil:
+		take(reply.message, reply.body)
+	case reply.status != "":
+		d.session.record(reply.message)
+	}
+	if errors.Is(err, context.DeadlineExceeded) && !errors.As(err, new(unsent)) {
+		err = fmt.Errorf("no answer in %v", d.session.patience)
 	}
 	if err != nil {
 		return reply, fmt.Errorf("%s: %w", name, err)
@@ -187,26 +228,38 @@ func (d *sbiDialogue) exchange(r sbiRequest) (sbiReply, error) {
 	return reply, nil
 }
 
-func (d *sbiDialogue) roundTrip(r sbiRequest) (reply sbiReply, err error) {
-	var sent atomic.Bool
-	ctx, cancel := context.WithTimeout(context.Background(), d.timeout)
+// send tries again if the request never left. free5GC closes a connection that is
+// idle for a millisecond, which can be before its first request.
+func (l *sbiLink) send(r sbiRequest, timeout time.Duration) (reply sbiReply, err error) {
+	const tries = 8
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
+	for range tries {
+		if reply, err = l.roundTrip(ctx, r); !errors.As(err, new(unsent)) || ctx.Err() != nil {
+			break
+		}
+	}
+	return reply, err
+}
+
+func (l *sbiLink) roundTrip(ctx context.Context, r sbiRequest) (reply sbiReply, err error) {
+	var sent atomic.Bool
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() { sent.Store(true) }})
-	request, err := http.NewRequestWithContext(ctx, r.method, d.root.Scheme+"://"+d.root.Host+r.path, bytes.NewReader(r.body))
+	request, err := http.NewRequestWithContext(ctx, r.method, l.root.Scheme+"://"+l.root.Host+r.path, bytes.NewReader(r.body))
 	if err != nil {
 		return reply, err
 	}
 	// TS 29.500 5.2.2.2 has the type of NF in User-Agent.
-	request.Header.Set("User-Agent", map[bool]string{true: "SMF", false: "AF"}[r.From == gatewayParty]+"-pccprio-probe")
+	request.Header.Set("User-Agent", cmp.Or(map[string]string{gatewayParty: "SMF", amfParty: "AMF"}[r.From], "AF")+"-pccprio-probe")
 	request.Header.Set("Accept", "application/json, application/problem+json")
 	if r.method == http.MethodPatch {
 		request.Header.Set("Content-Type", "application/merge-patch+json")
 	} else if len(r.body) > 0 {
 		request.Header.Set("Content-Type", "application/json")
 	}
-	response, err := d.transport.RoundTrip(request)
+	response, err := l.transport.RoundTrip(request)
 	if err != nil && !sent.Load() {
-		err = unsent{err}
+		err = unsent{fmt.Errorf("%w; check that the target runs, and serves HTTP/2 at the URL of -pcf", err)}
 	}
 	if err != nil {
 		return reply, err
@@ -218,6 +271,7 @@ func (d *sbiDialogue) roundTrip(r sbiRequest) (reply sbiReply, err error) {
 func readReply(m message, response *http.Response) (reply sbiReply, err error) {
 	code := response.StatusCode
 	reply.ok, reply.unknown, reply.status = code/100 == 2, code == http.StatusNotFound, strconv.Itoa(code)
+	reply.undelivered = code >= http.StatusBadGateway && code <= http.StatusGatewayTimeout
 	if location, err := response.Location(); err == nil && reply.ok && strings.HasPrefix(location.Path, "/") {
 		reply.location = location.EscapedPath()
 	}

@@ -18,7 +18,8 @@ const (
 type link interface {
 	// attach routes the target's requests for a new session to it.
 	attach(*session) dialogue
-	close()
+	// close ends what outlasts the sessions, and names what it could not end.
+	close() error
 }
 
 // dialogue speaks for one session. Each method sends a request, records it and
@@ -42,24 +43,39 @@ type answer struct {
 	ok          bool
 	status      string // as it was sent, such as "5065" or "403 REQUESTED_SERVICE_NOT_AUTHORIZED"
 	unknown     bool   // the target has no such session
+	undelivered bool   // by an agent or a proxy, or for overload
 	hasFeatures bool
+	misplaced   bool // the features stand in ascReqData
 	features    []featureBit
 	identities  []string
 }
 
 func (a answer) has(bit featureBit) bool { return slices.Contains(a.features, bit) }
 
+// ended returns why a session may outlast the request to end it, which gave a and err.
+func (a answer) ended(err error) error {
+	if err == nil && !a.ok && !a.unknown {
+		return fmt.Errorf("the answer %s", a.status)
+	}
+	return err
+}
+
 // setup is what the gateway says of a new session.
 type setup struct {
 	dnn        word
 	subscribed qos
-	anonymous  bool      // no IMSI and no subscription
+	imsi       word // none for a phone with no subscription
+	msisdn     word
+	again      bool      // the gateway has forgotten a session with this address
 	withheld   []feature // not offered
 }
 
 func (s setup) summary() []string {
-	if s.anonymous {
+	if s.imsi == "" {
 		return []string{string(s.dnn) + ", with no IMSI"}
+	}
+	if s.again {
+		return []string{string(s.dnn) + ", for " + string(s.imsi) + ", with the same address"}
 	}
 	return []string{string(s.dnn) + ", subscribed " + s.subscribed.String()}
 }
@@ -67,12 +83,16 @@ func (s setup) summary() []string {
 // session is one IP-CAN or PDU session, as its gateway and its AFs see it. A
 // case and the link's goroutines share it.
 type session struct {
-	setup setup
-	began time.Time
-	wake  chan struct{} // something has happened
+	setup    setup
+	began    time.Time
+	settle   time.Duration
+	patience time.Duration // for an answer, and for what must follow it
+	wake     chan struct{} // something has happened
+	over     chan struct{} // closed when the case has ended
 
 	mu       sync.Mutex
 	gateway  gateway
+	mishap   mishap
 	calls    []*call
 	flows    []flow
 	messages []message
@@ -81,10 +101,10 @@ type session struct {
 	remarks  []finding
 }
 
-func newSession(s setup) *session {
+func newSession(s setup, t timers) *session {
 	now := time.Now()
 	return &session{
-		setup: s, began: now, last: now, wake: make(chan struct{}, 1),
+		setup: s, began: now, last: now, settle: t.settle, patience: t.timeout, wake: make(chan struct{}, 1), over: make(chan struct{}),
 		gateway: gateway{rules: map[string]*rule{}, defaultQoS: s.subscribed},
 	}
 }
@@ -93,6 +113,12 @@ func (s *session) locked(do func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	do()
+}
+
+func read[T any](s *session, get func() T) T {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return get()
 }
 
 // arrive changes the session for a message, which it then records. Past the limit
@@ -156,7 +182,10 @@ func (s *session) reject(m message, f finding) {
 
 func invalid(err error) finding { return finding{"a valid message", err.Error()} }
 
-var releasedByTarget = finding{"the session goes on", "the target asks to release it"}
+var (
+	releasedByTarget = finding{"the session goes on", "the target asks to release it"}
+	flagsAbsent      = finding{"preemptCap and preemptVuln in each ARP (TS 29.571 5.5.4.1)", "an ARP without, read as NOT_PREEMPT and PREEMPTABLE"}
+)
 
 func (s *session) remark(f finding) {
 	s.locked(func() {

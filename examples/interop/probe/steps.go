@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,15 +12,34 @@ import (
 func (t *trial) open(dnn word) { t.openAs(t.profile.on(dnn)) }
 
 func (t *trial) openAs(s setup) {
-	t.session = newSession(s)
-	t.dialogue = t.link.attach(t.session)
+	a := t.tryOpen(s)
+	if !a.ok && s.imsi != "" && !slices.Contains(t.served, s.dnn) {
+		// The lab may well lack the DNN. The cases on the others can still run.
+		t.results.Error = cmp.Or(t.results.Error, plainLine(t.noSession(s, a)))
+		panic(outcome{stopped: true})
+	}
+	t.accepted(a, fmt.Sprintf("a session on %q", s.dnn))
+	t.await(0)
+}
+
+// tryOpen asks for a session and returns the answer, whatever it is. The gateway
+// forgets any session that it had, as one that restarts does.
+func (t *trial) tryOpen(s setup) answer {
+	next := newSession(s, t.timers)
+	if old := t.session; old != nil {
+		t.dialogue.detach()
+		t.forgotten = t.dialogue
+		old.locked(func() { next.began, next.messages = old.began, slices.Clone(old.messages) })
+	}
+	t.session, t.dialogue, t.exists = next, t.link.attach(next), false
 	t.proceed()
 	a, err := t.dialogue.open()
 	t.exists = mayExist(a, err)
-	t.opened = t.answered(a, err)
-	t.accepted(t.opened, fmt.Sprintf("a session on %q", s.dnn))
-	t.negotiated(gatewaySide, t.opened)
-	t.await(0)
+	if t.opened = t.answered(a, err); a.ok && !slices.Contains(t.served, s.dnn) {
+		t.served = append(t.served, s.dnn)
+	}
+	t.proceed()
+	return a
 }
 
 // mayExist reports whether a request may have made a session at the target.
@@ -56,7 +76,6 @@ func (t *trial) ask(c *call, r request) answer {
 // update sends a request that the target must accept.
 func (t *trial) update(c *call, r request) {
 	t.accepted(t.ask(c, r), "the request of "+c.String())
-	t.negotiated(afSide, c.first)
 }
 
 // start makes an AF session that the target must accept.
@@ -100,10 +119,7 @@ func (t *trial) squeeze(r request, victims int) *call {
 
 // lose reports that the radio has released a flow's bearer.
 func (t *trial) lose(f flow) {
-	t.require()
-	var r report
-	t.session.locked(func() { r = t.session.gateway.lose(f) })
-	t.send(r)
+	t.send(read(t.session, func() report { return t.session.gateway.lose(f) }))
 }
 
 func (t *trial) send(r report) { t.accepted(t.answered(t.dialogue.report(r)), "the gateway's report") }

@@ -31,7 +31,24 @@ func (r textReport) end(all results) {
 	if len(all.Messages) > 0 {
 		fmt.Fprintln(r.out, indent(transcript(all.Messages)))
 	}
+	if len(all.Causes) > 0 {
+		fmt.Fprintln(r.out, "\nWhat failed, with the widest cause first:")
+	}
+	for _, c := range all.Causes {
+		fmt.Fprintf(r.out, "%s%s\n%s\n", strings.Join(c.Failed, ", "), c.Hiding(), indent("wanted: "+c.Wanted+"\ngot:    "+c.Got))
+	}
+	if all.Fit != nil {
+		fmt.Fprintf(r.out, "\nThe target lacks services that the profile claims. This would fit it: %s\n", all.Fit)
+	}
 	fmt.Fprintf(r.out, "\n%s, %s: %s\n", all.Target, all.Interfaces, all.Totals)
+}
+
+// Hiding follows the names of the failed cases, in text and on the page.
+func (c cause) Hiding() string {
+	if len(c.Hidden) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", which hides %d more", len(c.Hidden))
 }
 
 func caseLine(name, title, clause string) string {
@@ -72,9 +89,3 @@ func transcript(messages []message) string {
 	}
 	return out.String()
 }
-
-// silent is the progress of a run whose report comes whole at the end.
-type silent struct{}
-
-func (silent) learned(lesson)  {}
-func (silent) finished(result) {}

@@ -11,27 +11,34 @@ import (
 type trial struct {
 	*prober
 	ctx      context.Context
-	services []service // what must be negotiated
-	advisory bool      // a missed expectation is only a remark
+	advisory bool // a missed expectation is only a remark
 
 	session    *session
 	dialogue   dialogue
 	opened     answer
-	exists     bool // the session, at the target
-	unanswered bool
+	exists     bool     // the session, at the target
+	forgotten  dialogue // of an earlier session that the gateway has lost
+	unanswered error
 }
 
 // outcome is how a trial ended. With none of the first three, it passed.
 type outcome struct {
 	failure  *finding
 	skipped  string // why
-	stopped  bool   // with the whole run
+	stopped  bool   // it could not be tested
 	remarks  []finding
 	messages []message
+
+	unlearned string // the kind of call whose failure this is
+	ignored   bool   // the failure is that a priority call got an ordinary one's QoS
+	cause     string // the case whose failure hides this one
 }
 
 // run plays a script, and then ends what it has made at the target.
 func (t *trial) run(script func(*trial)) (o outcome) {
+	if t.ctx.Err() != nil {
+		return outcome{stopped: true}
+	}
 	defer t.cleanUp()
 	defer func() {
 		if stop := recover(); stop != nil {
@@ -60,17 +67,25 @@ func (t *trial) proceed() {
 	if t.ctx.Err() != nil {
 		panic(outcome{stopped: true})
 	}
-	var broken *finding
-	t.session.locked(func() { broken = t.session.broken })
-	if broken != nil {
+	s := t.session
+	switch broken := read(s, func() *finding { return s.broken }); {
+	case broken == nil:
+	case *broken == releasedByTarget && read(s, func() bool { return s.mishap.struck && s.mishap.fate != slow }):
+		s.remark(*broken) // that is drastic, but leaves no priority on
+		panic(outcome{})
+	default:
 		t.fail(*broken)
 	}
 }
 
 // answered takes what a dialogue returns.
 func (t *trial) answered(a answer, err error) answer {
+	if a.undelivered {
+		advice := [...]string{gxRx: "; check destinationRealm in the profile", n7N5: ""}[t.generation]
+		err = fmt.Errorf("the answer %s, so the target is overloaded, or an agent on the way has no route to it%s", a.status, advice)
+	}
 	if err != nil {
-		t.unanswered = true
+		t.unanswered = err
 		t.fail(finding{"a valid answer", err.Error()})
 	}
 	return a
@@ -82,38 +97,16 @@ func (t *trial) accepted(a answer, what string) {
 	}
 }
 
-func (t *trial) negotiated(s side, a answer) {
-	if miss := t.unnegotiated(s, a); miss != nil {
-		t.fail(*miss)
-	}
-}
-
-// unnegotiated returns the first feature of the trial's services that an answer lacks.
-func (t *trial) unnegotiated(s side, a answer) *finding {
-	table := featureTables[t.generation][s]
-	for _, claimed := range t.services {
-		for _, f := range serviceFeatures[claimed][s] {
-			if bit, defined := table[f]; defined && !a.has(bit) {
-				want := fmt.Sprintf("the feature %s on %s, since the profile claims %s", f, t.generation.reference(s), claimed)
-				return &finding{want, table.list(a.features)}
-			}
-		}
-	}
-	return nil
-}
-
 // cleanUp ends the calls and the session, and notes what it could not end.
 func (t *trial) cleanUp() {
 	if t.session == nil {
 		return
 	}
 	defer t.dialogue.detach()
+	close(t.session.over)
 	ended := func(what string, a answer, err error) {
-		if err == nil && !a.ok && !a.unknown {
-			err = fmt.Errorf("the answer %s", a.status)
-		}
-		if err != nil {
-			t.leftBehind = append(t.leftBehind, plainLine(fmt.Sprintf("%s of %s on %q: %v", what, t.profile.UEAddress, t.session.setup.dnn, err)))
+		if err = a.ended(err); err != nil {
+			t.results.LeftBehind = append(t.results.LeftBehind, plainLine(fmt.Sprintf("%s of %s on %q: %v", what, t.profile.UEAddress, t.session.setup.dnn, err)))
 		}
 	}
 	for _, c := range t.session.calls {
@@ -125,5 +118,9 @@ func (t *trial) cleanUp() {
 	if t.exists {
 		a, err := t.dialogue.end()
 		ended("a session", a, err)
+	}
+	if t.forgotten != nil {
+		a, err := t.forgotten.end()
+		ended("an earlier session", a, err)
 	}
 }
