@@ -165,13 +165,13 @@ func (w *twin) report(r session.Report, before session.State) {
 		}
 		for i, hr := range rules {
 			a, first, rest := answer{hr, rr}, &main, &late
-			switch {
+			switch fate := w.random.IntN(4); {
 			case !failed || rr.IsIgnored():
 				first, rest = &early, &early
-			case partly && i > 0 && w.random.IntN(2) == 0:
+			case partly && i > 0 && fate < 2:
 				a.RuleReport = session.RuleReport{Status: session.Active}
 				first = []*[]answer{&early, &main, &late}[w.random.IntN(3)]
-			case partly && i > 0 && w.random.IntN(2) == 0:
+			case partly && i > 0 && fate == 2:
 				first = &late
 			case !partly:
 				rest = &main

@@ -22,6 +22,6 @@ func PageQuotes(t *testing.T, page, source string) {
 	blocks := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllSubmatch(text, -1)
 	require.NotEmpty(t, blocks)
 	for _, block := range blocks {
-		assert.True(t, strings.Contains(words(code), words(block[1])), "%s does not have:\n%s", source, block[1])
+		assert.Contains(t, words(code), words(block[1]))
 	}
 }
