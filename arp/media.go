@@ -16,7 +16,7 @@ const (
 	Video
 	Data
 	Application
-	Control
+	Control // media for control; the AF's choice among victims is preempt.Control
 	Text
 	Message
 	OtherMedia

@@ -69,3 +69,20 @@ func ExamplePolicy_WithMCS() {
 	fmt.Printf("%s: %s\n", flows[0].QoS, flows[0].Reasons)
 	// Output: 9 6/MAY_PREEMPT/NOT_PREEMPTABLE: raised for mission-critical Priority PDU connectivity
 }
+
+// Sharing has lifted an MC rule from level 8 to 3, so the default flow must follow.
+func ExampleApplyFloor() {
+	policy, _ := mps.Compile(mps.Config{})
+	flows, _ := policy.Upgrade(nil, mps.Session{}, mps.Holds{}, []mps.Flow{
+		{Default: true, Base: arp.QoS{QCI: 9, ARP: arp.MustParse("12")}},
+		{MC: true, InGroup: true, Base: arp.QoS{QCI: 65, ARP: arp.MustParse("8")}},
+	})
+	fmt.Println(flows[0].QoS)
+
+	flows[1].QoS.ARP = arp.MustParse("3/MAY_PREEMPT") // from sharing.Policy.Apply
+	flows, _ = mps.ApplyFloor(flows[:0], flows)
+	fmt.Println(flows[0].QoS)
+	// Output:
+	// 9 8/NOT_PREEMPT/PREEMPTABLE
+	// 9 3/MAY_PREEMPT/PREEMPTABLE
+}

@@ -6,7 +6,8 @@ import (
 )
 
 // Flow is the default flow or one rule of a session. The caller sets the fields
-// down to AFAppID, and [Policy.Upgrade] sets the rest.
+// down to AFAppID, and [Policy.Upgrade] sets the rest. It is not a session.Flow,
+// which is one sub-component of a rule.
 type Flow struct {
 	// Base is the QoS without MPS: subscribed for the default flow, derived for
 	// a rule. It may be zero if DefQoSFlowIndication is set.

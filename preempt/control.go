@@ -6,7 +6,8 @@ import (
 )
 
 // Control is the AF's pre-emption control information, which picks among
-// candidates of one level (TS 29.214 5.3.51). Zero is "not given".
+// candidates of one level (TS 29.214 5.3.51). Zero is "not given". It has nothing
+// to do with arp.Control, which is a type of media.
 type Control uint8
 
 // The controls.

@@ -11,18 +11,30 @@
 //
 // # What the host must do
 //
-//   - Pass the events of one session one at a time. Different sessions share
-//     nothing but the policy.
+//   - Pass the events of one session one at a time, and send its decisions in
+//     order. Different sessions share nothing but the policy.
 //   - Authenticate each AF. Then name it in [Authorize].Peer, for the policy to
 //     test, or check yourself that it may use its identifiers and its MPS action.
 //   - Report successes as well as failures. A failure code alone cannot tell a
 //     refused request, which may pre-empt, from a lost bearer, which must not.
+//     A rule that is never confirmed is never a victim.
 //   - Put each rule's Version in the report on it, if more than one decision
 //     can be in flight.
 //   - Send [Resync] after a while if a decision leaves flows unsettled, or a
 //     failed downgrade leaves priority on.
 //   - Send [Resend] if a decision may not have reached the gateway.
 //   - Parse and check the flow descriptions, which this package keeps as text.
+//
+// # Names that look alike
+//
+//   - A [Flow] is one sub-component of a rule, with its filters. An mps.Flow is a
+//     whole rule, or the default flow, as MPS sees it.
+//   - [Resend] repeats what may not have arrived, unchanged. [Resync] tries again
+//     what did arrive and was refused.
+//   - [Policy.Warnings] reads the derivation table alone. [Config.Lint] has those
+//     warnings too, and finds more in the whole policy.
+//   - The PriorityLevel of an [arp.QoS] overrides the 5QI's own, from 1 to 127. The
+//     ARP's level, from 1 to 15, is in its ARP.
 //
 // # Limits
 //
