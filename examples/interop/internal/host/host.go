@@ -4,8 +4,6 @@ package host
 
 import (
 	"context"
-	"errors"
-	"hash/maphash"
 	"log/slog"
 	"sync"
 	"time"
@@ -23,11 +21,7 @@ type Host struct {
 	store Store
 	// deliver takes the outputs that answer no request.
 	deliver Deliver
-
-	// locks keep one session's outputs in order. It is the store's Swap that keeps its
-	// turns apart, also those of other hosts.
-	locks [1024]sync.Mutex
-	seed  maphash.Seed
+	locks   locks
 
 	running context.Context
 	cancel  context.CancelFunc
@@ -36,7 +30,7 @@ type Host struct {
 
 // New returns a host that calls deliver with what the store's timers cause, once it is started.
 func New(settings Settings, store Store, deliver Deliver) *Host {
-	h := &Host{Settings: settings, store: store, deliver: deliver, seed: maphash.MakeSeed()}
+	h := &Host{Settings: settings, store: store, deliver: deliver, locks: locks{inUse: map[ID]*lock{}}}
 	h.running, h.cancel = context.WithCancel(context.Background())
 	return h
 }
@@ -93,41 +87,51 @@ type change struct {
 // maxSwaps bounds how often one input loses to other turns of its session.
 const maxSwaps = 64
 
-var errContended = errors.New("the session changes faster than a decision can be stored")
-
 // update stores what decide makes of the records that have the keys. If another turn has
 // come between, it finds them and decides again. If found is not nil, it starts with those.
 func (h *Host) update(keys []wire.Key, found []Record, decide func([]Record) change) (err error) {
-	var held *sync.Mutex // it is kept after a loss, so that only other hosts can cause another
-	hold := func(lock *sync.Mutex) {
-		if held != nil && held != lock {
-			held.Unlock()
-		}
-		if lock != nil && held != lock {
-			lock.Lock()
-		}
-		held = lock
-	}
-	defer hold(nil)
-	for try := range maxSwaps {
-		if try > 0 || found == nil {
-			if found, err = h.store.Find(keys); err != nil {
+	lock := holder{locks: &h.locks} // it is kept after a loss, so that only other hosts can cause another
+	defer lock.release()
+	for range maxSwaps {
+		if found == nil {
+			if found, err = h.find(&lock, keys); err != nil {
 				return err
 			}
 		}
-		c, stored := decide(found), true
-		if c.next.ID != "" {
-			hold(&h.locks[maphash.Comparable(h.seed, c.next.ID)%uint64(len(h.locks))])
-			stored, err = h.store.Swap(c.old, c.next, c.timers)
-		}
-		if stored && c.then != nil {
-			c.then()
-		}
-		if stored || err != nil {
+		if stored, err := h.commit(&lock, decide(found)); stored || err != nil {
 			return err
 		}
+		found = nil
 	}
-	return errContended
+	return errBusy
+}
+
+// find takes the session's lock first, if the keys say which that is.
+func (h *Host) find(lock *holder, keys []wire.Key) ([]Record, error) {
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	if id, own := IDOf(keys[0]); own {
+		if err := lock.take(id); err != nil {
+			return nil, err
+		}
+	}
+	return h.store.Find(keys)
+}
+
+func (h *Host) commit(lock *holder, c change) (stored bool, err error) {
+	if c.next.ID != "" {
+		if err := lock.take(c.next.ID); err != nil {
+			return false, err
+		}
+		if stored, err := h.store.Swap(c.old, c.next, c.timers); !stored {
+			return false, err
+		}
+	}
+	if c.then != nil {
+		c.then()
+	}
+	return true, nil
 }
 
 // revise is update for a record that is at hand.
