@@ -245,3 +245,18 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 		assert.ErrorContains(t, run(t.Context(), append([]string{"-listen", "127.0.0.1:0"}, args...), io.Discard), cause)
 	}
 }
+
+func TestAnAFSessionHearsOneThingAfterAnother(t *testing.T) {
+	pcf, smf, release := start(t, "-config", file(t, "c.json", `{"answerTimeout": "1h"}`)), listen(t, nil), make(chan struct{})
+	af := listen(t, func(http.ResponseWriter, *http.Request) { <-release })
+	association := open(t, pcf, smf.URL, peer.Address)
+	uri, rule := call(t, pcf, af.URL, peer.Address, 1)
+	_, err := exchange(t.Context(), http2, http.MethodPut, uri+"/events-subscription", http.Header{}, []byte(`{"events": [{"event": "SUCCESSFUL_RESOURCES_ALLOCATION"}]}`))
+	require.NoError(t, err)
+	post(t, http2, 200, association+"/update", fmt.Sprintf(`{"ruleReports": [{"pccRuleIds": [%q], "ruleStatus": "ACTIVE"}]}`, rule))
+	post(t, http2, 204, association+"/delete", "{}")
+	assert.Equal(t, "/notify", af.next(t).path)
+	assert.Never(t, func() bool { return len(af.got) > 0 }, 200*time.Millisecond, often)
+	close(release)
+	assert.Equal(t, "/terminate", af.next(t).path)
+}

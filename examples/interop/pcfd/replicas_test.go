@@ -61,6 +61,24 @@ func insist(t *testing.T, uri, body string) (a answer) {
 	return a
 }
 
+// With an hour to answer, only the lease can bring the rule.
+func TestAnotherReplicaSendsWhatADeadOneHadStored(t *testing.T) {
+	args := []string{"-store", redistest.Start(t).URL, "-config", file(t, "c.yaml", "answerTimeout: 1h"), "-api-root", "http://127.0.0.1:1"}
+	first := spawn(t, args...)
+	spawn(t, args...)
+	smf := listen(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	open(t, first.url, smf.URL, peer.Address)
+	call(t, first.url, smf.URL, peer.Address, 16)
+	sent := smf.next(t)
+	time.Sleep(2 * time.Second)
+	require.Empty(t, smf.got, "a replica that lives keeps its lease")
+
+	first.kill()
+	killed := time.Now()
+	assert.Equal(t, sent, smf.next(t))
+	t.Log("it came after", time.Since(killed))
+}
+
 func TestATimerOutlivesTheReplicaThatSetIt(t *testing.T) {
 	args := []string{"-store", redistest.Start(t).URL, "-config", file(t, "c.yaml", "{answerTimeout: 1s, firstPause: 1s}")}
 	first, smf, af := spawn(t, args...), listen(t, nil), listen(t, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })

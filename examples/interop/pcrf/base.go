@@ -7,6 +7,7 @@ import (
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
+	"github.com/pccprio/pccprio/wire"
 	"github.com/pccprio/pccprio/wire/diameter"
 )
 
@@ -32,6 +33,7 @@ type capabilities struct {
 	Product        string              `avp:"Product-Name"`
 	Vendors        []uint32            `avp:"Supported-Vendor-Id"`
 	Applications   []uint32            `avp:"Auth-Application-Id"`
+	Epoch          uint32              `avp:"Origin-State-Id,omitempty"`
 	VendorSpecific []vendorApplication `avp:"Vendor-Specific-Application-Id"`
 }
 
@@ -77,6 +79,8 @@ func (s *server) greet(c *client, m *diam.Message) error {
 		c.reply(m, 0, cea)
 		return errors.New("the peer has neither Rx nor Gx")
 	}
+	c.greeting = wire.Restart{Gateway: cer.OriginHost, Epoch: wire.Epoch(cer.Epoch)}
+	s.host.Restart(c.greeting)
 	s.routes.add(c, cer.OriginHost, common, func() { c.reply(m, 0, cea) })
 	return nil
 }

@@ -17,9 +17,11 @@ import (
 // A connection remembers this many hosts behind it, and unanswered requests.
 const maxHosts, maxPending = 1 << 10, 1 << 16
 
-// client is a peer's connection. Its routes guard all but the link.
+// client is a peer's connection. Its routes guard all but the link and the greeting.
 type client struct {
 	*link
+	// greeting has the Origin-Host and any Origin-State-Id of its CER. Only its reader uses it.
+	greeting wire.Restart
 	// heard says when each host last spoke here, and failed when a request could not be
 	// delivered to it since, by the routes' clock.
 	heard, failed map[route]uint64

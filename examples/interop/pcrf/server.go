@@ -138,7 +138,11 @@ func handle[R interface{ Input() wire.Input }, A any](s *server, c *client, m *d
 	if err := errors.Join(m.Unmarshal(&request), m.Unmarshal(&head)); err != nil {
 		return err
 	}
-	err := s.host.Handle(request.Input(), func(out wire.Output) {
+	input := request.Input()
+	if open, ok := input.(*wire.Open); ok && open.Epoch == 0 && strings.EqualFold(head.OriginHost, c.greeting.Gateway) {
+		open.Epoch = c.greeting.Epoch // Open5GS has it in its CER alone
+	}
+	err := s.host.Handle(input, func(out wire.Output) {
 		s.routes.add(c, head.OriginHost, []uint32{m.Header.ApplicationID}, func() { c.reply(m, 0, answer(request, out)) })
 		s.deliver(out)
 	})

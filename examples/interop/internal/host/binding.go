@@ -43,10 +43,7 @@ func (h *Host) register(r Record) error {
 	defer cancel()
 	binding, wait, err := h.rebind(ctx, r)
 	if err != nil {
-		select { // so that a BSF that is away costs the store a few claims a second, however many wait
-		case <-time.After(time.Second):
-		case <-ctx.Done():
-		}
+		h.pause() // so that a BSF that is away costs the store a few claims a second, however many wait
 		return err
 	}
 	return h.revise(r, func(old Record) change {

@@ -23,6 +23,10 @@ type Host struct {
 	deliver Deliver
 	locks   locks
 
+	mu sync.Mutex
+	// epochs has the highest that each gateway has shown.
+	epochs map[string]wire.Epoch
+
 	running context.Context
 	cancel  context.CancelFunc
 	workers sync.WaitGroup
@@ -30,7 +34,7 @@ type Host struct {
 
 // New returns a host that calls deliver with what the store's timers cause, once it is started.
 func New(settings Settings, store Store, deliver Deliver) *Host {
-	h := &Host{Settings: settings, store: store, deliver: deliver, locks: locks{inUse: map[ID]*lock{}}}
+	h := &Host{Settings: settings, store: store, deliver: deliver, locks: locks{inUse: map[ID]*lock{}}, epochs: map[string]wire.Epoch{}}
 	h.running, h.cancel = context.WithCancel(context.Background())
 	return h
 }
@@ -38,6 +42,7 @@ func New(settings Settings, store Store, deliver Deliver) *Host {
 // Start begins the work on timers, of which a shared store may have some already.
 func (h *Host) Start() {
 	h.work(Tick, h.tick)
+	h.work(Resend, h.resend)
 	if h.Registrar != nil {
 		h.work(Register, h.register)
 	}
@@ -45,7 +50,9 @@ func (h *Host) Start() {
 
 // Stop ends the work on timers, and closes the store.
 func (h *Host) Stop() {
+	h.mu.Lock() // so that Restart adds no worker afterwards
 	h.cancel()
+	h.mu.Unlock()
 	h.workers.Wait()
 	h.store.Close()
 }
@@ -56,14 +63,17 @@ func (h *Host) Handle(input wire.Input, deliver Deliver) error {
 	if open, ok := input.(*wire.Open); ok {
 		open.Subscription = h.Subscribers.of(open.SUPI, open.DNN)
 	}
-	keys := wire.Keys(input)
-	return h.update(keys, nil, func(found []Record) change {
-		conversations := make([]wire.Conversation, len(found))
-		for i := range found {
-			conversations[i] = found[i].Conversation
-		}
-		return h.turn(pick(found, ID(wire.Bind(input, conversations).ID())), input, deliver)
+	return h.update(wire.Keys(input), nil, func(found []Record) change {
+		return h.turn(pick(found, ID(wire.Bind(input, conversations(found)).ID())), input, deliver)
 	})
+}
+
+func conversations(records []Record) []wire.Conversation {
+	all := make([]wire.Conversation, len(records))
+	for i := range records {
+		all[i] = records[i].Conversation
+	}
+	return all
 }
 
 // pick returns an empty record if the session has none.
@@ -80,6 +90,9 @@ func pick(records []Record, id ID) Record {
 type change struct {
 	old, next Record
 	timers    []Timer
+	// claim may end other sessions. That comes first, so that a host which dies in between
+	// leaves none of them beside this one.
+	claim wire.Input
 	// then runs once it is stored. It may be nil.
 	then func()
 }
@@ -120,6 +133,12 @@ func (h *Host) find(lock *holder, keys []wire.Key) ([]Record, error) {
 }
 
 func (h *Host) commit(lock *holder, c change) (stored bool, err error) {
+	if c.claim != nil {
+		lock.release() // the others have locks of their own
+		if err := h.claim(c.claim); err != nil {
+			return false, err
+		}
+	}
 	if c.next.ID != "" {
 		if err := lock.take(c.next.ID); err != nil {
 			return false, err
@@ -142,7 +161,7 @@ func (h *Host) revise(r Record, decide func(Record) change) error {
 // turn decides what an input makes of a record.
 func (h *Host) turn(old Record, input wire.Input, deliver Deliver) change {
 	conversation, out, err := old.Conversation.Handle(h.Policy, time.Now(), input)
-	c := change{old: old, next: old}
+	c := change{old: old, next: old, claim: out.Claim}
 	if c.next.Conversation = conversation; old.ID == "" {
 		c.next.ID = ID(conversation.ID())
 	}
@@ -155,7 +174,9 @@ func (h *Host) turn(old Record, input wire.Input, deliver Deliver) change {
 			r := &out.Reasons[i]
 			slog.Info(r.String(), "session", id, "rule", r.Rule, "af", r.AF, "clause", r.Clause())
 		}
-		deliver(out)
+		if deliver(out); out.Restart.Epoch != 0 {
+			h.Restart(out.Restart)
+		}
 	}
 	if err != nil { // nothing has changed
 		return change{then: c.then}

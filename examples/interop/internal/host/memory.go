@@ -1,6 +1,8 @@
 package host
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -13,9 +15,10 @@ type memory struct {
 	due    map[Task]chan ID
 	closed chan struct{}
 
-	mu       sync.Mutex
-	records  map[ID]Record
-	index    map[wire.Key]map[ID]struct{}
+	mu      sync.Mutex
+	records map[ID]Record
+	// index has the revision at which each session got each key.
+	index    map[wire.Key]map[ID]Revision
 	alarms   map[job]alarm
 	revision Revision
 }
@@ -34,7 +37,7 @@ type alarm struct {
 func NewMemory() Store {
 	return &memory{
 		due: map[Task]chan ID{Tick: make(chan ID), Register: make(chan ID)}, closed: make(chan struct{}),
-		records: map[ID]Record{}, index: map[wire.Key]map[ID]struct{}{}, alarms: map[job]alarm{},
+		records: map[ID]Record{}, index: map[wire.Key]map[ID]Revision{}, alarms: map[job]alarm{},
 	}
 }
 
@@ -45,7 +48,8 @@ func (m *memory) Find(keys []wire.Key) (found []Record, _ error) {
 		if id, own := IDOf(key); own && m.records[id].Revision != 0 {
 			found = append(found, m.records[id])
 		}
-		for id := range m.index[key] {
+		since := m.index[key]
+		for _, id := range slices.SortedFunc(maps.Keys(since), func(a, b ID) int { return cmp.Compare(since[a], since[b]) }) {
 			found = append(found, m.records[id])
 		}
 	}
@@ -82,9 +86,9 @@ func (m *memory) reindex(id ID, before, after []wire.Key) {
 	}
 	for _, key := range after {
 		if m.index[key] == nil {
-			m.index[key] = map[ID]struct{}{}
+			m.index[key] = map[ID]Revision{}
 		}
-		m.index[key][id] = struct{}{}
+		m.index[key][id] = cmp.Or(m.index[key][id], m.revision)
 	}
 }
 
@@ -107,6 +111,22 @@ func (m *memory) set(id ID, t Timer) {
 		case <-m.closed:
 		}
 	})}
+}
+
+func (m *memory) Review(r wire.Restart, visit func([]Record) error) error {
+	var ids []ID
+	m.mu.Lock()
+	for _, key := range wire.Keys(r) {
+		ids = slices.AppendSeq(ids, maps.Keys(m.index[key]))
+	}
+	m.mu.Unlock()
+	for _, id := range ids { // one by one, so that no request waits for all
+		found, _ := m.Find([]wire.Key{id.Key()})
+		if err := visit(found); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (m *memory) Due(task Task) <-chan ID { return m.due[task] }

@@ -9,11 +9,15 @@ import (
 
 // Store keeps records, their index and their timers. Several hosts may share one.
 type Store interface {
-	// Find returns the records that have one of the keys. It may return others too.
+	// Find returns the records that have one of the keys, and perhaps others. Those of a key
+	// come in the order in which they got it, by which wire.Bind breaks a tie.
 	Find(keys []wire.Key) ([]Record, error)
 	// Swap puts next in the place of old and sets its timers, all or nothing. It
 	// reports false if old is no longer what is stored. After an error that is unknown.
 	Swap(old, next Record, timers []Timer) (bool, error)
+	// Review shows visit the records of a gateway, a few at a time, and stops at an error.
+	// It may show none if a review for that epoch has been completed.
+	Review(r wire.Restart, visit func([]Record) error) error
 	// Due gives the sessions whose timer for a task has run out.
 	Due(task Task) <-chan ID
 	// Claim returns a session's record if its timer has run out. It sets the timer to

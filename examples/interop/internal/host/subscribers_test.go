@@ -77,7 +77,7 @@ func TestABadFileOfSubscribersIsRefusedWithItsLine(t *testing.T) {
 		"# nobody yet\n":                              `s.yaml.* empty`,
 		"- supi: imsi-1\n---\n- supi: imsi-2\n":       `s.yaml:[23].* document`,
 		"- supi: imsi-1\n\tdnn: ims\n":                `s.yaml:2.* tab`,
-		"- supi: imsi-1\n  dnn:\u00a0ims\n":           `s.yaml:2.* no-break space`,
+		"- supi: imsi-1\n\u00a0\u00a0dnn: ims\n":      `line 2 has a no-break space`,
 		"```yaml\n- supi: imsi-1\n```\n":              `s.yaml:1.*(Markdown|fence)`,
 		"- supi: imsi-1\n- supi: ' IMSI-1'\n":         `s.yaml:2.*\[1\].supi: is given twice`,
 		"- {supi: imsi-1, dnn: ims.}":                 `\[0\].dnn: "ims." is not`,

@@ -12,10 +12,24 @@ func (h *Host) timers(old, next wire.Conversation, input wire.Input, out *wire.O
 	if _, leased := input.(wire.Tick); leased || !out.Deadline.Equal(old.Deadline()) {
 		timers = append(timers, Timer{Task: Tick, At: out.Deadline})
 	}
+	if m := toGateway(out.Send); m != nil {
+		timers = append(timers, Timer{Task: Resend, At: m.Deadline})
+	} else if toGateway(old.Unanswered()) != nil && toGateway(next.Unanswered()) == nil {
+		timers = append(timers, Timer{Task: Resend})
+	}
 	if h.Registrar != nil && h.Registrar.Wanted(old) != h.Registrar.Wanted(next) {
 		timers = append(timers, Timer{Task: Register, At: time.Now(), IfUnset: true})
 	}
 	return timers
+}
+
+func toGateway(messages []wire.Message) *wire.Message {
+	for i := range messages {
+		if messages[i].AF == "" {
+			return &messages[i]
+		}
+	}
+	return nil
 }
 
 // workersPerTask bounds what a backlog of timers can take from the requests.
@@ -46,6 +60,26 @@ func (h *Host) attempt(task Task, id ID, do func(Record) error) {
 	if err != nil && h.running.Err() == nil {
 		slog.Warn("will try again", "task", task, "session", id, "error", err)
 	}
+}
+
+// pause follows a failure.
+func (h *Host) pause() {
+	select {
+	case <-time.After(time.Second):
+	case <-h.running.Done():
+	}
+}
+
+// resend takes over the message to the gateway from a host that has died. One that is
+// overdue is left to the next tick, as are those to AFs.
+func (h *Host) resend(r Record) error {
+	return h.revise(r, func(r Record) change {
+		c := change{old: r, next: r, timers: []Timer{{Task: Resend}}}
+		if m := toGateway(r.Conversation.Unanswered()); m != nil && time.Now().Before(m.Deadline) {
+			c.timers[0].At, c.then = m.Deadline, func() { h.deliver(wire.Output{Send: []wire.Message{*m}}) }
+		}
+		return c
+	})
 }
 
 func (h *Host) tick(r Record) error {

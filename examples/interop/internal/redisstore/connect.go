@@ -54,7 +54,7 @@ func connect(ctx context.Context, address, password string) (redis.UniversalClie
 	options := &redis.UniversalOptions{
 		Addrs: addresses, DB: first.DB, Username: first.Username, Password: password, TLSConfig: first.TLSConfig,
 		Protocol:              2, // with 3, each command costs a look for pushed messages
-		ContextTimeoutEnabled: true, DialTimeout: timeout, DialerRetries: 1, MaxRetries: -1,
+		ContextTimeoutEnabled: true, DialTimeout: timeout, ReadTimeout: timeout, DialerRetries: 1, MaxRetries: -1,
 		MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}, // it would follow a server to another address
 	}
 	ctx, cancel := context.WithTimeout(ctx, 5*timeout)

@@ -37,6 +37,9 @@ func recordKey(id host.ID) string { return bucketOf(id).key(recordName + string(
 // indexKey names a sorted set of sessions, scored by the revision that gave each the key.
 func indexKey(key wire.Key) string { return indexPrefix + string(key) }
 
+// epochKey names the epoch up to which a gateway's sessions have been reviewed.
+func epochKey(gateway wire.Key) string { return prefix + "epoch:" + string(gateway) }
+
 // header is the first line of a record. The conversation's binary snapshot follows it.
 type header struct {
 	Revision host.Revision `json:"revision"`

@@ -2,9 +2,8 @@ package redisstore
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -13,10 +12,11 @@ import (
 	"github.com/pccprio/pccprio/wire"
 )
 
-func (s *store) index(ctx context.Context, r host.Record, keys []wire.Key) error {
+// index adds entries. It leaves those that are there as they are if restore is set.
+func (s *store) index(ctx context.Context, r host.Record, keys []wire.Key, restore bool) error {
 	pipe := s.client.Pipeline()
 	for _, key := range keys {
-		pipe.ZAddGT(ctx, indexKey(key), redis.Z{Score: float64(r.Revision), Member: string(r.ID)})
+		pipe.ZAddArgs(ctx, indexKey(key), redis.ZAddArgs{NX: restore, GT: !restore, Members: []redis.Z{{Score: float64(r.Revision), Member: string(r.ID)}}})
 	}
 	_, err := pipe.Exec(ctx)
 	return err
@@ -32,46 +32,40 @@ func unindex(ctx context.Context, pipe redis.Pipeliner, index string, id host.ID
 	pipe.Eval(ctx, unindexScript, []string{index}, string(id), int64(upTo))
 }
 
-const (
-	// staleAfter is the age at which an entry can no longer be that of a swap under way.
-	staleAfter = 10 * time.Minute
-	// The sweep looks at about sweepBatch keys or entries, and then rests.
-	sweepBatch = 100
-	sweepRest  = 100 * time.Millisecond
-)
-
-// sweep goes slowly through all keys. It removes the index entries that a replica's death
-// or a lost swap has left, and restores those that a failover of their shard has lost.
-func (s *store) sweep(stale time.Duration) error {
-	node := func(_ context.Context, client *redis.Client) error {
-		return s.scan(
-			func(ctx context.Context, cursor uint64) *redis.ScanCmd {
-				return client.Scan(ctx, cursor, prefix+"*", sweepBatch)
-			},
-			func(keys []string) (err error) {
-				for _, key := range keys {
-					if failed := s.sweepKey(key, stale); err == nil { // a damaged record must not end the sweep
-						err = failed
-					}
-				}
-				return err
-			})
-	}
-	if cluster, ok := s.client.(*redis.ClusterClient); ok {
-		return cluster.ForEachMaster(s.running, node)
-	}
-	return node(s.running, s.client.(*redis.Client))
-}
-
-// scan visits each page of a SCAN or ZSCAN, and returns the last error.
-func (s *store) scan(page func(context.Context, uint64) *redis.ScanCmd, visit func([]string) error) (last error) {
-	for cursor := uint64(0); ; time.Sleep(sweepRest) {
-		ctx, cancel := context.WithTimeout(s.running, timeout)
-		items, next, err := page(ctx, cursor).Result()
-		if cancel(); err != nil {
+// Review spares a replica that starts from reading every session of every gateway.
+func (s *store) Review(r wire.Restart, visit func([]host.Record) error) error {
+	for _, key := range wire.Keys(r) {
+		reviewed, err := s.client.Get(s.running, epochKey(key)).Uint64()
+		if err != nil && !errors.Is(err, redis.Nil) {
 			return err
 		}
-		if err := visit(items); err != nil {
+		if wire.Epoch(reviewed) >= r.Epoch {
+			continue
+		}
+		if err := s.scanIndex(indexKey(key), 0, visit); err != nil {
+			return err
+		}
+		if err := s.client.Set(s.running, epochKey(key), uint64(r.Epoch), 0).Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// scanBatch is about how many keys or entries a scan takes at a time.
+const scanBatch = 100
+
+// scan visits each page of a SCAN or ZSCAN, with a rest between them. It goes on after an
+// error of visit, so that one damaged record hides no other, and returns the last.
+func scan(page func(cursor uint64) *redis.ScanCmd, rest time.Duration, visit func([]string) error) (last error) {
+	for cursor := uint64(0); ; time.Sleep(rest) {
+		items, next, err := page(cursor).Result()
+		if err != nil {
+			return err
+		}
+		if err := visit(items); errors.Is(err, context.Canceled) {
+			return err
+		} else if err != nil {
 			last = err
 		}
 		if cursor = next; cursor == 0 {
@@ -80,48 +74,15 @@ func (s *store) scan(page func(context.Context, uint64) *redis.ScanCmd, visit fu
 	}
 }
 
-func (s *store) sweepKey(key string, stale time.Duration) error {
-	if strings.HasPrefix(key, indexPrefix) {
-		return s.scan(
-			func(ctx context.Context, cursor uint64) *redis.ScanCmd {
-				return s.client.ZScan(ctx, key, cursor, "", sweepBatch)
-			},
-			func(entries []string) error { return s.prune(key, entries, stale) })
-	}
-	_, id, isRecord := strings.Cut(key, "}:"+recordName)
-	if !isRecord {
-		return nil
-	}
-	ctx, cancel := context.WithTimeout(s.running, timeout)
-	defer cancel()
-	records, err := s.load(ctx, []host.ID{host.ID(id)})
-	if err != nil {
-		return err
-	}
-	return s.index(ctx, records[0], records[0].Keys())
-}
-
-// prune takes entries as ZSCAN gives them, each session followed by its score.
-func (s *store) prune(index string, entries []string, stale time.Duration) error {
-	limit := host.Revision(time.Now().Add(-stale).UnixMicro())
-	var old []host.ID
-	for entry := range slices.Chunk(entries, 2) {
-		if revision, _ := strconv.ParseFloat(entry[1], 64); host.Revision(revision) <= limit {
-			old = append(old, host.ID(entry[0]))
+// scanIndex visits the records that an index names, which are empty for those that are gone.
+func (s *store) scanIndex(index string, rest time.Duration, visit func([]host.Record) error) error {
+	page := func(cursor uint64) *redis.ScanCmd { return s.client.ZScan(s.running, index, cursor, "", scanBatch) }
+	return scan(page, rest, func(entries []string) error {
+		var ids []host.ID
+		for entry := range slices.Chunk(entries, 2) { // a session and its score
+			ids = append(ids, host.ID(entry[0]))
 		}
-	}
-	ctx, cancel := context.WithTimeout(s.running, timeout)
-	defer cancel()
-	records, err := s.load(ctx, old)
-	if err != nil {
-		return err
-	}
-	pipe := s.client.Pipeline()
-	for _, r := range records {
-		if !slices.Contains(r.Keys(), wire.Key(strings.TrimPrefix(index, indexPrefix))) {
-			unindex(ctx, pipe, index, r.ID, limit)
-		}
-	}
-	_, err = pipe.Exec(ctx)
-	return err
+		records, err := s.load(s.running, ids)
+		return errors.Join(err, visit(records))
+	})
 }

@@ -8,7 +8,6 @@ package redisstore
 import (
 	"bytes"
 	"context"
-	"errors"
 	"slices"
 	"sync"
 	"time"
@@ -80,8 +79,9 @@ func (s *store) Find(keys []wire.Key) ([]host.Record, error) {
 	return slices.DeleteFunc(records, func(r host.Record) bool { return r.Revision == 0 }), err
 }
 
-// load returns a record for each session, which is empty if none is stored.
-func (s *store) load(ctx context.Context, ids []host.ID) ([]host.Record, error) {
+// load returns a record for each session, which is empty if none is stored. It leaves out
+// those that cannot be read, and says so in its error.
+func (s *store) load(ctx context.Context, ids []host.ID) (records []host.Record, err error) {
 	pipe, values := s.client.Pipeline(), make([]*redis.SliceCmd, len(ids))
 	for i, id := range ids {
 		values[i] = pipe.MGet(ctx, recordKey(id)) // unlike GET, it has no error for a missing key
@@ -89,12 +89,15 @@ func (s *store) load(ctx context.Context, ids []host.ID) ([]host.Record, error) 
 	if _, err := pipe.Exec(ctx); err != nil {
 		return nil, err
 	}
-	records, errs := make([]host.Record, len(ids)), make([]error, len(ids))
 	for i, id := range ids {
 		value, _ := values[i].Val()[0].(string)
-		records[i], errs[i] = decode(id, []byte(value))
+		if r, damaged := decode(id, []byte(value)); damaged == nil {
+			records = append(records, r)
+		} else {
+			err = damaged
+		}
 	}
-	return records, errors.Join(errs...)
+	return records, err
 }
 
 // swapScript takes the record's key and those of its timers. Its arguments are the session,
@@ -122,7 +125,7 @@ func (s *store) Swap(old, next host.Record, timers []host.Timer) (bool, error) {
 	ctx, cancel := context.WithTimeout(s.running, timeout)
 	defer cancel()
 	before, after := old.Keys(), next.Keys()
-	if err := s.index(ctx, next, without(after, before)); err != nil {
+	if err := s.index(ctx, next, without(after, before), false); err != nil {
 		return false, err
 	}
 	keys, args := []string{recordKey(next.ID)}, []any{string(next.ID), start(old.Revision), value}

@@ -54,6 +54,7 @@ func TestEveryStoreKeepsTheContract(t *testing.T) {
 			t.Parallel()
 			s := start(t)
 			checkSwaps(t, s)
+			checkOrder(t, s)
 			checkTimers(t, s)
 		})
 	}
@@ -75,6 +76,25 @@ func checkSwaps(t *testing.T, s host.Store) {
 	assert.False(t, swap(t, s, second, bound(id, "y")), "it is gone")
 	assert.Empty(t, find(t, s, "binding z"))
 	assert.Empty(t, find(t, s, "binding y"))
+}
+
+func checkOrder(t *testing.T, s host.Store) {
+	var want, got []host.ID
+	for _, id := range "qwertyuiop" {
+		want = append(want, host.ID(id))
+		require.True(t, swap(t, s, host.Record{ID: host.ID(id)}, bound(host.ID(id), "shared")))
+	}
+	first := find(t, s, "binding shared")[0]
+	changed := first
+	changed.Binding.Digest++
+	require.True(t, swap(t, s, first, changed))
+	if s, sweeps := s.(*store); sweeps {
+		require.NoError(t, s.sweep(0))
+	}
+	for _, r := range find(t, s, "binding shared") {
+		got = append(got, r.ID)
+	}
+	assert.Equal(t, want, got)
 }
 
 func checkTimers(t *testing.T, s host.Store) {
