@@ -147,14 +147,14 @@ type parsed[T any] struct {
 // with3GPPBody holds the events that have objects whose unknown members are ignored.
 var with3GPPBody = []string{"authorize", "report", "roaming", "request"}
 
-// misplaced finds a step's own member inside its event, where it would check nothing.
+// misplaced finds a step's expect inside its event, where it would check nothing.
 func misplaced(v decode.Value, depth int) error {
 	const deepest = 8 // no body is read further down
 	if depth > deepest {
 		return nil
 	}
 	for name, member := range v.Members() {
-		if key := strings.ToLower(strings.TrimSpace(name)); key == "expect" || key == "note" {
+		if strings.EqualFold(strings.TrimSpace(name), "expect") {
 			return fault.At(fault.Invalid("belongs to the step, and is indented too far"), name)
 		}
 		if err := misplaced(member, depth+1); err != nil {
