@@ -23,7 +23,8 @@
 // It computes every flow afresh, so nothing is saved or restored and the order
 // in which services start and stop cannot matter.
 //
-// Whether an AF may ask for MPS at all is for the host to check first.
+// Whether an AF may ask for MPS at all is for the host to check first. Or the host
+// names the AF to [Policy.AuthorizePeer], and the profile lists those that may.
 //
 // Errors wrap [arp.ErrInvalid] or [arp.ErrLimit].
 package mps

@@ -12,10 +12,6 @@ import (
 
 // Class describes all the requests that answer any of some queries.
 type Class struct {
-	// Unless holds, for each of the claims that the queries share, the better rows that
-	// take some of these requests. It lacks some if the space is spent.
-	Unless [][]*Row
-
 	// hull has every value that one of the requests has, in the keys that the shared
 	// claims test. names spells out its sets.
 	hull  region
@@ -33,7 +29,6 @@ func (s *Space) Class(shared []Claim, queries []Query) Class {
 		c.hull = tight
 	}
 	for _, claim := range shared {
-		c.Unless = append(c.Unless, s.rivals(&c.hull, claim))
 		if r := claim.List.Row(claim.At); r != nil {
 			s.name(&c, r)
 		}
@@ -73,17 +68,18 @@ func (s *Space) tighten(g region, queries []Query) region {
 // naming is the steps that it takes to put a row into words.
 const naming Steps = 50
 
-// rivals returns the rows above a claim that a request can pass together with g.
-func (s *Space) rivals(g *region, c Claim) (rows []*Row) {
+// Rivals returns the places above a claim whose rows a request of the class can pass.
+// It lacks some if the space is spent.
+func (s *Space) Rivals(class *Class, c Claim) (places []Place) {
 	for _, e := range c.List.entries[:c.At] {
 		if s.Budget -= division + e.size; s.Spent() {
 			break
 		}
-		if both := *g; both.narrow(e.region) {
-			rows, s.Budget = append(rows, e.row), s.Budget-naming
+		if both := class.hull; both.narrow(e.region) {
+			places, s.Budget = append(places, e.place), s.Budget-naming
 		}
 	}
-	return rows
+	return places
 }
 
 func (s *Space) name(c *Class, r *Row) {

@@ -44,6 +44,7 @@ func passes(test string, s *arp.Service) bool {
 
 func inClass(class string, s *arp.Service) bool {
 	tests, _, _ := strings.Cut(strings.TrimPrefix(class, "if it is barred and stands: "), ", unless ")
+	tests, _, _ = strings.Cut(tests, ", where ")
 	return !slices.ContainsFunc(strings.Split(tests, "; "), func(test string) bool { return !passes(test, s) })
 }
 
@@ -66,6 +67,9 @@ func TestClassesAndOvertakingAgreeWithTryingEveryRequest(t *testing.T) {
 			}
 		}
 		for _, change := range changes {
+			if !strings.HasSuffix(change.Class, "applies") && !strings.Contains(change.Class, "barred") && strings.HasPrefix(change.Effects[0], "ARP") {
+				checkAllChange(t, before, after, change, services)
+			}
 			require.True(t, inClass(change.Class, &change.Example.Service), change)
 		}
 		overtaken := false
@@ -76,4 +80,16 @@ func TestClassesAndOvertakingAgreeWithTryingEveryRequest(t *testing.T) {
 		}
 		require.Equal(t, overtaken, c.Overtaken(2) != nil)
 	})
+}
+
+// checkAllChange is for a class without an exception, all of whose requests must change.
+func checkAllChange(t *rapid.T, before, after *table.Table, change table.Change, services []arp.Service) {
+	if strings.Contains(change.Effects[0], "suggestions") {
+		return
+	}
+	for i := 0; i < len(services); i += 17 {
+		if a, b := before.Witness(services[i]), after.Witness(services[i]); a.QoS.ARP == b.QoS.ARP && a.Barred == b.Barred {
+			require.False(t, inClass(change.Class, &services[i]), "%s is in %v", a.Request(), change)
+		}
+	}
 }
