@@ -18,6 +18,7 @@ func (t *turn) authorize(r *message.Request) error {
 			return err
 		}
 		if call := t.afs.Repeated(r); call != nil {
+			t.priority = call.Priority
 			t.answerAF(call, message.AFCreated, r.WantsIdentity)
 			return nil
 		}
@@ -32,7 +33,7 @@ func (t *turn) authorize(r *message.Request) error {
 	subject := af.Subscribe(call, r)
 	if r.Intent != message.Subscribe {
 		if subject, err = message.AFUpdated, t.describe(r, call); t.newAF {
-			subject = message.AFCreated
+			subject, call.Priority = message.AFCreated, t.priority
 		}
 	}
 	t.answerAF(call, subject, r.WantsIdentity)

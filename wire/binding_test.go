@@ -32,8 +32,7 @@ func newNetwork(t *testing.T, d peer.Dialect, sessions ...peer.Open) *network {
 	return n
 }
 
-func (n *network) route(input wire.Input) peer.Turn {
-	var candidates []wire.Conversation
+func (n *network) lookUp(input wire.Input) (candidates []wire.Conversation) {
 	for _, key := range wire.Keys(input) {
 		for _, c := range slices.Backward(n.stored) {
 			if slices.Contains(c.Keys(), key) {
@@ -41,8 +40,15 @@ func (n *network) route(input wire.Input) peer.Turn {
 			}
 		}
 	}
-	n.Conversation, n.Now = wire.Bind(input, candidates), n.Now.Add(time.Millisecond)
-	turn := n.Handle(input)
+	return candidates
+}
+
+func (n *network) route(input wire.Input) peer.Turn {
+	n.Conversation, n.Now = wire.Bind(input, n.lookUp(input)), n.Now.Add(time.Millisecond)
+	return n.keep(n.Handle(input))
+}
+
+func (n *network) keep(turn peer.Turn) peer.Turn {
 	if at := slices.IndexFunc(n.stored, func(c wire.Conversation) bool { return c.ID() == n.Conversation.ID() }); at >= 0 {
 		n.stored[at] = n.Conversation
 	} else if n.Conversation.ID() != "" {
@@ -108,11 +114,11 @@ func TestBindingOfAnAddressThatSeveralSessionsHave(t *testing.T) {
 		n := newNetwork(t, d,
 			peer.Open{Session: "ims", Addresses: address, DNN: "ims.mnc001.mcc001.gprs"},
 			peer.Open{Session: "data", Addresses: address, DNN: "internet"},
-			peer.Open{Session: "other", Addresses: address, DNN: "internet", IMSI: "2"},
+			peer.Open{Session: "other", Addresses: address, DNN: "internet", IMSI: "2", Gateway: "west"},
 		)
 		for _, c := range []struct{ dnn, imsi, want string }{
 			{"", "", ""}, {" IMS", "", "ims"}, {"ims.mnc001.mcc001.gprs", "", "ims"}, {"ims.mnc002.mcc001.gprs", "", ""}, {"mcptt", "", ""},
-			{"internet", "", "other"}, {"internet", peer.IMSI, "data"}, {"", "2", "other"}, {"", "3", ""},
+			{"internet", "", ""}, {"internet", peer.IMSI, "data"}, {"", "2", "other"}, {"", "3", ""},
 		} {
 			assert.Equal(t, c.want, n.bind(peer.Address, c.dnn, c.imsi), c)
 		}
@@ -152,4 +158,45 @@ func TestOfSessionsOfOneMillisecondTheLaterCandidateWins(t *testing.T) {
 		candidates = append(candidates, l.Conversation)
 	}
 	assert.Equal(t, "second", wire.Bind(peer.SBI{}.Request(peer.Request{Authorize: voice("a"), First: true}), candidates).ID())
+}
+
+func TestBindingByAFramedRoute(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		n := newNetwork(t, d,
+			peer.Open{Session: "router", Addresses: peer.Prefixes("192.0.2.1"), Routes: peer.Prefixes("203.0.113.0/25", "2001:db8:7::/48", "2001:db8:8::/80")},
+			peer.Open{Session: "inside", Addresses: peer.Prefixes("203.0.113.9"), IMSI: "2"},
+		)
+		for address, want := range map[string]string{
+			"203.0.113.5": "router", "203.0.113.9": "inside", "203.0.113.200": "", "2001:db8:7:1::1": "router", "2001:db8:8::1": "router", "2001:db8:8:0:1::1": "",
+		} {
+			assert.Equal(t, want, n.bind(address, "", ""), address)
+		}
+	})
+}
+
+func TestAPrefixThatWouldTakeOtherUsersCallsIsRefused(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		n := newNetwork(t, d, peer.Open{Addresses: peer.Prefixes("2001:db8::/32")})
+		for _, input := range []wire.Input{
+			d.Open(peer.Open{Session: "a", Addresses: peer.Prefixes("3fff::/31")}), d.Open(peer.Open{Session: "b", Routes: peer.Prefixes("3fff::/20")}),
+			d.Open(peer.Open{Session: "c", Routes: peer.Prefixes("0.0.0.0/0")}), d.Update(peer.Update{Number: 1, Gained: peer.Prefixes("3fff::/20")}),
+		} {
+			testkit.Refused(t, n.route(input).Err, session.ErrInvalid, "other users' calls")
+		}
+		assert.Empty(t, n.bind("3fff::1", "", ""))
+	})
+}
+
+func TestTheNewerSessionOfOneUserOrOneGatewayWins(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for _, c := range []struct {
+			newer peer.Open
+			want  string
+		}{
+			{peer.Open{Gateway: "west"}, "newer"}, {peer.Open{IMSI: "2"}, "newer"}, {peer.Open{Gateway: "west", IMSI: "2"}, ""}, {peer.Open{DNN: "other"}, ""},
+		} {
+			c.newer.Session, c.newer.Addresses = "newer", peer.Prefixes(peer.Address)
+			assert.Equal(t, c.want, newNetwork(t, d, usual(), c.newer).bind(peer.Address, "", ""), c.newer)
+		}
+	})
 }

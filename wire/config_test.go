@@ -18,10 +18,10 @@ import (
 
 func TestConfigLoadsAsPeopleSaveIt(t *testing.T) {
 	want := wire.Config{
-		AnswerTimeout: wire.Duration(90 * time.Second), NoticeTries: 2, DefaultQoS: testkit.QoS(8, "9"),
+		AnswerTimeout: wire.Duration(90 * time.Second), CheckAfter: wire.Off, NoticeTries: 2, DefaultQoS: testkit.QoS(8, "9"),
 		DefaultRates: map[arp.QCI]arp.BitRate{1: 41 * arp.Kbps}, EmergencyDNNs: []string{}, HomePLMNs: []string{"00101"},
 	}
-	const text = `{"answerTimeout": "1m 30S", "noticeTries": "2", "defaultQos": {"5qi": 8, "arp": "9"},
+	const text = `{"answerTimeout": "1m 30S", "checkAfter": " OFF", "noticeTries": "2", "defaultQos": {"5qi": 8, "arp": "9"},
 		"defaultRates": {"1": "41kbps"}, "emergencyDnns": [], "homePlmns": ["00101"]}`
 	for way, data := range testkit.Saved(text) {
 		var got wire.Config
@@ -29,7 +29,7 @@ func TestConfigLoadsAsPeopleSaveIt(t *testing.T) {
 		assert.Equal(t, want, got, way)
 	}
 	var fromYAML, fromJSON wire.Config
-	require.NoError(t, yaml.Unmarshal([]byte(`{answerTimeout: 90s, noticeTries: 2, defaultQos: {5qi: 8, arp: "9"},
+	require.NoError(t, yaml.Unmarshal([]byte(`{answerTimeout: 90s, checkAfter: off, noticeTries: 2, defaultQos: {5qi: 8, arp: "9"},
   defaultRates: {1: 41 Kbps}, emergencyDnns: [], homePlmns: ["00101"]}`), &fromYAML))
 	written, err := json.Marshal(want)
 	require.NoError(t, err)
@@ -42,6 +42,9 @@ func TestABadConfigNamesTheField(t *testing.T) {
 	for text, cause := range map[string]string{
 		`{"answerTimeout": 3}`:                       "answerTimeout",
 		`{"answerTimeout": "-1s"}`:                   "answerTimeout",
+		`{"pace": "off"}`:                            "pace: off is not",
+		`{"giveUpAfter": "721h"}`:                    "giveUpAfter",
+		`{"checkAfter": "-1s"}`:                      "checkAfter",
 		`{"linger": "24h1s"}`:                        "linger",
 		`{"assumeSuccessAfter": "-1ns"}`:             "assumeSuccessAfter",
 		`{"firstPause": "2s", "longestPause": "1s"}`: "firstPause: 2s is longer",

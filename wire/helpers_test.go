@@ -29,6 +29,7 @@ func onBoth(t *testing.T, test func(*testing.T, peer.Dialect)) {
 
 const policyJSON = `{
 	"derivation": {"default": {"5qi": 9, "arp": "12"}, "rows": [
+		{"match": {"emergency": true}, "5qi": 1, "arp": "1/MAY_PREEMPT/NOT_PREEMPTABLE"},
 		{"match": {"mpsId": ["GETS"]}, "5qi": 1, "arp": "3/MAY_PREEMPT/NOT_PREEMPTABLE"},
 		{"match": {"mcpttId": ["*"], "minResPrio": "PRIO_14"}, "5qi": 65, "arp": "2/MAY_PREEMPT/NOT_PREEMPTABLE"},
 		{"match": {"mcpttId": ["*"], "minResPrio": "PRIO_6"}, "5qi": 65, "arp": "6/MAY_PREEMPT/PREEMPTABLE"},
@@ -182,6 +183,23 @@ func ptt(af session.AFID, prio arp.ResPrio) session.Authorize {
 	a := voice(af)
 	a.MCPTTID, a.Components[0].ResPrio, a.Components[0].PrioSharing = session.Set("mcpttp"), session.Set(prio), session.Set(true)
 	return a
+}
+
+// sos is an emergency call, at level 1.
+func sos(af session.AFID, flows ...session.SubComponent) session.Authorize {
+	a := voice(af, flows...)
+	a.ServiceURN = session.Set("urn:service:sos")
+	return a
+}
+
+// deliver has a gateway take a turn's messages, and returns them.
+func (l *lab) deliver(t peer.Turn, g *peer.Gateway) (changes []peer.Change) {
+	require.NoError(l.T, t.Err)
+	for g.Apply(t.Answer.Change); t.ToGateway != nil; t = l.reply(t, peer.OK) {
+		g.Apply(t.Change)
+		changes = append(changes, t.Change)
+	}
+	return changes
 }
 
 func ids(rules []peer.Rule) (all []session.RuleID) {

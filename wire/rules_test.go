@@ -255,3 +255,41 @@ func TestWrongUseIsAnError(t *testing.T) {
 	_, err = wire.Compile(nil, wire.Config{})
 	testkit.Refused(t, err, session.ErrInvalid, "policy")
 }
+
+func TestAReleasedAddressEndsTheRulesThatNameOnlyIt(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for _, u := range []peer.Update{{Lost: peer.Prefixes(peer.Address)}, {Gained: peer.Prefixes("192.0.2.8")}} {
+			l, g := closedLab(t, d, wire.Config{}), new(peer.Gateway)
+			l.deliver(l.Handle(d.Open(peer.Open{Addresses: peer.Prefixes(peer.Address, "2001:db8::/64"), DefaultQoS: subscribed})), g)
+			l.deliver(l.ask(ptt("named", arp.Prio16)), g)
+			l.deliver(l.ask(voice("both", flow(1), flow(2, "permit out 17 from any to 2001:db8::1 9"))), g)
+			l.deliver(l.ask(voice("any", flow(1, "permit out 17 from any to any 9"))), g)
+			turn := l.update(u)
+			l.deliver(turn, g)
+			assert.Equal(t, []peer.Notice{{AF: "named", Kind: session.Terminate, Cause: session.AllSDFDeactivation}}, turn.Notices)
+			assert.Equal(t, ruleIDs{"any/1", "both/1"}, g.IDs())
+			assert.Equal(t, subscribed, g.DefaultQoS)
+		}
+	})
+}
+
+func TestAnEchoedDefaultQoSIsNoSubscribedOne(t *testing.T) {
+	l := newLab(t, &peer.Diameter{}, wire.Config{})
+	raised := l.ask(ptt("a", arp.Prio16))
+	l.reply(raised, peer.OK)
+	lowered := l.ok(l.Release("a"))
+	l.update(peer.Update{Echo: raised.Change.DefaultQoS})
+	assert.Empty(t, l.reply(lowered, peer.OK).Send)
+	assert.Equal(t, subscribed, l.Conversation.State().Default().QoS)
+}
+
+func TestEmergencyWithoutURN(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for dnn, want := range map[string]arp.Level{"sos": 1, "ims": 10} {
+			l, open := closedLab(t, d, wire.Config{EmergencyWithoutURN: true}), usual()
+			open.DNN = dnn
+			l.ok(d.Open(open))
+			assert.Equal(t, want, l.ask(voice("a")).Change.Install[0].QoS.ARP.Level())
+		}
+	})
+}

@@ -56,6 +56,7 @@ func TestAStoredConversationCarriesOn(t *testing.T) {
 		assert.ElementsMatch(t, ruleIDs{"own", "high/1", "late/1"}, ids(again.Change.Install))
 		assert.Equal(t, []peer.Notice{{AF: "low", Kind: session.Terminate, Cause: session.AllSDFDeactivation}}, again.Notices)
 		assert.Equal(t, []peer.Notice{{AF: "high", Kind: session.Allocated, Component: 1, Version: 7}}, l.report(active("high/1")).Notices)
+		assert.Equal(t, "ims", l.Conversation.State().Setup().DNN, "rows can test what it had stored")
 	})
 }
 

@@ -3,6 +3,7 @@ package interop
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/free5gc/openapi/models"
 	goccy "github.com/goccy/go-json"
@@ -50,6 +51,7 @@ func conversationWithCalls(b *testing.B, n int) *peer.Host {
 // in, and the N5 answer and the N7 body out.
 func benchmarkWhole(b *testing.B) {
 	h := conversationWithCalls(b, 7)
+	h.Now = h.Now.Add(2 * time.Minute) // or the call would be a repeat of the first
 	request := sbi.Request{Method: "POST", Path: peer.AppSessions, Body: callBody(2), NewID: "new"}
 	require.Len(b, (&peer.Host{T: b, Dialect: h.Dialect, Policy: h.Policy, Now: h.Now, Conversation: h.Conversation}).Handle(sbi.Read(request)).Change.Install, 1)
 	b.ReportAllocs()

@@ -184,7 +184,8 @@ func (l *Link) resend(f *record.Flight, removalsLast bool) {
 	for i := range l.Rules {
 		r := &l.Rules[i]
 		flown := f.Has(r.Name())
-		if r.Queued = r.Queued || r.Phase.Awaiting() || flown && l.RuleReports == record.Ambiguous; flown && r.Queued {
+		unsure := r.Phase.Awaiting() && (flown || l.Timers.Pace == 0) // a fragile gateway is spared what it has acknowledged
+		if r.Queued = r.Queued || unsure || flown && l.RuleReports == record.Ambiguous; flown && r.Queued {
 			retried++
 		}
 	}

@@ -37,7 +37,7 @@ func (l *Link) withdraw(r *record.Rule) (removal *record.Removal) {
 	if r.Phase.Awaiting() && l.Timers.Pace > 0 { // Open5GS loses the session if the rule is still at the radio
 		removal.NotBefore = cmp.Or(r.AssumeAt, l.Now.Add(l.Timers.AssumeDefault))
 	}
-	r.Delivery = record.Delivery{}
+	r.Delivery, r.InForce = record.Delivery{}, false
 	return removal
 }
 

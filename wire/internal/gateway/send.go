@@ -132,14 +132,26 @@ func (l *Link) installable(queued []message.Rule) []message.Rule {
 	return rules
 }
 
-// takeRules sends changes apart from installs if there is a pace, as Open5GS would lose
-// the changed rule's filters.
+// apart returns the rules that a paced message can have together: changes, else one that the
+// gateway may or may not have, else installs. Open5GS loses the filters of a rule that is
+// changed beside an install.
+func (l *Link) apart(rules []message.Rule) []message.Rule {
+	changes := slices.DeleteFunc(slices.Clone(rules), func(rule message.Rule) bool {
+		r := l.Named(rule.ID)
+		return r.Phase == record.Absent || r.Phase == record.Doubted || !r.InForce && r.AssumeAt == 0
+	})
+	if len(changes) > 0 {
+		return changes
+	}
+	if at := slices.IndexFunc(rules, func(rule message.Rule) bool { return l.Named(rule.ID).Phase != record.Absent }); at >= 0 {
+		return rules[at : at+1]
+	}
+	return rules
+}
+
 func (l *Link) takeRules(rules []message.Rule, f *record.Flight) []message.Rule {
 	if l.Timers.Pace > 0 {
-		changes := slices.DeleteFunc(slices.Clone(rules), func(r message.Rule) bool { return l.Named(r.ID).Phase == record.Absent })
-		if len(changes) > 0 {
-			rules = changes
-		}
+		rules = l.apart(rules)
 	}
 	for i := range rules {
 		r, version := l.Named(rules[i].ID), rules[i].Version

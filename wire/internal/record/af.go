@@ -32,6 +32,8 @@ type AF struct {
 	Data message.Text `json:"data,omitempty"`
 	// RepeatUntil is how long a create with that Data is a repeat. It is zero after any update.
 	RepeatUntil Time `json:"repeatUntil,omitempty"`
+	// Priority is that of the answer to its create, for a repeat.
+	Priority arp.MessagePriority `json:"priority,omitzero"`
 }
 
 // Class returns the traffic class of a sub-component, which may be empty.

@@ -105,6 +105,7 @@ func codeAF(c *compact.Codec, af *AF) {
 		compact.List(c, "classes", &af.Classes, compact.NoLimit, codeClass)
 		compact.Text(c, &af.Data)
 		compact.Signed(c, &af.RepeatUntil)
+		c.MessagePriority(&af.Priority)
 	}
 }
 

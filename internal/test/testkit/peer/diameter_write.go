@@ -117,7 +117,7 @@ func allFeatures() []diameter.SupportedFeatures {
 }
 
 func (d *Diameter) ccr(r diameter.CCR, id string, kind uint32, n Number) wire.Input {
-	r.Head, r.RequestType, r.RequestNumber = head(id, "gateway"), kind, ptr(uint32(n))
+	r.Head, r.RequestType, r.RequestNumber = head(id, cmp.Or(r.OriginHost, "gateway")), kind, ptr(uint32(n))
 	d.last = r
 	return r.Input()
 }
@@ -132,6 +132,14 @@ func (d *Diameter) Open(o Open) wire.Input {
 	if o.Plain {
 		r.SupportedFeatures[1].FeatureList &^= 1<<2 | 1<<13
 	}
+	for _, p := range o.Routes {
+		if p.Addr().Is4() {
+			r.FramedRoutes = append(r.FramedRoutes, p.String()+" 0.0.0.0 1")
+		} else {
+			r.FramedIPv6Routes = append(r.FramedIPv6Routes, p.String()+" :: 1")
+		}
+	}
+	r.OriginHost = o.Gateway
 	return d.ccr(r, cmp.Or(o.Session, Session), 1, 0)
 }
 

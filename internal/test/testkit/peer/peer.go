@@ -56,6 +56,9 @@ type Open struct {
 	Plain bool
 	// Epoch, unless it is zero, is the Origin-State-Id, or the recoveryTime in seconds.
 	Epoch wire.Epoch
+	// Gateway is its host, if that is not the usual one.
+	Gateway string
+	Routes  []netip.Prefix
 }
 
 // Update is a later request of a gateway.

@@ -78,6 +78,14 @@ func (SBI) Open(o Open) wire.Input {
 	if o.Epoch != 0 {
 		body["smfId"], body["recoveryTime"] = "5a8f0c1e-0000-4000-8000-000000000001", time.Unix(int64(o.Epoch), 0).UTC()
 	}
+	if o.Gateway != "" {
+		body["notificationUri"] = "http://" + o.Gateway + ".example/smf"
+	}
+	for _, p := range o.Routes {
+		name := map[bool]string{true: "ipv4FrameRouteList", false: "ipv6FrameRouteList"}[p.Addr().Is4()]
+		routes, _ := body[name].([]netip.Prefix)
+		body[name] = append(routes, p)
+	}
 	with(body, "subsDefQos", o.DefaultQoS)
 	addresses(body, o.Addresses, "ipv4Address", "ipv6AddressPrefix")
 	network(body, o.PLMN)
