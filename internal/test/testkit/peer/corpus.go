@@ -25,7 +25,7 @@ func PlayCorpus(t *testing.T, root string, d Dialect) (steps int) {
 	t.Helper()
 	folder := filepath.Join(root, "examples", "conformance")
 	for _, name := range must(scenario.Files(folder)) {
-		if s := must(scenario.ReadFile(name)).Session; s != nil && !strings.Contains(name, "/arp/policy-") { // TODO: wire passes on no facts or peer yet
+		if s := must(scenario.ReadFile(name)).Session; s != nil {
 			t.Run(must(filepath.Rel(folder, name)), func(t *testing.T) { steps += play(t, d, s) })
 		}
 	}
@@ -79,7 +79,7 @@ func compile(policy *session.Policy) *wire.Policy {
 }
 
 func (p *player) open(setup session.Setup) {
-	o := Open{Addresses: Prefixes(Address), DefaultQoS: setup.DefaultQoS}
+	o := Open{Addresses: Prefixes(Address), DefaultQoS: setup.DefaultQoS, DNN: setup.DNN}
 	if setup.Emergency {
 		o.DNN = "sos"
 	} else if setup.IMS {
@@ -89,6 +89,9 @@ func (p *player) open(setup session.Setup) {
 	require.True(p.T, ok)
 	open.Subscription = setup.Subscription
 	require.NoError(p.T, p.Handle(open).Err)
+	if access := (session.SetAccess{PLMN: setup.PLMN, RATType: setup.RATType}); access != (session.SetAccess{}) {
+		require.NoError(p.T, p.exchange(wire.Event{Event: access}).Err)
+	}
 	if roaming := (session.SetRoaming{Roaming: setup.Roaming, VPLMNQoS: setup.VPLMNQoS}); roaming != (session.SetRoaming{}) {
 		require.NoError(p.T, p.exchange(wire.Event{Event: roaming}).Err)
 	}
@@ -196,7 +199,7 @@ func (p *player) input(event session.Event) wire.Input {
 	p.number++
 	switch e := event.(type) {
 	case session.Authorize:
-		return p.Request(Request{Authorize: e, First: !slices.Contains(p.plain.AFSessions(), e.AF)})
+		return wire.From(e.Peer, p.Request(Request{Authorize: e, First: !slices.Contains(p.plain.AFSessions(), e.AF)}))
 	case session.Release:
 		return p.Release(e.AF)
 	case session.Report:
