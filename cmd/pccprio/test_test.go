@@ -37,7 +37,7 @@ func TestAScenarioThatChecksLessThanItSeemsTo(t *testing.T) {
 		"{confirm: {}, expect: }":   "steps[0].expect: has no value",
 		"{confirm: {}, expect: {rules: , error: }}":                     "steps[0].expect.rules: has no value",
 		fmt.Sprintf(call, "expect: {install: []}", ""):                  "error: steps[0].authorize.ascReqData.expect: belongs to the step",
-		"{report: {ruleReports: [{note: a}]}}":                          "error: steps[0].report.ruleReports[0].note: belongs to the step",
+		"{report: {ruleReports: [{expect: a}]}}":                        "error: steps[0].report.ruleReports[0].expect: belongs to the step",
 		fmt.Sprintf(call, "mpsIdentifier: a", ""):                       `did you mean "mpsId"?`,
 		fmt.Sprintf(call, "medComponents: {1: {mediaType: AUDIO}}", ""): `did you mean "medType"?`,
 	} {
