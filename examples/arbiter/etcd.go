@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	"go.etcd.io/etcd/client/pkg/v3/fileutil"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/server/v3/embed"
@@ -84,7 +85,8 @@ func (s *service) logFailures() grpc.UnaryClientInterceptor {
 	sometimes := &rate.Sometimes{First: 3, Interval: 10 * time.Second}
 	return func(ctx context.Context, method string, request, reply any, conn *grpc.ClientConn, call grpc.UnaryInvoker, options ...grpc.CallOption) error {
 		err := call(ctx, method, request, reply, conn, options...)
-		if err != nil && !errors.Is(ctx.Err(), context.Canceled) {
+		compacted := errors.Is(rpctypes.Error(err), rpctypes.ErrCompacted) // the hoped-for answer to a look at etcd's history
+		if err != nil && !compacted && !errors.Is(ctx.Err(), context.Canceled) {
 			sometimes.Do(func() { s.log.Warn("a call to etcd failed", "error", err) })
 		}
 		return err

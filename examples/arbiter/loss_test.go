@@ -136,7 +136,10 @@ func TestALossThatNoReplicaSaw(t *testing.T) {
 	n := setUp{store: store}.start(t, flags(t, town))
 	n.put(t, "ptt", "early", forAHour)
 	backup := backUp(t, store)
-	held := n.put(t, "ptt", "held", allOfNorth)
+	var held reply
+	for range 10 {
+		held = n.put(t, "ptt", "held", allOfNorth)
+	}
 	require.NoError(t, n.stop())
 
 	n = setUp{store: restored(t, backup).store(t)}.start(t, flags(t, town))

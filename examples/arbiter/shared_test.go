@@ -73,7 +73,7 @@ func TestRightsToThePrefixAreEnough(t *testing.T) {
 	n.accept(t, "?force=true")
 	assert.Equal(t, []string{"kept"}, ids(n.list(t, "ptt").Grants))
 	assert.Zero(t, n.metric(t, `arbiter_snapshots_total{result="failed"}`))
-	assert.NotContains(t, n.out.String(), "permission denied")
+	assert.NotRegexp(t, "permission denied|has been compacted", n.out.summary())
 }
 
 func TestOnlyItsOwnEtcdIsCompactedUnasked(t *testing.T) {

@@ -24,6 +24,18 @@ func TestAReplicaFarFromEtcdGetsItsTurn(t *testing.T) {
 	kv.distance.Store(int64(300 * time.Millisecond))
 	before := kv.calls.Load()
 	eventually(t, "it has measured the distance", func() bool { return kv.calls.Load() > before+3 })
+
+	// Behind a ticket that stays, its own can be seen.
+	succeeds(store.Put(t.Context(), lineKeys+"other", "1h"))
+	go func() { _, _ = far.try("ptt", "GET /v1/requests", "") }()
+	eventually(t, "it has a ticket", func() bool { keys, _ := usage(t, store, lineKeys); return keys > 1 })
+	ticket, err := store.Get(t.Context(), lineKeys, clientv3.WithLastRev()...)
+	require.NoError(t, err)
+	patience, err := time.ParseDuration(string(ticket.Kvs[0].Value))
+	require.NoError(t, err)
+	assert.Greater(t, patience, 600*time.Millisecond, "a turn takes two round trips")
+	succeeds(store.Delete(t.Context(), lineKeys+"other"))
+
 	flood(t, busy.endpoint, 2)
 	refused := 0
 	for granted := 0; granted < 2; {

@@ -57,6 +57,14 @@ func (r Restart) first(last arbitration.Sequence) arbitration.Sequence {
 // StartOver replaces a lost log by a snapshot of what is left of it, in which each
 // lease has the time that it had left.
 func (j *Journal) StartOver(ctx context.Context, r Restart) (State, error) {
+	s, err := j.startOver(ctx, r)
+	for tries := 1; tries < 4 && (errors.Is(err, errOvertaken) || errors.Is(err, ErrGap)); tries++ { // by a snapshot that was under way
+		s, err = j.startOver(ctx, r)
+	}
+	return s, err
+}
+
+func (j *Journal) startOver(ctx context.Context, r Restart) (State, error) {
 	s, edition, err := j.Snapshot(ctx)
 	if err == nil && r.Force {
 		_, err = j.MarkLost(ctx, edition)

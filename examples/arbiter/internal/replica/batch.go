@@ -128,6 +128,7 @@ func (b *batch) commit() error {
 
 func (l *loop) answer(b *batch) {
 	l.served.Add(1)
+	l.starved.Store(false)
 	for _, j := range b.jobs {
 		j.done <- j.refusal
 	}
