@@ -37,9 +37,8 @@ func (c Conversation) State() session.State { return c.record.State }
 func (c Conversation) Deadline() time.Time { return c.record.Deadline().Time() }
 
 // Unanswered returns the messages whose answers are awaited, as they were in Output.Send.
-// A host that takes over a stored conversation sends them at once, as the last one may
-// have died before it did. A peer that gets one twice is left as after the first. Without
-// that they go out again when they are overdue, as does that of a version 1 snapshot.
+// To send one that may have left before, hand in a [Resume], so that the conversation
+// allows for two reports on it. A version 1 snapshot lacks its message to the gateway.
 func (c Conversation) Unanswered() (all []Message) {
 	r := &c.record
 	if r.Facts == nil {

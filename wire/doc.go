@@ -11,13 +11,18 @@
 //
 //  1. Translate it into an [Input]. If that is an [*Open], add the subscription.
 //  2. Look up its [Keys] in an index of the conversations' own, and let [Bind] choose.
-//  3. Call [Conversation.Handle], and store and index the conversation that it returns.
+//  3. Call [Conversation.Handle]. Store the conversation that it returns under Output.ID, or
+//     delete it if its own ID is empty, and change the index by [Conversation.KeysSince].
 //  4. Send the answer, and then each of Output.Send. Hand in what comes of those:
 //     the peer's answer, or [Message.Failed].
-//  5. Hand in a [Tick] at the deadline.
+//  5. End the sessions that [Ended] finds for Output.Claim and Output.Restart.
+//  6. At the deadline, hand that same conversation a [Tick].
+//
+// The package's example is such a host.
 //
 // Deliver a conversation's messages to the gateway in order. Authenticate the
-// peers, and check that an AF may use the identifiers and MPS actions that it sends.
+// peers, and check that an AF may use the identifiers and MPS actions that it sends:
+// see [From], [Asked] and [Refuse].
 // Charging, usage monitoring and Gxx are the host's too: both translators let it add
 // its own members, and ignore those that they do not read.
 //
@@ -27,7 +32,8 @@
 // or off, for good (TS 29.212 4.5, TS 29.214 4.4, TS 29.512 4.2, TS 29.514 4.2).
 // One message to the gateway is unanswered at a time, and decisions made meanwhile
 // fold into the next. What is lost or refused is sent again after a growing pause.
-// An AF hears what it subscribed to, and always a termination.
+// A gateway that stays silent is given up. A call's rule comes before any that would take
+// its packets, and room is kept for emergencies. An AF hears what it subscribed to, and always a termination.
 package wire
 
 import (

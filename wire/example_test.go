@@ -1,7 +1,6 @@
 package wire_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"log"
 	"time"
@@ -29,65 +28,70 @@ func examplePolicy() *wire.Policy {
 	return policy
 }
 
-func create(id, address string) wire.Input {
-	return sbi.Read(sbi.Request{
+// createRequest opens a session, with a user and a notification URI of its own.
+func createRequest(id, address string) sbi.Request {
+	return sbi.Request{
 		Method: "POST", Path: "/npcf-smpolicycontrol/v1/sm-policies", NewID: id,
-		Body: fmt.Appendf(nil, `{"notificationUri": "http://smf.example/1", "dnn": "ims", "ipv6AddressPrefix": %q}`, address),
-	})
+		Body: fmt.Appendf(nil, `{"notificationUri": "http://smf.example/%s", "supi": "nai-%[1]s", "ipv6AddressPrefix": %q}`, id, address),
+	}
 }
 
-func emergencyCall() wire.Input {
-	return sbi.Read(sbi.Request{
+func emergencyRequest() sbi.Request {
+	return sbi.Request{
 		Method: "POST", Path: "/npcf-policyauthorization/v1/app-sessions", NewID: "call",
 		Body: []byte(`{"ascReqData": {"notifUri": "http://af.example/1", "ueIpv6": "2001:db8:0:1::5", "servUrn": "sos",
 			"medComponents": {"1": {"medSubComps": {"1": {"fDescs": ["permit out udp from any to 2001:db8:0:1::5 5004"]}}}}}}`),
-	})
+	}
 }
 
-// An emergency call gets through although the SMF is overloaded at first, and the
-// host keeps nothing but a snapshot.
-func ExampleConversation_Handle() {
-	policy, endpoint, now := examplePolicy(), sbi.Endpoint{APIRoot: "http://pcf.example"}, time.Now()
-	store := []byte("null")
-	handle := func(input wire.Input) wire.Output {
-		var conversation wire.Conversation
-		if err := json.Unmarshal(store, &conversation); err != nil {
-			log.Fatal(err)
-		}
-		conversation, out, err := conversation.Handle(policy, now, input)
-		if err != nil {
-			log.Print(err) // out has the answer that refuses it
-		}
-		if store, err = json.Marshal(conversation); err != nil {
-			log.Fatal(err)
-		}
-		if answer := endpoint.Answer(out); answer.Status != 0 {
-			fmt.Println(answer.Status, answer.Location)
-		}
-		for _, m := range out.Send {
-			fmt.Println("POST", endpoint.Callback(m).URI)
-		}
-		return out
+// exampleCall has an emergency call, whose rule is on its way to the SMF.
+func exampleCall(policy *wire.Policy, now time.Time) (wire.Conversation, wire.Output) {
+	conversation, _, _ := wire.Conversation{}.Handle(policy, now, sbi.Read(createRequest("pdu", "2001:db8:0:1::/64")))
+	conversation, out, err := conversation.Handle(policy, now, sbi.Read(emergencyRequest()))
+	if err != nil {
+		log.Fatal(err)
+	}
+	return conversation, out
+}
+
+// The SMF does not answer, so the rule is sent again after the timeout and a pause.
+func ExampleTick() {
+	policy, start := examplePolicy(), time.Unix(2e9, 0)
+	conversation, out := exampleCall(policy, start)
+	for range 2 {
+		now := out.Deadline
+		conversation, out, _ = conversation.Handle(policy, now, wire.Tick{})
+		fmt.Println("after", now.Sub(start), "there are", len(out.Send), "to send")
+	}
+	// Output:
+	// after 3s there are 0 to send
+	// after 3.5s there are 1 to send
+}
+
+// A host has died after it stored a conversation, and another takes that over.
+func ExampleResume() {
+	policy, now := examplePolicy(), time.Now()
+	conversation, _ := exampleCall(policy, now)
+	stored, err := conversation.MarshalBinary()
+	if err != nil {
+		log.Fatal(err)
 	}
 
-	handle(create("pdu", "2001:db8:0:1::/64"))
-	out := handle(emergencyCall())
-	out = handle(sbi.ReadAnswer(out.Send[0], 503, nil))
-	now = out.Deadline
-	out = handle(wire.Tick{})
-	out = handle(sbi.ReadAnswer(out.Send[0], 204, nil))
-	fmt.Println("the SMF is checked in", out.Deadline.Sub(now).Round(time.Hour))
+	var restored wire.Conversation
+	if err := restored.UnmarshalBinary(stored); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(restored.Unanswered()), "unanswered")
+	_, out, _ := restored.Handle(policy, now, wire.Resume{})
+	fmt.Println("POST", sbi.Endpoint{}.Callback(out.Send[0]).URI)
 	// Output:
-	// 201 http://pcf.example/npcf-smpolicycontrol/v1/sm-policies/pdu
-	// 201 http://pcf.example/npcf-policyauthorization/v1/app-sessions/call
-	// POST http://smf.example/1/update
-	// POST http://smf.example/1/update
-	// the SMF is checked in 12h0m0s
+	// 1 unanswered
+	// POST http://smf.example/pdu/update
 }
 
 func ExampleBind() {
 	policy, index := examplePolicy(), map[wire.Key][]wire.Conversation{}
-	for _, open := range []wire.Input{create("one", "2001:db8:0:1::/64"), create("two", "2001:db8:0:2::/64")} {
+	for _, open := range []wire.Input{sbi.Read(createRequest("one", "2001:db8:0:1::/64")), sbi.Read(createRequest("two", "2001:db8:0:2::/64"))} {
 		conversation, _, err := wire.Conversation{}.Handle(policy, time.Now(), open)
 		if err != nil {
 			log.Fatal(err)
@@ -97,7 +101,7 @@ func ExampleBind() {
 		}
 	}
 
-	call := emergencyCall() // from 2001:db8:0:1::5
+	call := sbi.Read(emergencyRequest()) // from 2001:db8:0:1::5
 	var candidates []wire.Conversation
 	for _, key := range wire.Keys(call) {
 		candidates = append(candidates, index[key]...)

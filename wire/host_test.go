@@ -2,10 +2,12 @@ package wire_test
 
 import (
 	"encoding/json"
+	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/pccprio/pccprio/internal/test/testkit"
 	"github.com/pccprio/pccprio/internal/test/testkit/peer"
@@ -44,12 +46,15 @@ func TestARestoredConversationHasItsUnansweredMessages(t *testing.T) {
 		l.reply(l.ask(voice("a")), peer.OK)
 		assert.Empty(t, l.Conversation.Unanswered())
 		told, sent := l.report(active("a/1")), l.ask(sos("b"))
-		l.ask(sos("b", flow(2)))
+		l.ask(voice("c"))
 		l.Restore()
 		assert.Equal(t, append(sent.Send, told.Send...), l.Conversation.Unanswered(), "as they were made, not as things are by now")
-		l.reply(sent, peer.Busy)
-		l.hear(told)
+		again := l.ok(wire.Resume{})
+		assert.Equal(t, told.Notices, again.Notices)
+		l.reply(again, peer.Busy)
+		l.hear(again)
 		assert.Empty(t, l.Conversation.Unanswered())
+		assert.Equal(t, ruleIDs{"b/1"}, l.report(lost("b/1")).Answer.Remove, "the second sending may have brought it back")
 	})
 }
 
@@ -103,4 +108,16 @@ func TestAHostReleasesAnAFSession(t *testing.T) {
 		l.ask(voice("c"))
 		assert.NotContains(t, l.Conversation.Keys(), wire.Key("af b"), "an AF that never releases leaves nothing for good")
 	})
+}
+
+func TestThePageQuotesTheExample(t *testing.T) {
+	testkit.PageQuotes(t, "../docs/embedding.md", "example_host_test.go")
+}
+
+func TestTheShippedConfigurationIsWhatOpen5GSNeeds(t *testing.T) {
+	data, err := os.ReadFile("../examples/policies/wire/open5gs.yaml")
+	require.NoError(t, err)
+	var cfg wire.Config
+	require.NoError(t, yaml.Unmarshal(data, &cfg))
+	assert.Equal(t, wire.Config{Pace: open5GS.Pace, AssumeSuccessAfter: 2 * open5GS.AssumeSuccessAfter, UniqueNotificationURIs: true}, cfg)
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // Input is what a conversation takes: a peer's request or answer, as package sbi or
-// diameter translates it, [Message.Failed], a [Tick], an [Event], a [SetRule], a [Restart]
-// or an Output.Claim.
+// diameter translates it, [Message.Failed], a [Tick], a [Resume], an [Event], a [SetRule],
+// a [Restart] or an Output.Claim.
 type Input interface{ message.Input }
 
 // is is embedded to make an Input.
@@ -62,6 +62,11 @@ func TakeOn(input Input) Input {
 // Output.ID, as it names none itself: [Keys] and [Bind] find nothing for it, and the zero
 // Conversation refuses it. An early or a further one does no harm.
 type Tick struct{ is }
+
+// Resume says that the host which last stored the conversation has died, so that its
+// unanswered messages may or may not have left. They are sent again at once. Without it
+// that happens when their answers are overdue. Like a [Tick], it names no conversation.
+type Resume struct{ is }
 
 // Event is one that comes from neither the gateway nor an AF:
 // [session.SetSubscription], [session.SetDefaultQoS], [session.SetRoaming], [session.SetAccess],

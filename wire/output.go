@@ -49,7 +49,7 @@ type Message struct {
 func (m Message) Failed() Input { return message.NewResponse(m.AF, m.Content, message.Passing) }
 
 // MarshalJSON gives an error, since what came back could not be sent. Store the
-// conversation, which has its messages: see [Conversation.Unanswered].
+// conversation, which has its messages: see [Conversation.Unanswered] and [Resume].
 func (Message) MarshalJSON() ([]byte, error) {
 	return nil, fault.Invalid("a wire.Message cannot be stored; store its Conversation, and call Unanswered")
 }

@@ -108,6 +108,10 @@ func (t *turn) handle(input Input) error {
 		return t.read(in)
 	case *message.Response:
 		return t.response(in)
+	case Resume:
+		t.gateway.On(gateway.Resumed)
+		t.afs.Resume()
+		return t.tick()
 	case Tick:
 		return t.tick()
 	case Event:
@@ -121,7 +125,7 @@ func (t *turn) handle(input Input) error {
 	case claim, Restart:
 		return t.supersede(in)
 	}
-	return fault.At(fault.Invalid("is not from a translator, nor a Tick, Event, SetRule or Restart by value"), "input")
+	return fault.At(fault.Invalid("is not from a translator, nor one of this package's by value"), "input")
 }
 
 func (t *turn) live() bool { return t.facts != nil && !t.state.Ended() }
@@ -134,7 +138,7 @@ func (t *turn) answer(a *message.Answer) {
 // tick does all that is due.
 func (t *turn) tick() error {
 	if t.facts == nil {
-		return fault.At(fault.New(session.ErrUnknown, "a Tick names no conversation; hand it to the one whose deadline has come"), "input")
+		return fault.At(fault.New(session.ErrUnknown, "a Tick or a Resume names no conversation; hand it to the one of Output.ID"), "input")
 	}
 	if t.afs.Tick(); t.forgetAt.Due(t.now) {
 		t.forgetAt = 0

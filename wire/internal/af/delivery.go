@@ -16,6 +16,7 @@ const (
 	answered              // with anything but a passing error
 	failed                // a passing error, or a lost connection
 	timedOut              // the state's time is up
+	resumed               // another host has taken over, and it may never have left
 	events
 )
 
@@ -40,6 +41,7 @@ var transitions = [record.LinkStates][events]struct {
 		answered: {drop, record.Idle},
 		failed:   {backOff, record.Backoff},
 		timedOut: {backOff, record.Backoff},
+		resumed:  {transmit, record.Pending},
 	},
 	record.Backoff: {
 		answered: {drop, record.Idle},
@@ -84,6 +86,14 @@ func (l *Links) Hear(r *message.Response) *message.Notice {
 	notice := notices[at].Notice
 	l.Notices = slices.DeleteFunc(notices, func(n record.Notice) bool { return n.State == record.Idle })
 	return notice
+}
+
+// Resume sends the unanswered notices again.
+func (l *Links) Resume() {
+	l.Notices = slices.Clone(l.Notices)
+	for i := range l.Notices {
+		l.on(&l.Notices[i], resumed)
+	}
 }
 
 // Tick takes the passing of time.

@@ -37,6 +37,7 @@ const (
 	timedOut               // the state's time is up
 	Urgent                 // something is queued that should not wait for a backoff
 	Requested              // the gateway has sent a request, so it is there
+	Resumed                // another host has taken over, and the message may never have left
 	exhausted              // nothing has got through for giveUpAfter
 	events
 )
@@ -70,6 +71,7 @@ var transitions = [record.LinkStates][events]struct {
 		Rejected: {discard, record.Pacing},
 		Failed:   {backOff, record.Backoff},
 		timedOut: {backOff, record.Backoff},
+		Resumed:  {resend, record.Pacing},
 	},
 	record.Backoff: {
 		Accepted:  {acknowledge, record.Pacing},
