@@ -164,7 +164,8 @@ func BenchmarkStored(b *testing.B) {
 	for i := range b.N {
 		address := fmt.Sprintf("10.%d.%d.%d", byte(i>>16), byte(i>>8), byte(i))
 		post(b, http2, 201, pcf+peer.Policies, fmt.Sprintf(`{"notificationUri": "%s/nsmf-callback/v1/sm-policy-notify/%d", "ipv4Address": %q,
-			"supi": "imsi-00101%010[2]d", "gpsi": "msisdn-1%010[2]d", "dnn": "ims", "sliceInfo": {"sst": 1}, "suppFeat": "400"}`, smf.URL, i, address))
+			"supi": "imsi-00101%010[2]d", "gpsi": "msisdn-1%010[2]d", "dnn": "ims", "sliceInfo": {"sst": 1}, "suppFeat": "400",
+			"smfId": "00000000-0000-4000-8000-000000000001", "recoveryTime": "2026-01-01T00:00:00Z"}`, smf.URL, i, address))
 		call(b, pcf, smf.URL, address, 1)
 	}
 	b.ReportMetric((usage(b, server)["used_memory"]-before)/float64(b.N), "B/session")

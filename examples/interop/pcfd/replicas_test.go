@@ -96,6 +96,8 @@ func TestWithoutRedisNothingIsDecided(t *testing.T) {
 	pcf, smf := start(t, "-store", server.URL), listen(t, nil)
 	association := open(t, pcf, smf.URL, peer.Address)
 	require.NoError(t, server.Save(t.Context()).Err())
+	require.NoError(t, server.ClientPause(t.Context(), time.Hour).Err())
+	post(t, http2, 503, association+"/delete", "{}") // it hangs
 	server.Kill()
 	for uri, body := range map[string]string{
 		association + "/delete": "{}", pcf + peer.Policies: `{"notificationUri": "http://127.0.0.1:1"}`,

@@ -72,11 +72,13 @@ func (s *store) follow(id host.ID, timers []host.Timer) {
 			delete(s.sending, id)
 		case t.Task == host.Resend:
 			s.sending[id] = t.At
-		case !t.At.IsZero() && !t.At.After(time.Now()):
-			select { // it need not wait for a poll
-			case s.due[t.Task].ids <- id:
-			default:
-			}
+		case !t.At.IsZero() && time.Until(t.At) < time.Second: // a short pause should not wait for a poll
+			time.AfterFunc(time.Until(t.At), func() {
+				select {
+				case s.due[t.Task].ids <- id:
+				default:
+				}
+			})
 		}
 	}
 }
