@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/free5gc/openapi/models"
 	"github.com/stretchr/testify/assert"
@@ -95,6 +96,8 @@ type bsf struct {
 	// away makes it answer 503, and counts that.
 	away    atomic.Bool
 	refused atomic.Int32
+	// removing is set by the first DELETE. Each is slow, so that a POST can overtake it.
+	removing atomic.Bool
 
 	mu       sync.Mutex
 	bindings map[string]models.Bsf_Mgmt_PcfBinding
@@ -125,6 +128,10 @@ func newBSF(t *testing.T, likeOpen5GS bool) *bsf {
 		w.WriteHeader(http.StatusNoContent)
 	})
 	b.url = serveHTTP2(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodDelete {
+			b.removing.Store(true)
+			time.Sleep(300 * time.Millisecond)
+		}
 		b.mu.Lock()
 		defer b.mu.Unlock()
 		if !b.away.Load() {
@@ -211,10 +218,8 @@ func TestOpen5GSKeepsTheBindingOfTheLatestSession(t *testing.T) {
 	post(t, http2, 204, pcf+old+"/delete", "{}")
 	settled("imsi-1 192.0.2.7")
 
-	b.away.Store(true) // so that the removal is due long after the next registration
 	post(t, http2, 204, pcf+moved+"/delete", "{}")
-	require.Eventually(t, func() bool { return b.refused.Load() > 0 }, long, often)
-	b.away.Store(false)
+	require.Eventually(t, b.removing.Load, long, often)
 	attach(t, pcf, "imsi-2", "")
 	settled("imsi-2 192.0.2.7")
 }

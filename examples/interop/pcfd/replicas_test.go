@@ -1,15 +1,21 @@
 package main
 
 import (
+	"context"
 	"crypto/x509"
+	"encoding/json"
 	"encoding/pem"
+	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
 	"os/exec"
+	"path"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -59,6 +65,111 @@ func insist(t *testing.T, uri, body string) (a answer) {
 		return err == nil && a.status != http.StatusBadGateway && a.status != http.StatusServiceUnavailable
 	}, long, often)
 	return a
+}
+
+// held is what an SMF has for a session.
+type held struct {
+	rules map[string]bool
+	level int
+}
+
+// gateway is an SMF that applies what it is told, to the session that the path names.
+type gateway struct {
+	mu       sync.Mutex
+	sessions map[string]held
+}
+
+func (g *gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	var body struct {
+		SmPolicyDecision struct {
+			PccRules  map[string]*struct{}
+			SessRules map[string]struct {
+				AuthDefQos struct{ Arp struct{ PriorityLevel int } }
+			}
+		}
+	}
+	if json.NewDecoder(r.Body).Decode(&body) != nil { // its sender has died
+		return
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	s := g.sessions[path.Dir(r.URL.Path)]
+	s.rules = maps.Collect(maps.All(s.rules))
+	for name, rule := range body.SmPolicyDecision.PccRules {
+		if s.rules[name] = true; rule == nil {
+			delete(s.rules, name)
+		}
+	}
+	for _, rule := range body.SmPolicyDecision.SessRules {
+		s.level = rule.AuthDefQos.Arp.PriorityLevel
+	}
+	g.sessions[path.Dir(r.URL.Path)] = s
+	w.WriteHeader(http.StatusNoContent)
+}
+
+func (g *gateway) get(session string) held {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.sessions[session]
+}
+
+// Two callers share each session, so that the replicas contend for it.
+func TestReplicasLoseNoCallWhenEachIsKilledInTurn(t *testing.T) {
+	for name, start := range map[string]func(*testing.T) string{
+		"single":  func(t *testing.T) string { return redistest.Start(t).URL },
+		"cluster": func(t *testing.T) string { return redistest.Cluster(t)[0].URL },
+	} {
+		t.Run(name, func(t *testing.T) {
+			const sessions, kills, callsBetween = 8, 4, 100
+			p, g := newPair(t, "-store", start(t)), &gateway{sessions: map[string]held{}}
+			smf := serveHTTP2(t, g.ServeHTTP).URL
+			for i := range sessions {
+				open(t, p.url, fmt.Sprint(smf, "/", i), fmt.Sprint("192.0.2.", i))
+			}
+			var calls atomic.Int64
+			var callers sync.WaitGroup
+			calling, stop := context.WithCancel(t.Context())
+			defer callers.Wait()
+			defer stop()
+			for i := range 2 * sessions {
+				callers.Go(func() {
+					for calling.Err() == nil && !t.Failed() {
+						callAndHangUp(t, p.url, smf, g, i%sessions, calls.Add(1))
+					}
+				})
+			}
+			progress := func() {
+				goal := calls.Load() + callsBetween
+				require.Eventually(t, func() bool { return calls.Load() >= goal }, long, often)
+			}
+			for kill := range kills {
+				progress()
+				p.replicas[kill%2].Load().kill()
+				progress()
+				p.replicas[kill%2].Store(spawn(t, p.args...))
+			}
+			stop()
+			callers.Wait()
+			assert.EventuallyWithT(t, func(t *assert.CollectT) {
+				for i := range sessions {
+					assert.Equal(t, held{map[string]bool{}, 12}, g.get(fmt.Sprint("/", i)), "no priority is left on")
+				}
+			}, long, often)
+		})
+	}
+}
+
+func callAndHangUp(t *testing.T, pcf, af string, g *gateway, session int, number int64) {
+	created := insist(t, pcf+peer.AppSessions, fmt.Sprintf(`{"ascReqData": {"notifUri": "%s/af%d", "ueIpv4": "192.0.2.%d", "mcpttId": "x", "resPrio": "PRIO_16",
+		"medComponents": {"1": {"prioSharingInd": "ENABLED", "medSubComps": {"1": {"fDescs": ["permit out 17 from any to any %d"]}}}}}}`, af, number, session, 1+number%60000))
+	if !assert.Equal(t, http.StatusCreated, created.status, "%s", created.body) {
+		return
+	}
+	assert.Eventually(t, func() bool {
+		s := g.get(fmt.Sprint("/", session))
+		return s.rules[path.Base(created.location)+"/1"] && s.level == 2
+	}, long, often, "an accepted call has no rule")
+	assert.Contains(t, []int{http.StatusNoContent, http.StatusNotFound}, insist(t, created.location+"/delete", "").status)
 }
 
 // With an hour to answer, only the lease can bring the rule.

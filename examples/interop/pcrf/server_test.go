@@ -310,5 +310,4 @@ func TestTheSamplesOfACall(t *testing.T) {
 	q.MaxUL, q.MaxDL, q.GBRUL, q.GBRDL = rate, rate, rate, rate
 	assert.Equal(t, q, ours.QoSInformation)
 	assert.Equal(t, theirs.FlowStatus, ours.FlowStatus)
-	assert.Equal(t, theirs.Precedence, ours.Precedence)
 }

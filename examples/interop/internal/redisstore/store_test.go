@@ -170,7 +170,7 @@ func (c *lossy) Read(p []byte) (int, error) {
 func TestASwapWhoseAnswerIsLostDoesNotPassForALoser(t *testing.T) {
 	var lose atomic.Bool
 	s := &store{running: t.Context(), client: newClient(&redis.UniversalOptions{
-		Addrs: []string{redistest.Cluster(t)[0].Options().Addr}, IsClusterMode: true,
+		Addrs: []string{redistest.Cluster(t)[0].Options().Addr}, IsClusterMode: true, Protocol: 2,
 		Dialer: func(_ context.Context, network, address string) (net.Conn, error) {
 			conn, err := net.Dial(network, address)
 			return &lossy{Conn: conn, lose: &lose}, err
@@ -179,7 +179,7 @@ func TestASwapWhoseAnswerIsLostDoesNotPassForALoser(t *testing.T) {
 	defer func() { require.NoError(t, s.client.Close()) }()
 	lose.Store(true)
 	_, err := s.Swap(host.Record{ID: "a"}, bound("a", "x"), nil)
-	require.Error(t, err)
+	require.ErrorIs(t, err, io.EOF)
 	assert.Len(t, find(t, s, "binding x"), 1, "it was stored")
 }
 
