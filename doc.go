@@ -25,6 +25,8 @@
 // For MC servers, [github.com/pccprio/pccprio/arbitration] decides which of
 // them gets scarce capacity in an area, and
 // [github.com/pccprio/pccprio/arbitration/area] turns shapes into cells.
+// [github.com/pccprio/pccprio/examples/arbiterclient] is an MC server's client
+// of the arbiter, a program that runs the arbitrator as a replicated service.
 //
 // The command [github.com/pccprio/pccprio/cmd/pccprio] lets an operator check,
 // explain, compare and test a policy.
