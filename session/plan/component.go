@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"github.com/pccprio/pccprio/sharing"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/preempt"
@@ -10,6 +9,7 @@ import (
 	"github.com/pccprio/pccprio/session/internal/description"
 	"github.com/pccprio/pccprio/session/internal/record"
 	"github.com/pccprio/pccprio/session/internal/target"
+	"github.com/pccprio/pccprio/sharing"
 )
 
 // component is the host's rules for one media component, or one rule of its own. It is

@@ -2,9 +2,9 @@ package plan
 
 import (
 	"cmp"
-	"github.com/pccprio/pccprio/arp"
 	"slices"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/internal/text/npcf"
 	"github.com/pccprio/pccprio/session"

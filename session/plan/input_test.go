@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"github.com/pccprio/pccprio/sharing"
 	"math"
 	"slices"
 	"strings"
@@ -19,6 +18,7 @@ import (
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/session/plan"
+	"github.com/pccprio/pccprio/sharing"
 )
 
 type view = plan.Session[string, string]

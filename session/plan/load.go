@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"fmt"
-	"github.com/pccprio/pccprio/session/internal/ledger"
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
@@ -12,6 +11,7 @@ import (
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/session/internal/description"
+	"github.com/pccprio/pccprio/session/internal/ledger"
 	"github.com/pccprio/pccprio/session/internal/record"
 	"github.com/pccprio/pccprio/session/internal/target"
 )

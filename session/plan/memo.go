@@ -2,12 +2,12 @@ package plan
 
 import (
 	"encoding/base64"
-	"github.com/pccprio/pccprio/preempt"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/stored"
 	"github.com/pccprio/pccprio/internal/stored/compact"
 	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session/internal/record"
 	"github.com/pccprio/pccprio/sharing"
 )

@@ -157,8 +157,7 @@ func (w *twin) report(r session.Report, before session.State) {
 		c := w.components[rr.IDs[0]]
 		rule, _ := before.Rule(c.id)
 		failed := rr.Status == session.Inactive || rr.FailureCode != ""
-		after, _ := w.state.Rule(c.id)
-		partly := rule.InFlight && rr.FailureCode != "" && w.isOutstanding(before, c.id) && !after.Unsettled
+		partly := rule.InFlight && rr.FailureCode != "" && w.isOutstanding(before, c.id) && !w.mayEndUnsettled(rr)
 		rules := shuffled(w.random, slices.Clone(c.rules))
 		if at := slices.IndexFunc(rules, (*hostRule).isInstalled); at > 0 && rr.Status == session.Inactive {
 			rules[0], rules[at] = rules[at], rules[0] // or else the earlier rules would stand
@@ -197,6 +196,19 @@ func (w *twin) report(r session.Report, before session.State) {
 }
 
 func (r *hostRule) isInstalled() bool { return r.installed != arp.QoS{} }
+
+// mayEndUnsettled asks whether a rule is unsettled now, or once its retries have failed alike.
+func (w *twin) mayEndUnsettled(failure session.RuleReport) bool {
+	for s := w.state; ; {
+		rule, _ := s.Rule(failure.IDs[0])
+		if rule.Unsettled || !rule.InFlight {
+			return rule.Unsettled
+		}
+		var err error
+		s, _, err = s.Step(w.policy, session.Report{Rules: []session.RuleReport{failure}})
+		require.NoError(w.t, err)
+	}
+}
 
 // isOutstanding asks whether a success would be news to the AF.
 func (w *twin) isOutstanding(s session.State, id session.RuleID) bool {
