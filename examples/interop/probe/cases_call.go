@@ -1,9 +1,10 @@
 package main
 
 var (
-	bindingClause = clause{"TS 29.214 4.4.1, TS 29.213 5.2", "TS 29.514 4.2.2.2, TS 29.513 6.2"}
-	createClause  = clause{"TS 29.214 4.4.1", "TS 29.514 4.2.2.2"}
-	lossClause    = clause{"TS 29.214 4.4.6.2", "TS 29.514 4.2.5.5"}
+	precedenceClause = clause{"TS 29.212 4.3.1, 5.3.11", "TS 29.512 4.1.4.2.1"}
+	bindingClause    = clause{"TS 29.214 4.4.1, TS 29.213 5.2", "TS 29.514 4.2.2.2, TS 29.513 6.2"}
+	createClause     = clause{"TS 29.214 4.4.1", "TS 29.514 4.2.2.2"}
+	lossClause       = clause{"TS 29.214 4.4.6.2", "TS 29.514 4.2.5.5"}
 )
 
 // callCases are the plain procedures on which the priority ones rest.
@@ -41,6 +42,9 @@ var callCases = []testCase{
 		t.endSession()
 		t.expect(told(a, terminated), told(b, terminated))
 	}},
+	{"call/own-rule", "A call's packets take its own rule, though a wider one came first", precedenceClause, nil, fixed, func(t *trial) {
+		t.behindWideRule(t.ordinary(t.known.voice))
+	}},
 	{"call/reused-address", "A call binds to the newer session when a restarted gateway reuses an address", bindingClause, nil, leftOpen, func(t *trial) {
 		t.reuseAddress(t.profile.on(t.profile.IMSDNN))
 	}},
@@ -51,6 +55,24 @@ var callCases = []testCase{
 		}
 		t.reuseAddress(s)
 	}},
+}
+
+// behindWideRule places a call in a session that has a rule for all its traffic.
+func (t *trial) behindWideRule(k kind) {
+	t.open(k.dnn)
+	wide := k.request.widened()
+	wide.alone = qos{}
+	got, c := t.ask(t.newCall(), wide), t.newCall()
+	rivalled := check{test: func(g *gateway) (string, bool) { return "", len(g.rivals(flow{c, 1}, t.profile)) > 0 }}
+	if got.ok {
+		t.await(t.settle, rivalled)
+	}
+	t.update(c, k.request)
+	t.established(c)
+	t.expect(comesFirst(c.main(), t.profile))
+	if miss, _ := t.inspect([]check{rivalled}); miss != nil {
+		t.skip("the target answers %s to a request for all traffic, and makes no rule for it", got.status)
+	}
 }
 
 // reuseAddress opens a session as next while the target still has one with its address.

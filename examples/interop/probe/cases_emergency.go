@@ -27,6 +27,9 @@ var emergencyCases = []testCase{
 			return !call.outranks(q.priority) && (call.preemptable || !q.preemptable)
 		}))
 	}},
+	{"emergency/own-rule", "An emergency call's packets take its own rule, though a wider one came first", precedenceClause, claiming(emergencyPriority), fixed, func(t *trial) {
+		t.behindWideRule(t.recall(t.known.emergency))
+	}},
 	{"emergency/wins", "An emergency call that shares takes the place of an ordinary one", sharingClause, claiming(emergencyPriority, sharing, preemption), fixed, func(t *trial) {
 		// An emergency session has no ordinary call to take the place of.
 		if k := t.known.emergencyOnIMS; k.refused {

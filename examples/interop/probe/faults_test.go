@@ -22,6 +22,7 @@ var (
 	urnField           = field{"servUrn", avpServiceURN}
 	dnnField           = field{"dnn", avpCalledStation}
 	featuresField      = field{"suppFeat", avpFeatureList}
+	precedenceField    = field{"precedence", avpPrecedence}
 	resultField        = field{"", avpResultCode}
 	defaultField       = field{"authDefQos", avpDefaultQoS}
 
@@ -125,7 +126,8 @@ func lateAnswers(m *passing) {
 const deadTimers = `{"answerTimeout": "1h", "firstPause": "1h"}`
 
 var (
-	staleBinding = on(afRequest, func(m *passing) {
+	onePrecedence = func(m *passing) { m.put(precedenceField, precedenceField, value{5, datatype.Unsigned32(5)}) }
+	staleBinding  = on(afRequest, func(m *passing) {
 		if m.stale {
 			m.put(dnnField, dnnField, textValue("other"))
 		}
@@ -225,6 +227,10 @@ var faults = []struct {
 	{name: "an emergency default flow is pre-emptable", tamper: everyQoS(true, func(q *qos) { q.preemptable = true }),
 		fails: "emergency/default-flow", wanted: "no easier to drop", got: "/PREEMPTABLE", passes: "emergency/protected"},
 
+	{name: "a wide rule can take a call", tamper: onePrecedence,
+		fails: "call/own-rule", wanted: "the packets of B", got: "precedence 5, and the wider rule", passes: "call/rule"},
+	{name: "a wide rule can take an emergency call", tamper: onePrecedence,
+		fails: "emergency/own-rule", wanted: "the packets of B", got: "precedence 5, and the wider rule", passes: "emergency/priority"},
 	{name: "a reused address never binds", tamper: staleBinding, remark: true,
 		fails: "call/reused-address", wanted: "are accepted", got: "the answer 50", passes: "call/rule"},
 	{name: "another's reused address never binds", tamper: staleBinding, remark: true,

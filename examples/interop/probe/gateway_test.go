@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"net/netip"
 	"testing"
 
 	"github.com/fiorix/go-diameter/v4/diam"
@@ -49,6 +50,49 @@ func TestRetryBeforeRemoval(t *testing.T) {
 	}
 	assert.True(t, g.admit(true).isEmpty())
 	assert.Equal(t, []qos{urgent}, g.qosOf(b))
+}
+
+// RFC 6733 4.3.1.
+func TestFiltersThatCoverACall(t *testing.T) {
+	ue, remote := netip.MustParseAddrPort("192.0.2.7:20010"), netip.MustParseAddrPort("198.51.100.1:30010")
+	for filter, want := range map[string]bool{
+		"permit out ip from any to assigned":                         true,
+		"permit out ip from assigned to any":                         true,
+		"PERMIT  out UDP from 198.51.100.0/24 to 192.0.2.7":          true,
+		"permit out 17 from any 5060,1024-65535 to any 20000-20010":  true,
+		"permit out 17 from 192.0.2.7 1-20010 to 198.51.100.1 30010": true,
+		"permit out 6 from any to assigned":                          false,
+		"permit out 17 from any 5060 to assigned":                    false,
+		"permit out 17 from any to assigned 20011-29999":             false,
+		"permit out ip from 198.51.101.0/24 to any":                  false,
+		"permit out ip from assigned to assigned":                    false,
+		"permit out ip from ::/0 to any":                             false,
+		"permit out ip from any - to any ,":                          false,
+	} {
+		assert.Equal(t, want, covers(filter, ue, remote), filter)
+	}
+}
+
+// TS 29.212 5.3.11: the lowest value takes the packet.
+func TestPrecedence(t *testing.T) {
+	for _, c := range []struct {
+		own, wide *uint32
+		want      bool
+	}{
+		{new(uint32(1)), new(uint32(2)), true}, {new(uint32(2)), new(uint32(1)), false}, {new(uint32(1)), new(uint32(1)), false},
+		{new(uint32(9)), nil, true}, {nil, new(uint32(9)), false},
+	} {
+		s, a, _ := twoCalls()
+		s.gateway.apply(decision{install: []ruleChange{
+			{name: "own", filters: []string{"permit out 17 from any to any 20010"}, precedence: c.own},
+			{name: "wide", filters: []string{"permit out ip from any to any"}, precedence: c.wide},
+			{name: "web", filters: []string{"permit out 6 from any to any"}, precedence: new(uint32(0))},
+			{name: "own"}, {name: "wide"}, // a change keeps what it omits
+		}}, s.flows)
+		s.gateway.admit(true)
+		got, ok := comesFirst(a, profile{}.withDefaults()).test(&s.gateway)
+		assert.Equal(t, c.want, ok, got)
+	}
 }
 
 func n7Session(s *session) *sbiDialogue {

@@ -94,6 +94,11 @@ func (r request) atKbps(kbps uint32) request     { return r.edit(func(c *compone
 func (r request) suggesting(f flags) request     { return r.edit(func(c *component) { c.suggested = &f }) }
 func (r request) withoutFirst() request          { return r.edit(func(c *component) { c.removed = true }) }
 
+// widened is a request for all traffic with the remote end.
+func (r request) widened() request {
+	return r.edit(func(c *component) { c.media, c.wide = data, true })
+}
+
 // moved replaces the first component by one with the next number, and so other ports.
 func (r request) moved() request {
 	gone := component{number: r.media[0].number, removed: true}
