@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
 )
 
 // peer is one Diameter node of the probe: the gateway or the AFs. It connects when
@@ -66,7 +67,7 @@ func (p *peer) connect() error {
 	go p.read(p.conn)
 
 	cer := append(p.origin(),
-		avpHostIP.text(hostAddress(tcp.LocalAddr())), avpVendorID.number(0), avpProductName.text("pccprio probe"),
+		avpHostIP.with(datatype.Address(tcp.LocalAddr().(*net.TCPAddr).IP)), avpVendorID.number(0), avpProductName.text("pccprio probe"),
 		avpSupportedVendor.number(tgpp), avpSupportedVendor.number(etsi),
 		avpVendorApplication.group(avpVendorID.number(tgpp), avpAuthApplication.number(uint32(p.app))))
 	cea, err := p.exchange(newMessage(diam.CapabilitiesExchange, diam.RequestFlag, baseApp, cer), p.timeout, nil)
@@ -109,15 +110,6 @@ func (p *peer) awaitReopening() {
 			return
 		}
 	}
-}
-
-// hostAddress has the form of RFC 6733 4.3.1: the family, then the address.
-func hostAddress(local net.Addr) string {
-	ip := local.(*net.TCPAddr).AddrPort().Addr().Unmap()
-	if ip.Is4() {
-		return "\x00\x01" + string(ip.AsSlice())
-	}
-	return "\x00\x02" + string(ip.AsSlice())
 }
 
 // exchange sends a request and waits for its answer. The reader gives that to
