@@ -164,7 +164,7 @@ func TestTargetThatBreaksLater(t *testing.T) {
 		assert.Len(t, got.Learned, 2, "it does not wait again for each priority")
 	})
 	all.onBoth("floods", func(t *testing.T, g generation) {
-		target := startProxy(t, g, server(t, g, examplePolicy), on(pushed, func(m *passing) {
+		target := startProxy(t, g, server(t, g, examplePolicy, "-config", file(t, patientServer)), on(pushed, func(m *passing) {
 			if m.calls == 2 {
 				m.repeat, m.calls = maxMessages, 3
 			}

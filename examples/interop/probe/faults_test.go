@@ -123,7 +123,10 @@ func lateAnswers(m *passing) {
 	}
 }
 
-const deadTimers = `{"answerTimeout": "1h", "firstPause": "1h"}`
+const (
+	patientServer = `{"answerTimeout": "1m"}`
+	deadTimers    = `{"answerTimeout": "1h", "firstPause": "1h"}`
+)
 
 var (
 	onePrecedence = func(m *passing) { m.put(precedenceField, precedenceField, value{5, datatype.Unsigned32(5)}) }
@@ -256,7 +259,7 @@ var faults = []struct {
 		fails: "delivery/last-priority", wanted: "A has " + low, got: "A has " + high, passes: "features/gateway"},
 	{name: "a success overtakes a loss", tamper: overtaken(afNotice), settle: "1s",
 		fails: "delivery/last-notice", wanted: "hears last that component 1", got: "for component 1, SUCCESSFUL", passes: "call/allocated"},
-	{name: "a decision overtakes an answer", tamper: lateAnswers, settle: "1s", config: `{"answerTimeout": "1m"}`,
+	{name: "a decision overtakes an answer", tamper: lateAnswers, settle: "1s",
 		fails: "delivery/crossing", wanted: "A has " + high, got: "A has " + low, passes: "features/gateway"},
 	{name: "a removal goes with other rules", tamper: on(pushed, func(m *passing) { m.alsoRemove("old") }), remark: true,
 		fails: "delivery/removal-alone", wanted: "a message of its own", got: "another rule", passes: "sharing/best-leaves"},
@@ -275,7 +278,7 @@ func TestFaults(t *testing.T) {
 	defer all.Wait()
 	for _, f := range faults {
 		all.onBoth(f.name, func(t *testing.T, g generation) {
-			target := startProxy(t, g, server(t, g, policyWith(t, f.policy), "-config", file(t, cmp.Or(f.config, "{}"))), f.tamper)
+			target := startProxy(t, g, server(t, g, policyWith(t, f.policy), "-config", file(t, cmp.Or(f.config, patientServer))), f.tamper)
 			got := probeJSON(t, g, target.address, "-profile", profile, "-timeout", patience, "-recovery", patience,
 				"-settle", cmp.Or(f.settle, "10ms"), "-run", only(f.fails, f.passes))
 

@@ -55,7 +55,16 @@ type together struct {
 	sync.WaitGroup
 }
 
-func (g *together) run(name string, test func(*testing.T)) { g.Go(func() { g.t.Run(name, test) }) }
+// slots keep the subtests from starving each other of the CPU when all begin.
+var slots = make(chan struct{}, 32)
+
+func (g *together) run(name string, test func(*testing.T)) {
+	g.Go(func() {
+		slots <- struct{}{}
+		defer func() { <-slots }()
+		g.t.Run(name, test)
+	})
+}
 
 // onBoth runs test for each generation.
 func (g *together) onBoth(name string, test func(*testing.T, generation)) {
