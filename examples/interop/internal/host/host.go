@@ -3,6 +3,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -161,11 +162,9 @@ func (h *Host) revise(r Record, decide func(Record) change) error {
 // turn decides what an input makes of a record.
 func (h *Host) turn(old Record, input wire.Input, deliver Deliver) change {
 	conversation, out, err := old.Conversation.Handle(h.Policy, time.Now(), input)
+	id := cmp.Or(old.ID, ID(out.ID))
 	c := change{old: old, next: old, claim: out.Claim}
-	if c.next.Conversation = conversation; old.ID == "" {
-		c.next.ID = ID(conversation.ID())
-	}
-	id := c.next.ID
+	c.next.ID, c.next.Conversation = id, conversation
 	c.then = func() {
 		if err != nil {
 			slog.Warn("refused", "session", id, "error", err)

@@ -70,15 +70,17 @@ func (h *Host) pause() {
 	}
 }
 
-// resend takes over the message to the gateway from a host that has died. One that is
-// overdue is left to the next tick, as are those to AFs.
-func (h *Host) resend(r Record) error {
-	return h.revise(r, func(r Record) change {
-		c := change{old: r, next: r, timers: []Timer{{Task: Resend}}}
-		if m := toGateway(r.Conversation.Unanswered()); m != nil && time.Now().Before(m.Deadline) {
-			c.timers[0].At, c.then = m.Deadline, func() { h.deliver(wire.Output{Send: []wire.Message{*m}}) }
+// resend takes over from a host that died while it awaited the gateway's answer.
+func (h *Host) resend(claimed Record) error {
+	orphan := toGateway(claimed.Conversation.Unanswered())
+	return h.revise(claimed, func(r Record) change {
+		switch m := toGateway(r.Conversation.Unanswered()); {
+		case m == nil:
+			return change{old: r, next: r, timers: []Timer{{Task: Resend}}}
+		case orphan == nil || !m.Deadline.Equal(orphan.Deadline): // a live host has sent another since
+			return change{}
 		}
-		return c
+		return h.turn(r, wire.Resume{}, h.deliver)
 	})
 }
 
