@@ -18,6 +18,15 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 	if err != nil {
 		return Authorize{}, err
 	}
+	return FromN5(af, n, nil, nil), nil
+}
+
+// FromN5 is the second half of [ParseN5], for package sbi, which reads more members in the
+// same pass and has room for the components. No other module can make n.
+func FromN5(af AFID, n *npcf.AscReqData, components []Component, subs []SubComponent) Authorize {
+	if n == nil {
+		return Authorize{AF: af}
+	}
 	a := Authorize{
 		AF: af, MPSID: field(n.MPSID), MCSID: field(n.MCSID), MCPTTID: field(n.MCPTTID),
 		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID), ServiceURN: field(n.ServiceURN),
@@ -25,12 +34,13 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 		SeveralDialogues: Field[bool]{n.Forking.Is(npcf.SeveralDialogues)}, RemoveComponents: n.MedComponents.Null,
 	}
 	for i := range n.MedComponents.Entries {
-		a.Components = append(a.Components, parsedComponent(&n.MedComponents.Entries[i]))
+		components = append(components, parsedComponent(&n.MedComponents.Entries[i], subs))
+		a.Components, subs = components, nil
 	}
-	return a, nil
+	return a
 }
 
-func parsedComponent(e *npcf.Entry[npcf.MediaComponent]) Component {
+func parsedComponent(e *npcf.Entry[npcf.MediaComponent], subs []SubComponent) Component {
 	key, n := e.Key, &e.Value
 	if e.Null {
 		return Component{Key: key, Remove: true}
@@ -45,7 +55,8 @@ func parsedComponent(e *npcf.Entry[npcf.MediaComponent]) Component {
 		RSBandwidth: field(n.RS), RRBandwidth: field(n.RR), RemoveSubComponents: n.MedSubComps.Null,
 	}
 	for i := range n.MedSubComps.Entries {
-		c.SubComponents = append(c.SubComponents, parsedSubComponent(&n.MedSubComps.Entries[i]))
+		subs = append(subs, parsedSubComponent(&n.MedSubComps.Entries[i]))
+		c.SubComponents = subs
 	}
 	return c
 }

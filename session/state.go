@@ -96,12 +96,15 @@ func (s State) AFSessions() []AFID {
 
 // Rules returns every rule, the oldest first, as the gateway has it once the
 // last decision is carried out.
-func (s State) Rules() []Rule {
-	rules := make([]Rule, len(s.record.Rules))
-	for i := range rules {
-		rules[i] = view(s.record.Rules[i])
+func (s State) Rules() []Rule { return s.AppendRules(make([]Rule, 0, len(s.record.Rules))) }
+
+// AppendRules appends [State.Rules] to dst.
+func (s State) AppendRules(dst []Rule) []Rule {
+	dst = slices.Grow(dst, len(s.record.Rules))
+	for _, r := range s.record.Rules {
+		dst = append(dst, view(r))
 	}
-	return rules
+	return dst
 }
 
 // Rule returns one of [State.Rules].

@@ -14,8 +14,10 @@ import (
 // authorize takes an AF's request.
 func (t *turn) authorize(r *message.Request) error {
 	if r.Intent == message.Either && t.live() && t.afs.FindAF(r.Authorize.AF) < 0 {
-		if err := t.updateAccess(&message.Network{}); err != nil { // for a session from version 1
-			return err
+		if t.facts.UE.DNN != "" && t.state.Setup().DNN == "" { // it is from version 1
+			if err := t.updateAccess(&message.Network{}); err != nil {
+				return err
+			}
 		}
 		if call := t.afs.Repeated(r); call != nil {
 			t.priority = call.Priority
@@ -41,13 +43,13 @@ func (t *turn) authorize(r *message.Request) error {
 }
 
 func (t *turn) answerAF(call *record.AF, subject message.Subject, wantsIdentity bool) {
-	a := &message.Answer{
+	a := message.Answer{
 		Subject: subject, Name: call.ID, Peer: call.Peer, UE: &t.facts.UE, Data: string(call.Data), Causes: call.Causes, Subscription: call.Subscription,
 	}
 	if wantsIdentity && call.Emergency {
 		a.Identity = t.facts.UE.Identity
 	}
-	t.answer(a)
+	t.answer(&a)
 }
 
 // openAF returns the record of a request's AF session, for the turn to change.
@@ -65,7 +67,7 @@ func (t *turn) openAF(r *message.Request) (*record.AF, error) {
 
 // describe gives the session a request's service information.
 func (t *turn) describe(r *message.Request, call *record.AF) error {
-	event, err := t.rewrite(&r.Authorize, call)
+	event, err := t.rewrite(&r.Authorize, call, make([]session.Component, 0, 2))
 	if err != nil {
 		return fault.At(err, "medComponents")
 	}

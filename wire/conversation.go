@@ -44,8 +44,9 @@ func (c Conversation) Unanswered() (all []Message) {
 	if r.Facts == nil {
 		return nil
 	}
-	if m := gateway.Unanswered(&r.GatewayLink, r.Facts.ID, &r.Facts.Gateway.Peer); m != nil {
-		all = append(all, newMessage(m))
+	if m, ok := gateway.Unanswered(&r.GatewayLink, r.Facts.ID, &r.Facts.Gateway.Peer); ok {
+		own := m // so that only this case allocates
+		all = append(all, newMessage(&own))
 	}
 	for i := range r.Notices {
 		if n := &r.Notices[i]; n.State == record.Pending {

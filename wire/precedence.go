@@ -1,13 +1,14 @@
 package wire
 
 import (
-	"slices"
-
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/message"
 	"github.com/pccprio/pccprio/wire/internal/record"
 	"github.com/pccprio/pccprio/wire/internal/ue"
 )
+
+// few sizes the buffers that keep the work on a usual session's rules off the heap.
+const few = 8
 
 func (t *turn) precedences() ue.Range {
 	cfg := &t.policy.cfg
@@ -20,17 +21,17 @@ func (t *turn) arrange(set session.RuleID) {
 	if !t.decided {
 		return
 	}
+	var room [2][few]session.Rule
 	records := t.gateway.Rules
-	table := ue.Table{Range: t.precedences(), Rules: t.state.Rules(), Records: records, Leaving: t.gateway.Removals, Networks: ue.Networks(&t.facts.UE)}
-	var room [16]message.Precedence
-	had, before := room[:0], t.arranged.Rules()
+	table := ue.Table{Range: t.precedences(), Rules: t.state.AppendRules(room[0][:0]), Records: records, Leaving: t.gateway.Removals, Networks: ue.Networks(&t.facts.UE)}
+	had, before := make([]message.Precedence, 0, few), t.arranged.AppendRules(room[1][:0])
 	t.arranged, t.decided = t.state, false
 	for i := range records {
 		had = append(had, records[i].Precedence)
 	}
 	for i := range table.Rules {
 		rule := &table.Rules[i]
-		at := slices.IndexFunc(before, func(old session.Rule) bool { return old.ID == rule.ID })
+		at := indexOf(before, rule.ID)
 		if at < 0 || had[i] == 0 || rule.ID == set || before[at].Flows != rule.Flows || before[at].Derived.ARP.Level() != rule.Derived.ARP.Level() {
 			table.Place(i)
 		}
@@ -41,4 +42,13 @@ func (t *turn) arrange(set session.RuleID) {
 			r.Queued, r.Moved = true, true
 		}
 	}
+}
+
+func indexOf(rules []session.Rule, id session.RuleID) int {
+	for i := range rules {
+		if rules[i].ID == id {
+			return i
+		}
+	}
+	return -1
 }

@@ -17,7 +17,7 @@ func (t *turn) provision() {
 	}
 	content := t.queued()
 	if m := t.gateway.Send(t.facts.ID, &content); m != nil {
-		t.out.Send = append(t.out.Send, newMessage(m))
+		t.send(m)
 	}
 }
 
@@ -25,8 +25,16 @@ func (t *turn) provision() {
 func (t *turn) queued() gateway.Content {
 	c := gateway.Content{Default: t.state.Default(), AMBR: t.facts.AuthorizedAMBR()}
 	for i := range t.gateway.Rules {
-		if r := &t.gateway.Rules[i]; r.Queued {
-			c.Rules = append(c.Rules, t.gatewayRule(r))
+		switch r := &t.gateway.Rules[i]; {
+		case !r.Queued:
+		case c.Rules == nil: // it is usually the only one, with a filter for each direction
+			room := new(struct {
+				rules   [1]message.Rule
+				filters [2]message.Filter
+			})
+			c.Rules = append(room.rules[:0], t.gatewayRule(r, room.filters[:0]))
+		default:
+			c.Rules = append(c.Rules, t.gatewayRule(r, nil))
 		}
 	}
 	return c
@@ -34,9 +42,9 @@ func (t *turn) queued() gateway.Content {
 
 // whole returns all that the gateway is to have.
 func (t *turn) whole() *message.Provision {
-	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AuthorizedAMBR(), Awaited: t.gateway.Awaited()}
+	p := &message.Provision{DefaultQoS: t.state.Default().QoS, AMBR: t.facts.AuthorizedAMBR(), Awaited: t.gateway.AppendAwaited(nil)}
 	for i := range t.gateway.Rules {
-		if out := t.gatewayRule(&t.gateway.Rules[i]); len(out.Filters) > 0 {
+		if out := t.gatewayRule(&t.gateway.Rules[i], nil); len(out.Filters) > 0 {
 			p.Install = append(p.Install, out)
 		}
 	}
@@ -44,14 +52,14 @@ func (t *turn) whole() *message.Provision {
 }
 
 // gatewayRule has no filters if the rule cannot be installed yet.
-func (t *turn) gatewayRule(r *record.Rule) message.Rule {
+func (t *turn) gatewayRule(r *record.Rule, room []message.Filter) message.Rule {
 	rule := t.policy.rated(&t.state, session.RuleID(r.ID))
 	out := message.Rule{
 		ID: r.Name(), Version: rule.Version, Precedence: r.Precedence, QoS: rule.QoS, Pinned: rule.DefQoSFlowIndication,
 		SIP: r.Extra != nil && r.Extra.SIP,
 	}
 	out.Max, out.Guaranteed = ratesOf(&rule)
-	out.Filters, out.Gate = ue.AppendFilters(make([]message.Filter, 0, 2), &rule, r) // one for each direction
+	out.Filters, out.Gate = ue.AppendFilters(room, &rule, r)
 	return out
 }
 

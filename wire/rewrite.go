@@ -12,12 +12,12 @@ import (
 
 // rewrite returns a request as the session is to have it: with each description
 // written anew, and without a subscription to the signalling path.
-func (t *turn) rewrite(a *session.Authorize, af *record.AF) (session.Authorize, error) {
+func (t *turn) rewrite(a *session.Authorize, af *record.AF, room []session.Component) (session.Authorize, error) {
 	next := *a
 	if urn, _ := a.ServiceURN.Get(); t.policy.cfg.EmergencyWithoutURN && !arp.IsEmergency(urn) && t.state.Setup().Emergency {
 		next.ServiceURN = session.Set("sos")
 	}
-	next.Components = make([]session.Component, 0, len(a.Components))
+	next.Components = room
 	if a.RemoveComponents {
 		af.Path = nil
 	}

@@ -72,6 +72,9 @@ func TestADamagedBinaryConversationIsRefused(t *testing.T) {
 func FuzzBinaryConversation(f *testing.F) {
 	for _, d := range dialects {
 		f.Add(binaryV1(f, d))
+		latest, err := pacedLab(f, d).Conversation.MarshalBinary()
+		require.NoError(f, err)
+		f.Add(latest)
 	}
 	policy := closedLab(f, peer.SBI{}, wire.Config{}).Policy
 	f.Fuzz(func(t *testing.T, data []byte) {

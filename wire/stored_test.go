@@ -2,6 +2,7 @@ package wire_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -60,6 +61,50 @@ func TestAStoredConversationCarriesOn(t *testing.T) {
 	})
 }
 
+// pacedLab has what version 2 added. The removal of "over" waits for its rule to be in
+// force, and the install of "sos" is unanswered.
+func pacedLab(t require.TestingT, d peer.Dialect) *lab {
+	cfg := open5GS
+	cfg.NumericIDs, cfg.UniqueNotificationURIs, cfg.CheckAfter = true, true, wire.Duration(time.Hour)
+	l := closedLab(t, d, cfg)
+	l.ok(d.Open(peer.Open{Addresses: peer.Prefixes(peer.Address), Routes: peer.Prefixes("203.0.113.0/25"), Epoch: 7, PLMN: "00101"}))
+	l.reply(l.ask(voice("over")), peer.OK)
+	l.ok(d.Release("over"))
+	l.ok(wire.From("p-cscf", d.Request(peer.Request{Authorize: sos("sos", flow(2)), First: true})))
+	l.wait()
+	return l
+}
+
+// The files must never be changed or regenerated.
+func TestVersion2OpensForGood(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		name := strings.ToLower(d.String())
+		for file, open := range map[string]func(*wire.Conversation, []byte) error{
+			"conversation-v2-" + name + ".json": (*wire.Conversation).UnmarshalJSON, "binary-v2-" + name + ".bin": (*wire.Conversation).UnmarshalBinary,
+		} {
+			l := pacedLab(t, d)
+			if os.Getenv("WRITE") != "" { // TEMP
+				data, _ := l.Conversation.MarshalBinary() // TEMP
+				if strings.HasSuffix(file, "json") { // TEMP
+					data, _ = json.MarshalIndent(l.Conversation, "", " ") // TEMP
+				} // TEMP
+				os.WriteFile("testdata/"+file, data, 0o644) // TEMP
+			} // TEMP
+			data, err := os.ReadFile("testdata/" + file)
+			require.NoError(t, err)
+			require.NoError(t, open(&l.Conversation, data))
+			assert.Subset(t, l.Conversation.Keys(), []wire.Key{"session gateway-1", "af sos", "ip 192.0.2.7/32", "ip 203.0.113.0/24"})
+			unanswered := l.Conversation.Unanswered()
+			require.Len(t, unanswered, 1)
+			assert.Equal(t, "-[] +[3]", outline(d.Change(unanswered[0])))
+			l.ok(d.Reply(unanswered[0], peer.Reply{}))
+			removal, waited := l.waitForMessage()
+			assert.Equal(t, "800ms -[2] +[]", fmt.Sprint(waited, " ", outline(removal.Change)))
+			assert.Equal(t, peer.NotAuthorized, l.Handle(wire.From("other", d.Release("sos"))).Answer.Outcome)
+		}
+	})
+}
+
 func TestADamagedConversationIsRefused(t *testing.T) {
 	good := testkit.Compact(t, conversationV1(t, peer.SBI{}))
 	kept := busyLab(t, &peer.Diameter{}).Conversation
@@ -89,6 +134,9 @@ func TestADamagedConversationIsRefused(t *testing.T) {
 func FuzzStoredConversation(f *testing.F) {
 	for _, d := range dialects {
 		f.Add([]byte(testkit.Compact(f, conversationV1(f, d))))
+		latest, err := json.Marshal(pacedLab(f, d).Conversation)
+		require.NoError(f, err)
+		f.Add(latest)
 	}
 	policy := closedLab(f, peer.SBI{}, wire.Config{}).Policy
 	f.Fuzz(func(t *testing.T, data []byte) {

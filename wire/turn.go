@@ -26,6 +26,8 @@ type turn struct {
 	now     record.Time
 	out     Output
 	refusal []session.Reason
+	// sendRoom is out.Send, or room for it.
+	sendRoom []Message
 	// priority is that of the last decision.
 	priority arp.MessagePriority
 	// dropped holds the rules with an AF's version that have just gone, for their notices.
@@ -75,7 +77,7 @@ func (t *turn) finish() error {
 		t.out.Claim = claim{facts: t.facts}
 	}
 	for _, m := range t.afs.Out {
-		t.out.Send = append(t.out.Send, newMessage(m))
+		t.send(m)
 	}
 	return nil
 }
@@ -131,8 +133,17 @@ func (t *turn) handle(input Input) error {
 func (t *turn) live() bool { return t.facts != nil && !t.state.Ended() }
 
 func (t *turn) answer(a *message.Answer) {
-	a.Priority = message.Better(a.Priority, t.priority)
-	t.out.Answer = message.Seal(a)
+	room := &struct {
+		message.Answer
+		send [1]Message
+	}{Answer: *a}
+	room.Priority = message.Better(a.Priority, t.priority)
+	t.out.Answer, t.sendRoom = message.Seal(&room.Answer), room.send[:0]
+}
+
+func (t *turn) send(m *message.Out) {
+	t.out.Send = append(t.sendRoom, newMessage(m))
+	t.sendRoom = t.out.Send
 }
 
 // tick does all that is due.

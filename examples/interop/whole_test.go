@@ -29,7 +29,7 @@ func newHost(tb testing.TB) *peer.Host {
 }
 
 // conversationWithCalls is withCalls through package wire.
-func conversationWithCalls(b *testing.B, n int) *peer.Host {
+func conversationWithCalls(b testing.TB, n int) *peer.Host {
 	b.Helper()
 	h := newHost(b)
 	for i := range n {
@@ -47,19 +47,27 @@ func conversationWithCalls(b *testing.B, n int) *peer.Host {
 	return h
 }
 
-// benchmarkWhole is the call of BenchmarkStep/pccprio from bytes to bytes: the N5 body
+// wholeCall returns the call of BenchmarkStep/pccprio from bytes to bytes: the N5 body
 // in, and the N5 answer and the N7 body out.
-func benchmarkWhole(b *testing.B) {
-	h := conversationWithCalls(b, 7)
-	h.Now = h.Now.Add(2 * time.Minute) // or the call would be a repeat of the first
+func wholeCall(tb testing.TB) func() {
+	tb.Helper()
+	h := conversationWithCalls(tb, 7)
+	now := h.Now.Add(2 * time.Minute) // or the call would be a repeat of the first
 	request := sbi.Request{Method: "POST", Path: peer.AppSessions, Body: callBody(2), NewID: "new"}
-	require.Len(b, (&peer.Host{T: b, Dialect: h.Dialect, Policy: h.Policy, Now: h.Now, Conversation: h.Conversation}).Handle(sbi.Read(request)).Change.Install, 1)
+	require.Len(tb, (&peer.Host{T: tb, Dialect: h.Dialect, Policy: h.Policy, Now: now, Conversation: h.Conversation}).Handle(sbi.Read(request)).Change.Install, 1)
+	return func() {
+		_, out, err := h.Conversation.Handle(h.Policy, now, sbi.Read(request))
+		if err != nil || endpoint.Answer(out).Status != 201 || len(endpoint.Callback(out.Send[0]).Body) == 0 {
+			tb.Fatal(out, err)
+		}
+	}
+}
+
+func benchmarkWhole(b *testing.B) {
+	call := wholeCall(b)
 	b.ReportAllocs()
 	for b.Loop() {
-		_, out, err := h.Conversation.Handle(h.Policy, h.Now, sbi.Read(request))
-		if err != nil || endpoint.Answer(out).Status != 201 || len(endpoint.Callback(out.Send[0]).Body) == 0 {
-			b.Fatal(out, err)
-		}
+		call()
 	}
 }
 

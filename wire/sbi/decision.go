@@ -41,10 +41,10 @@ func (d decision) write() {
 	d.raw("{")
 	if d.Provision != nil {
 		d.sessionRule()
-		d.byRule("pccRules", decision.pccRule, d.Remove)
+		d.byRule(pccRules, d.Remove)
 		gone := slices.Concat(d.Remove, d.Forget)
-		d.byRule("qosDecs", decision.qosData, gone)
-		d.byRule("traffContDecs", decision.trafficControl, gone)
+		d.byRule(qosDecs, gone)
+		d.byRule(traffContDecs, gone)
 		d.requestReports()
 	}
 	if d.whole != nil {
@@ -56,8 +56,11 @@ func (d decision) write() {
 	d.raw("}")
 }
 
+// The maps that have an entry for each rule.
+const pccRules, qosDecs, traffContDecs = "pccRules", "qosDecs", "traffContDecs"
+
 // byRule writes a map with an object for each rule to install, and null for those gone.
-func (d decision) byRule(name string, members func(decision, *message.Rule), gone []message.Text) {
+func (d decision) byRule(name string, gone []message.Text) {
 	if len(d.Install)+len(gone) == 0 {
 		return
 	}
@@ -67,7 +70,14 @@ func (d decision) byRule(name string, members func(decision, *message.Rule), gon
 	}
 	for i := range d.Install {
 		d.entry(d.Install[i].ID).raw("{")
-		members(d, &d.Install[i])
+		switch r := &d.Install[i]; name { // a func value would move the writer to the heap
+		case pccRules:
+			d.pccRule(r)
+		case qosDecs:
+			d.qosData(r)
+		default:
+			d.trafficControl(r)
+		}
 		d.raw("}")
 	}
 	d.raw("}")
@@ -82,7 +92,7 @@ func (d decision) pccRule(r *message.Rule) {
 	if r.SIP && d.features.Has(n7SignallingFlow) {
 		d.key("afSigProtocol").name("SIP")
 	}
-	numeric := strings.Trim(string(r.ID), "0123456789") == "" // such an SMF wants numbers for the filters too
+	numeric := !strings.ContainsFunc(string(r.ID), func(c rune) bool { return c < '0' || c > '9' }) // such an SMF wants numbers for the filters too
 	d.key("flowInfos").raw("[")
 	for i, f := range r.Filters {
 		if d.item().raw(`{"flowDescription":`).text(message.Text(f.Description)); numeric {

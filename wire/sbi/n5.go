@@ -2,6 +2,7 @@ package sbi
 
 import (
 	"cmp"
+	"net/netip"
 
 	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/internal/text/fault"
@@ -19,7 +20,7 @@ func readAppSession(id string, body []byte) (wire.Input, error) {
 		return nil, err
 	}
 	r.UE = message.UE{
-		DNN: trimmed(e.DNN), IPDomain: trimmed(e.IPDomain), Identity: message.Identity{SUPI: trimmed(e.SUPI), GPSI: trimmed(e.GPSI)},
+		Addresses: r.UE.Addresses, DNN: trimmed(e.DNN), IPDomain: trimmed(e.IPDomain), Identity: message.Identity{SUPI: trimmed(e.SUPI), GPSI: trimmed(e.GPSI)},
 	}
 	var uri, features, slice, ipv4, ipv6, anyAddress error
 	r.Peer.Address, uri = readURI(e.NotifURI)
@@ -44,24 +45,41 @@ func readPatch(id string, body []byte) (wire.Input, error) {
 
 // readService reads what a create and an update both have.
 func readService(id string, body []byte) (*message.Request, *npcf.Envelope, error) {
-	event, err := session.ParseN5(session.AFID(id), body)
-	if err != nil {
+	room := new(struct { // all of a usual request
+		body       npcf.Body
+		request    message.Request
+		components [1]session.Component
+		subs       [1]session.SubComponent
+		addresses  [1]netip.Prefix
+	})
+	n, r := &room.body.AscReqData, &room.request
+	if err := room.body.ReadWhole(body); err != nil {
 		return nil, nil, err
 	}
-	e, err := npcf.ReadEnvelope(body)
-	if err != nil {
-		return nil, nil, err
+	r.Dialect, r.UE.Addresses = message.SBI, room.addresses[:0]
+	r.Authorize = session.FromN5(session.AFID(id), n, room.components[:0], room.subs[:0])
+	r.ChargingID, r.Data, r.WantsIdentity = trimmed(n.ChargingID), n.Text, n.RequestedData != "" && enum.Is(n.RequestedData, "UE_IDENTITY")
+	for i := range n.MedComponents.Entries {
+		addDetails(r, i, &n.MedComponents.Entries[i])
 	}
-	r := &message.Request{Dialect: message.SBI, Authorize: event, WantsIdentity: enum.Is(e.RequestedData, "UE_IDENTITY")}
-	r.ChargingID, r.Data = trimmed(e.ChargingID), e.Text
-	for _, c := range e.Classes {
-		r.Classes = append(r.Classes, message.FlowClass{Component: message.Text(c.Component), Flow: message.Text(c.Flow), Class: message.Text(c.Class)})
+	return r, &n.Envelope, fault.At(subscribe(r, n.Subscription), "ascReqData", "evSubsc")
+}
+
+// addDetails takes what the session does not keep of the ith component.
+func addDetails(r *message.Request, i int, c *npcf.Entry[npcf.MediaComponent]) {
+	detail := message.Detail{Version: patch.Map(c.Value.Version, func(v uint64) message.AFVersion { return message.AFVersion(v) })}
+	for j := range c.Value.MedSubComps.Entries {
+		sub := &c.Value.MedSubComps.Entries[j]
+		if sip, given := sub.Value.SIP.Get(); given {
+			detail.SIP = patch.Set(detail.SIP.Value() || sip)
+		}
+		if class, given := sub.Value.Class.Get(); given {
+			r.Classes = append(r.Classes, message.FlowClass{Component: message.Text(c.Key), Flow: message.Text(sub.Key), Class: message.Text(class)})
+		}
 	}
-	for _, d := range e.Details {
-		version := patch.Map(d.Version, func(v uint64) message.AFVersion { return message.AFVersion(v) })
-		r.Details = append(r.Details, message.Detail{Version: version, SIP: d.SIP})
+	if detail != (message.Detail{}) {
+		r.Details = append(append(r.Details, make([]message.Detail, i-len(r.Details))...), detail)
 	}
-	return r, e, fault.At(subscribe(r, e.Subscription), "ascReqData", "evSubsc")
 }
 
 // readSubscribe reads an EventsSubscReqData (TS 29.514 4.2.6.2).

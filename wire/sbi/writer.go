@@ -49,7 +49,7 @@ func (w *writer) text(parts ...message.Text) {
 	w.raw(`"`)
 	for _, part := range parts {
 		plain := 0
-		for plain < len(part) && isPlain(rune(part[plain])) {
+		for plain < len(part) && plainBytes[part[plain]] {
 			plain++
 		}
 		if w.b = append(w.b, part[:plain]...); plain < len(part) {
@@ -58,6 +58,13 @@ func (w *writer) text(parts ...message.Text) {
 	}
 	w.raw(`"`)
 }
+
+var plainBytes = func() (plain [256]bool) {
+	for b := range plain {
+		plain[b] = isPlain(rune(b))
+	}
+	return plain
+}()
 
 func isPlain(r rune) bool { return r >= ' ' && r <= '~' && r != '"' && r != '\\' }
 

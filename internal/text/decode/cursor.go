@@ -13,10 +13,47 @@ import (
 type Cursor struct {
 	doc Value
 	at  int
+	// shared is empty, or a copy of doc that the strings which are read are parts of.
+	shared string
 }
 
 // Cursor returns one that stands before v.
 func (v Value) Cursor() *Cursor { return &Cursor{doc: v} }
+
+// Start puts c before v. If v is short, all strings that are read share one copy of it,
+// which each of them keeps alive.
+func (c *Cursor) Start(v Value) {
+	const short = 2 << 10
+	if *c = (Cursor{doc: v}); len(v) <= short {
+		c.shared = string(v)
+	}
+}
+
+// Mark returns where the next value starts, for Since.
+func (c *Cursor) Mark() int {
+	c.peek()
+	return c.at
+}
+
+// Since returns the text that was passed since a Mark.
+func (c *Cursor) Since(mark int) string { return c.slice(mark, c.at) }
+
+func (c *Cursor) slice(from, to int) string {
+	if c.shared != "" {
+		return c.shared[from:to]
+	}
+	return string(c.doc[from:to])
+}
+
+// string is text as a string.
+func (c *Cursor) string() string {
+	start := c.Mark() + 1
+	text := c.text()
+	if len(text) == c.at-1-start { // it has no escape, as each is longer than what it stands for
+		return c.slice(start, c.at-1)
+	}
+	return string(text)
+}
 
 // peek moves to the start of the next value or to the end of the present list or
 // object, and returns the byte there.
@@ -98,7 +135,7 @@ func (c *Cursor) Entries(limit Limit, read func(key string) error) error {
 	var err error
 	n := 0
 	for ; err == nil && n <= limit.Most && c.more(); n++ {
-		key := string(c.text())
+		key := c.string()
 		err = fault.At(read(key), key)
 	}
 	return c.tooMany(start, n, limit, err)
@@ -121,7 +158,7 @@ func (c *Cursor) tooMany(start, read int, limit Limit, err error) error {
 	if err == nil && read <= limit.Most {
 		return nil
 	}
-	if breach := fault.Count((&Cursor{c.doc, start}).Take().Len(), limit.Most, limit.Things); breach != nil {
+	if breach := fault.Count((&Cursor{doc: c.doc, at: start}).Take().Len(), limit.Most, limit.Things); breach != nil {
 		return breach
 	}
 	return err
@@ -195,7 +232,7 @@ func isPlain(name []byte) bool {
 // String reads text in quotes. Null leaves dst as it is.
 func String[T ~string](c *Cursor, dst *T) error {
 	if c.peek() == '"' {
-		*dst = T(c.text())
+		*dst = T(c.string())
 	} else if !c.Null() {
 		return Want("text in quotes", c.Take())
 	}

@@ -42,13 +42,6 @@ func Unbounded(data []byte) (Value, error) {
 	return text, nil
 }
 
-// Again returns the value that Document has taken from data before, without a
-// second check.
-func Again(data []byte) Value {
-	text, _ := toUTF8(data)
-	return text
-}
-
 // Locate adds to err the line and column in doc of the field that it names, or
 // of the nearest value around it.
 func Locate(doc Value, err error) error {

@@ -2,13 +2,13 @@ package npcf
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/enum"
 	"github.com/pccprio/pccprio/internal/text/fault"
-	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 // Envelope is what an ascReqData says beside its service information: who asks,
@@ -19,21 +19,11 @@ type Envelope struct {
 	DNN, IPDomain, SUPI, GPSI string
 	Slice                     *Snssai
 	RequestedData, ChargingID string
-	// Classes holds each tosTrCl. That of null is empty.
-	Classes []Class
-	// Text is all of ascReqData.
-	Text string
 	// Subscription is evSubsc. It is empty for null.
 	Subscription *Subscription
-	// Details goes with medComponents, by index. It is nil if no component has any.
-	Details []Detail
-
-	components      int
-	component, flow string
+	// Text is all of ascReqData.
+	Text string
 }
-
-// Class is the tosTrCl of a sub-component.
-type Class struct{ Component, Flow, Class string }
 
 // Snssai is sliceInfo.
 type Snssai struct {
@@ -53,18 +43,8 @@ type Subscription struct {
 // Event is an AfEventSubscription.
 type Event struct{ Name, Method string }
 
-// Detail is what a media component says that is no service information.
-type Detail struct {
-	Version patch.Field[uint64]
-	// SIP is afSigProtocol, of any sub-component.
-	SIP patch.Field[bool]
-}
-
-// ReadEnvelope reads a body that ReadN5 has taken.
-func ReadEnvelope(body []byte) (*Envelope, error) {
-	e := new(Envelope)
-	return e, envelopeBodyMembers.Read(decode.Again(body).Cursor(), e)
-}
+// ReadWhole is ReadN5 with the members that bear on no decision, in the same pass.
+func (b *Body) ReadWhole(body []byte) error { return b.read(body, wholeBodyMembers) }
 
 // ReadSubscription reads a body that is an EventsSubscReqData.
 func ReadSubscription(body []byte) (*Subscription, error) {
@@ -76,85 +56,57 @@ func ReadSubscription(body []byte) (*Subscription, error) {
 	return s, subscriptionMembers.Read(doc.Cursor(), s)
 }
 
-var envelopeBodyMembers = decode.Object[Envelope]{{Name: "ascReqData", Read: func(c *decode.Cursor, e *Envelope) error {
-	text := c.Take()
-	e.Text = string(text)
-	return envelopeMembers.Read(text.Cursor(), e)
-}}}
+var wholeBodyMembers = bodyMembers(slices.Concat(envelopeMembers, requestMembers(slices.Concat(
+	componentMembers(slices.Concat(subComponentMembers, subDetailMembers)), detailMembers,
+))))
 
-var envelopeMembers = decode.Object[Envelope]{
-	{Name: "notifUri", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.NotifURI) }},
-	{Name: "suppFeat", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.SuppFeat) }},
-	{Name: "ueIpv4", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.UEIPv4) }},
-	{Name: "ueIpv6", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.UEIPv6) }},
-	{Name: "dnn", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.DNN) }},
-	{Name: "ipDomain", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.IPDomain) }},
-	{Name: "supi", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.SUPI) }},
-	{Name: "gpsi", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.GPSI) }},
-	{Name: "afReqData", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.RequestedData) }},
-	{Name: "afChargId", Read: func(c *decode.Cursor, e *Envelope) error { return decode.String(c, &e.ChargingID) }},
-	{Name: "sliceInfo", Read: func(c *decode.Cursor, e *Envelope) (err error) {
-		e.Slice, err = decode.Lenient[*Snssai](c.Take())
+var envelopeMembers = decode.Object[AscReqData]{
+	{Name: "notifUri", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.NotifURI) }},
+	{Name: "suppFeat", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.SuppFeat) }},
+	{Name: "ueIpv4", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.UEIPv4) }},
+	{Name: "ueIpv6", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.UEIPv6) }},
+	{Name: "dnn", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.DNN) }},
+	{Name: "ipDomain", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.IPDomain) }},
+	{Name: "supi", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.SUPI) }},
+	{Name: "gpsi", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.GPSI) }},
+	{Name: "afReqData", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.RequestedData) }},
+	{Name: "afChargId", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.ChargingID) }},
+	{Name: "sliceInfo", Read: func(c *decode.Cursor, r *AscReqData) (err error) {
+		r.Slice, err = decode.Lenient[*Snssai](c.Take())
 		return err
 	}},
-	{Name: "evSubsc", Read: func(c *decode.Cursor, e *Envelope) error {
-		if e.Subscription = new(Subscription); c.Null() {
-			e.Subscription.Events = []Event{}
+	{Name: "evSubsc", Read: func(c *decode.Cursor, r *AscReqData) error {
+		if r.Subscription = new(Subscription); c.Null() {
+			r.Subscription.Events = []Event{}
 			return nil
 		}
-		return subscriptionMembers.Read(c, e.Subscription)
-	}},
-	{Name: "medComponents", Read: func(c *decode.Cursor, e *Envelope) error {
-		if c.Null() {
-			return nil
-		}
-		return c.Entries(componentLimit, func(key string) error {
-			e.components, e.component = e.components+1, key
-			return detailMembers.Read(c, e)
-		})
+		return subscriptionMembers.Read(c, r.Subscription)
 	}},
 }
 
-// detail returns that of the component which is being read.
-func (e *Envelope) detail() *Detail {
-	e.Details = append(e.Details, make([]Detail, e.components-len(e.Details))...)
-	return &e.Details[e.components-1]
-}
-
-var detailMembers = decode.Object[Envelope]{
-	{Name: "contVer", Read: func(c *decode.Cursor, e *Envelope) error {
+var detailMembers = decode.Object[MediaComponent]{
+	{Name: "contVer", Read: func(c *decode.Cursor, m *MediaComponent) error {
 		if c.Null() {
 			return nil
 		}
-		return decode.Number(c, e.detail().Version.Give())
-	}},
-	{Name: "medSubComps", Read: func(c *decode.Cursor, e *Envelope) error {
-		if c.Null() {
-			return nil
-		}
-		return c.Entries(componentLimit, func(key string) error {
-			e.flow = key
-			return subDetailMembers.Read(c, e)
-		})
+		return decode.Number(c, m.Version.Give())
 	}},
 }
 
-var subDetailMembers = decode.Object[Envelope]{
-	{Name: "tosTrCl", Read: func(c *decode.Cursor, e *Envelope) error {
-		class := Class{Component: e.component, Flow: e.flow}
-		err := decode.String(c, &class.Class)
-		class.Class = strings.ToUpper(strings.TrimSpace(class.Class))
-		if _, bad := strconv.ParseUint(class.Class, 16, 16); class.Class != "" && (bad != nil || len(class.Class) != 4) {
-			err = fault.Invalid("%s is not four hexadecimal digits: the class, and then its mask", fault.Quote(class.Class))
-		}
-		e.Classes = append(e.Classes, class)
-		return err
-	}},
-	{Name: "afSigProtocol", Read: func(c *decode.Cursor, e *Envelope) error {
+var subDetailMembers = decode.Object[MediaSubComponent]{
+	{Name: "afSigProtocol", Read: func(c *decode.Cursor, s *MediaSubComponent) error {
 		var name string
 		err := decode.String(c, &name)
-		sip := e.detail().SIP.Give()
-		*sip = *sip || enum.Is(name, "SIP")
+		*s.SIP.Give() = enum.Is(name, "SIP")
+		return err
+	}},
+	{Name: "tosTrCl", Read: func(c *decode.Cursor, s *MediaSubComponent) error {
+		class := s.Class.Give()
+		err := decode.String(c, class)
+		*class = strings.ToUpper(strings.TrimSpace(*class))
+		if _, bad := strconv.ParseUint(*class, 16, 16); *class != "" && (bad != nil || len(*class) != 4) {
+			return fault.Invalid("%s is not four hexadecimal digits: the class, and then its mask", fault.Quote(*class))
+		}
 		return err
 	}},
 }

@@ -31,6 +31,8 @@ type AscReqData struct {
 	Forking       patch.Field[Forking]
 	MPSAction     mps.Action
 	MedComponents Map[MediaComponent]
+	// Envelope is for Body.ReadWhole, as are Version, SIP and Class below.
+	Envelope
 }
 
 // MediaComponent is a member of medComponents.
@@ -52,6 +54,7 @@ type MediaComponent struct {
 	RS           patch.Field[arp.BitRate]
 	RR           patch.Field[arp.BitRate]
 	MedSubComps  Map[MediaSubComponent]
+	Version      patch.Field[uint64]
 }
 
 // MediaSubComponent is a member of medSubComps.
@@ -62,18 +65,23 @@ type MediaSubComponent struct {
 	Uplink       patch.Field[arp.BitRate]
 	Downlink     patch.Field[arp.BitRate]
 	Descriptions Descriptions
+	// SIP is afSigProtocol, and Class tosTrCl, which is empty for null.
+	SIP   patch.Field[bool]
+	Class patch.Field[string]
 }
 
 // Descriptions is fDescs. Null and an empty list are both given, and empty.
 type Descriptions struct {
 	Texts []string
 	Given bool
+	room  [2]string // one for each direction
 }
 
 // Map is medComponents or medSubComps, in the order of the body.
 type Map[T MediaComponent | MediaSubComponent] struct {
 	Entries []Entry[T]
 	Null    bool
+	room    [1]Entry[T]
 }
 
 // Entry is one member of a Map.

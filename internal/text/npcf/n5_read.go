@@ -7,65 +7,82 @@ import (
 
 // ReadN5 reads the body of a create or an update.
 func ReadN5(body []byte) (*AscReqData, error) {
-	doc, err := decode.Document(body)
-	if err != nil {
-		return nil, err
-	}
-	var data *AscReqData
-	switch err := bodyMembers.Read(doc.Cursor(), &data); {
-	case err != nil:
-		return nil, err
-	case data != nil:
-		return data, nil
-	case doc.IsObject() && doc.Len() == 0: // a merge patch that changes nothing
-		return &AscReqData{}, nil
-	}
-	return nil, fault.At(fault.Missing(), "ascReqData")
+	b := new(Body)
+	return &b.AscReqData, b.read(body, serviceBodyMembers)
 }
 
-var bodyMembers = decode.Object[*AscReqData]{
-	{Name: "ascReqData", Read: func(c *decode.Cursor, dst **AscReqData) error {
+// Body has room for all of a usual create or update, so it must not be copied.
+type Body struct {
+	AscReqData
+	cursor decode.Cursor
+}
+
+func (b *Body) read(body []byte, members decode.Object[AscReqData]) error {
+	doc, err := decode.Document(body)
+	if err != nil {
+		return err
+	}
+	b.cursor.Start(doc)
+	if err := members.Read(&b.cursor, &b.AscReqData); err != nil || b.Text != "" {
+		return err
+	}
+	if doc.IsObject() && doc.Len() == 0 { // a merge patch that changes nothing
+		return nil
+	}
+	return fault.At(fault.Missing(), "ascReqData")
+}
+
+var serviceBodyMembers = bodyMembers(requestMembers(componentMembers(subComponentMembers)))
+
+func bodyMembers(request decode.Object[AscReqData]) decode.Object[AscReqData] {
+	return decode.Object[AscReqData]{{Name: "ascReqData", Read: func(c *decode.Cursor, r *AscReqData) error {
 		if c.Null() {
 			return nil
 		}
-		*dst = new(AscReqData)
-		return requestMembers.Read(c, *dst)
-	}},
+		start := c.Mark()
+		err := request.Read(c, r)
+		r.Text = c.Since(start)
+		return err
+	}}}
 }
 
-var requestMembers = decode.Object[AscReqData]{
-	{Name: "mpsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MPSID) }},
-	{Name: "mcsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCSID) }},
-	{Name: "mcpttId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCPTTID) }},
-	{Name: "mcVideoId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCVideoID) }},
-	{Name: "gcsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.GCSID) }},
-	{Name: "afAppId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.AFAppID) }},
-	{Name: "servUrn", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.ServiceURN) }},
-	{Name: "resPrio", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.ResPrio) }},
-	{Name: "preemptControlInfo", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.Control) }},
-	{Name: "sipForkInd", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.Forking) }},
-	{Name: "mpsAction", Read: func(c *decode.Cursor, r *AscReqData) error { return c.Take().Into(&r.MPSAction) }},
-	{Name: "medComponents", Read: func(c *decode.Cursor, r *AscReqData) error { return r.MedComponents.read(c, componentMembers) }},
+func requestMembers(component decode.Object[MediaComponent]) decode.Object[AscReqData] {
+	return decode.Object[AscReqData]{
+		{Name: "mpsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MPSID) }},
+		{Name: "mcsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCSID) }},
+		{Name: "mcpttId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCPTTID) }},
+		{Name: "mcVideoId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.MCVideoID) }},
+		{Name: "gcsId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.GCSID) }},
+		{Name: "afAppId", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.AFAppID) }},
+		{Name: "servUrn", Read: func(c *decode.Cursor, r *AscReqData) error { return readString(c, &r.ServiceURN) }},
+		{Name: "resPrio", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.ResPrio) }},
+		{Name: "preemptControlInfo", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.Control) }},
+		{Name: "sipForkInd", Read: func(c *decode.Cursor, r *AscReqData) error { return readName(c, &r.Forking) }},
+		{Name: "mpsAction", Read: func(c *decode.Cursor, r *AscReqData) error { return c.Take().Into(&r.MPSAction) }},
+		{Name: "medComponents", Read: func(c *decode.Cursor, r *AscReqData) error { return r.MedComponents.read(c, component) }},
+	}
 }
 
-var componentMembers = decode.Object[MediaComponent]{
-	{Name: "medCompN", Read: func(c *decode.Cursor, m *MediaComponent) error { return decode.Number(c, &m.Number) }},
-	{Name: "fStatus", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Status) }},
-	{Name: "afAppId", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.AFAppID) }},
-	{Name: "qosReference", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.QoSReference) }},
-	{Name: "medType", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MediaType) }},
-	{Name: "resPrio", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.ResPrio) }},
-	{Name: "preemptCap", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.PreemptCap) }},
-	{Name: "preemptVuln", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.PreemptVuln) }},
-	{Name: "prioSharingInd", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Sharing) }},
-	{Name: "prioSharingClass", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.Class) }},
-	{Name: "marBwUl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Uplink) }},
-	{Name: "marBwDl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Downlink) }},
-	{Name: "mirBwUl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MinUplink) }},
-	{Name: "mirBwDl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MinDownlink) }},
-	{Name: "rsBw", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.RS) }},
-	{Name: "rrBw", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.RR) }},
-	{Name: "medSubComps", Read: func(c *decode.Cursor, m *MediaComponent) error { return m.MedSubComps.read(c, subComponentMembers) }},
+func componentMembers(sub decode.Object[MediaSubComponent]) decode.Object[MediaComponent] {
+	return decode.Object[MediaComponent]{
+		{Name: "medCompN", Read: func(c *decode.Cursor, m *MediaComponent) error { return decode.Number(c, &m.Number) }},
+		{Name: "fStatus", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Status) }},
+		{Name: "afAppId", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.AFAppID) }},
+		{Name: "qosReference", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.QoSReference) }},
+		{Name: "medType", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MediaType) }},
+		{Name: "resPrio", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.ResPrio) }},
+		{Name: "preemptCap", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.PreemptCap) }},
+		{Name: "preemptVuln", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.PreemptVuln) }},
+		{Name: "prioSharingInd", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Sharing) }},
+		{Name: "prioSharingClass", Read: func(c *decode.Cursor, m *MediaComponent) error { return readString(c, &m.Class) }},
+		{Name: "marBwUl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Uplink) }},
+		{Name: "marBwDl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.Downlink) }},
+		{Name: "mirBwUl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MinUplink) }},
+		{Name: "mirBwDl", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.MinDownlink) }},
+		{Name: "rsBw", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.RS) }},
+		{Name: "rrBw", Read: func(c *decode.Cursor, m *MediaComponent) error { return readName(c, &m.RR) }},
+		{Name: "medSubComps", Read: func(c *decode.Cursor, m *MediaComponent) error { return m.MedSubComps.read(c, sub) }},
+	}
 }
 
 var subComponentMembers = decode.Object[MediaSubComponent]{
@@ -86,6 +103,7 @@ func (m *Map[T]) read(c *decode.Cursor, members decode.Object[T]) error {
 	if m.Null = c.Null(); m.Null {
 		return nil
 	}
+	m.Entries = m.room[:0]
 	return c.Entries(componentLimit, func(key string) error {
 		m.Entries = append(m.Entries, Entry[T]{Key: key, Null: c.Null()})
 		if err := fault.ID(key); err != nil || m.Entries[len(m.Entries)-1].Null {
@@ -99,7 +117,7 @@ func (d *Descriptions) read(c *decode.Cursor) error {
 	if d.Given = true; c.Null() {
 		return nil
 	}
-	d.Texts = make([]string, 0, 2) // one for each direction
+	d.Texts = d.room[:0]
 	return c.Elements(descriptionLimit, func() error {
 		d.Texts = append(d.Texts, "")
 		return decode.String(c, &d.Texts[len(d.Texts)-1])

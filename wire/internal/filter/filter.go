@@ -34,11 +34,11 @@ type Source struct {
 	Host bool
 }
 
-// Rewrite returns the text for the session to keep.
-func (s Source) Rewrite(description string) (string, error) {
+// AppendRewritten appends the text for the session to keep.
+func (s *Source) AppendRewritten(text []byte, description string) ([]byte, error) {
 	f, err := parse(description, s.Host)
 	if err != nil {
-		return "", fault.New(ErrForbidden, "%s: %v", fault.Quote(description), err)
+		return text, fault.New(ErrForbidden, "%s: %v", fault.Quote(description), err)
 	}
 	remote, local := f.from, f.to
 	if f.in {
@@ -47,10 +47,10 @@ func (s Source) Rewrite(description string) (string, error) {
 	if remote.assigned || remote.within(s.UE) && !local.within(s.UE) { // real AFs swap the ends
 		remote, local = local, remote
 	}
-	text := append(appendHead(make([]byte, 0, 160), f.in, s.Class), "permit out "...)
+	text = append(appendHead(text, f.in, s.Class), "permit out "...)
 	text = append(append(text, f.protocol...), " from "...)
 	text = append(remote.appendTo(text, anyAddress), " to "...)
-	return string(local.appendTo(text, assigned)), nil
+	return local.appendTo(text, assigned), nil
 }
 
 func appendHead(text []byte, isUplink bool, class message.Text) []byte {
@@ -65,23 +65,33 @@ func appendHead(text []byte, isUplink bool, class message.Text) []byte {
 	return append(text, ' ')
 }
 
-// Kept returns the filter in a text from Rewrite.
+// Kept returns the filter in a text from AppendRewritten.
 func Kept(text string) message.Filter {
-	head, description, _ := strings.Cut(text, " ")
-	direction, class, _ := strings.Cut(head, "/")
+	head, description, _ := cut(text, ' ')
+	direction, class, _ := cut(head, '/')
 	return message.Filter{Description: description, Uplink: direction == uplink, Class: message.Text(class)}
 }
 
-// Reclass gives a text from Rewrite another traffic class.
+// Reclass gives a text from AppendRewritten another traffic class.
 func Reclass(text string, class message.Text) string {
 	f := Kept(text)
 	return string(appendHead(nil, f.Uplink, class)) + f.Description
 }
 
+// cut is strings.Cut, which on such short words takes several times as long.
+func cut(text string, separator byte) (before, after string, found bool) {
+	for i := range len(text) {
+		if text[i] == separator {
+			return text[:i], text[i+1:], true
+		}
+	}
+	return text, "", false
+}
+
 // split takes the description of a filter from Kept.
 func split(description string) (protocol, remote, local string) {
-	protocol, ends, _ := strings.Cut(strings.TrimPrefix(description, "permit out "), " ")
-	remote, local, _ = strings.Cut(strings.TrimPrefix(ends, "from "), "t") // no address has that letter
+	protocol, ends, _ := cut(strings.TrimPrefix(description, "permit out "), ' ')
+	remote, local, _ = cut(strings.TrimPrefix(ends, "from "), 't') // no address has that letter
 	return protocol, strings.TrimSuffix(remote, " "), strings.TrimPrefix(local, "o ")
 }
 
@@ -229,7 +239,7 @@ func (w *words) end(keyword string, host bool) (e end, err error) {
 }
 
 func parsePorts(text string) (p ports, ok bool) {
-	from, to, isRange := strings.Cut(text, "-")
+	from, to, isRange := cut(text, '-')
 	first, err := strconv.ParseUint(from, 10, 16)
 	last := first
 	if isRange && err == nil {
@@ -240,7 +250,7 @@ func parsePorts(text string) (p ports, ok bool) {
 
 // Address reads an IP address, in brackets or not, with or without a prefix length.
 func Address(text string) (netip.Prefix, error) {
-	host, length, masked := strings.Cut(strings.TrimSpace(text), "/")
+	host, length, masked := cut(strings.TrimSpace(text), '/')
 	if strings.HasPrefix(host, "[") && strings.HasSuffix(host, "]") {
 		host = host[1 : len(host)-1]
 	}

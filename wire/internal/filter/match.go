@@ -4,7 +4,6 @@ import (
 	"math"
 	"net/netip"
 	"strconv"
-	"strings"
 
 	"github.com/pccprio/pccprio/wire/internal/message"
 )
@@ -40,7 +39,7 @@ func NewMatch(f message.Filter) Match {
 }
 
 func splitEnd(text string) (address string, p ports) {
-	address, given, ok := strings.Cut(text, " ")
+	address, given, ok := cut(text, ' ')
 	if !ok {
 		return address, anyPort
 	}

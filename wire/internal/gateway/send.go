@@ -32,54 +32,81 @@ func (l *Link) Ready() bool {
 // Send returns the next message of a link that is ready, or nil if there is none. That
 // of a check is empty.
 func (l *Link) Send(id message.Text, c *Content) *message.Out {
-	var f record.Flight
-	p := l.compose(c, &f)
-	if f.Check = p.IsEmpty(); f.Check && !l.CheckAt.Due(l.Now) {
+	p := l.compose(c)
+	if p.IsEmpty() && !l.CheckAt.Due(l.Now) {
 		return nil
 	}
-	l.start(&f, &p)
-	return Unanswered(&l.GatewayLink, id, &l.Peer.Peer)
+	m := l.start(&p, c)
+	m.out, _ = Unanswered(&l.GatewayLink, id, &l.Peer.Peer)
+	return &m.out
 }
 
 // SendInAnswer is Send for the answer to a request of the gateway. Nothing acknowledges
 // an answer, so it counts as taken. It costs no message, so what the gateway can forget
 // is reason enough.
 func (l *Link) SendInAnswer(c *Content) (*message.Provision, arp.MessagePriority) {
-	var f record.Flight
-	p := l.compose(c, &f)
+	p := l.compose(c)
 	if p.IsEmpty() && len(l.Forget) == 0 {
 		return nil, arp.MessagePriority{}
 	}
-	flight := l.start(&f, &p)
+	m := l.start(&p, c)
 	l.On(Accepted)
-	return flight.Provision, flight.Priority
+	return &m.provision, m.flight.Priority
 }
 
-// Unanswered returns the message whose answer is awaited, or nil. Version 1 did not keep it.
-func Unanswered(l *record.GatewayLink, id message.Text, peer *message.Peer) *message.Out {
+// Unanswered returns the message whose answer is awaited, if there is one. Version 1 did not keep it.
+func Unanswered(l *record.GatewayLink, id message.Text, peer *message.Peer) (message.Out, bool) {
 	f := l.Flight
 	if l.Link != record.Pending || f.Provision == nil {
-		return nil
+		return message.Out{}, false
 	}
-	return &message.Out{Session: id, ID: f.ID, Peer: *peer, Priority: f.Priority, Deadline: l.Until.Time(), Provision: f.Provision}
+	return message.Out{Session: id, ID: f.ID, Peer: *peer, Priority: f.Priority, Deadline: l.Until.Time(), Provision: f.Provision}, true
 }
 
-// start makes copies of the two the unanswered message.
-func (l *Link) start(f *record.Flight, p *message.Provision) *record.Flight {
-	if len(p.Install)+len(p.Remove) > 0 {
-		p.Awaited = l.Awaited()
-	}
+// sending is all of a usual message, in one allocation.
+type sending struct {
+	flight    record.Flight
+	provision message.Provision
+	out       message.Out
+	sent      [1]record.Sent
+	awaited   [1]message.Text
+}
+
+// start makes a provision the unanswered message.
+func (l *Link) start(composed *message.Provision, c *Content) *sending {
 	l.LastID++
-	p.Forget, f.Forget, f.ID, f.Priority, l.Forget = l.Forget, l.Forget, l.LastID, l.Priority, nil
-	both := &struct {
-		record.Flight
-		provision message.Provision
-	}{*f, *p}
-	both.Provision, l.Flight = &both.provision, &both.Flight
+	m := &sending{provision: *composed}
+	p, f := &m.provision, &m.flight
+	f.ID, f.Priority, f.Provision, f.Check = l.LastID, l.Priority, p, p.IsEmpty()
+	if len(p.Install) > 0 {
+		f.Rules = m.sent[:0]
+	}
+	for i := range p.Install {
+		f.Rules = append(f.Rules, l.sendRule(&p.Install[i]))
+	}
+	if len(p.Install)+len(p.Remove) > 0 {
+		p.Awaited = l.AppendAwaited(m.awaited[:0])
+	}
+	if f.Default = p.DefaultQoS != (arp.QoS{}); f.Default {
+		if l.Default.Send(c.Default.Version); l.Default.Phase != record.Awaited {
+			l.DefaultReports = record.Ambiguous
+		}
+	}
+	p.Forget, f.Forget, f.AMBR, l.Forget, l.Flight = l.Forget, l.Forget, p.AMBR != message.Rate{}, nil, f
 	if l.On(sent); !l.hasQueued() {
 		l.Priority = arp.MessagePriority{}
 	}
-	return l.Flight
+	return m
+}
+
+func (l *Link) sendRule(rule *message.Rule) record.Sent {
+	r := l.Named(rule.ID)
+	from := r.Phase
+	l.Forget, r.Unsent = without(l.Forget, rule.ID), 0
+	r.Send(rule.Version)
+	unreported := r.Phase == record.Overlapped || from != record.Absent && l.Timers.AssumeRule > 0
+	l.ambiguousIf(r.Phase == record.Repeated || unreported && !l.Peer.Versioned)
+	return record.Sent{Name: rule.ID, Version: rule.Version, From: from}
 }
 
 func (l *Link) hasQueued() bool {
@@ -90,16 +117,16 @@ func (l *Link) hasQueued() bool {
 // compose takes the next message from what is queued. Removals go first and alone, as
 // Open5GS applies one to every rule of its message, or crashes. A victim's goes with the
 // retry, and one that has failed goes last.
-func (l *Link) compose(c *Content, f *record.Flight) (p message.Provision) {
+func (l *Link) compose(c *Content) (p message.Provision) {
 	rules, paced := l.installable(c.Rules), l.Timers.Pace > 0
 	if p.Remove = l.takeRemovals(nil, record.RemovalQueued); p.Remove == nil || paced {
 		p.Remove = l.takeRemovals(p.Remove, record.RemovalOfVictim)
 		if !paced || p.Remove == nil && !slices.ContainsFunc(l.Removals, isOfVictim) {
-			p.Install = l.takeRules(rules, f)
+			p.Install = l.apart(rules)
 		}
 	}
 	if len(p.Install) > 0 || len(rules) == 0 {
-		l.takeSessionRule(c, &p, f)
+		l.takeSessionRule(c, &p)
 	}
 	if p.IsEmpty() {
 		p.Remove = l.takeRemovals(nil, record.RemovalDeferred)
@@ -132,10 +159,13 @@ func (l *Link) installable(queued []message.Rule) []message.Rule {
 	return rules
 }
 
-// apart returns the rules that a paced message can have together: changes, else one that the
-// gateway may or may not have, else installs. Open5GS loses the filters of a rule that is
-// changed beside an install.
+// apart returns the rules that a message can have together. With a pace those are changes,
+// else one that the gateway may or may not have, else installs. Open5GS loses the filters
+// of a rule that is changed beside an install.
 func (l *Link) apart(rules []message.Rule) []message.Rule {
+	if l.Timers.Pace == 0 {
+		return rules
+	}
 	changes := slices.DeleteFunc(slices.Clone(rules), func(rule message.Rule) bool {
 		r := l.Named(rule.ID)
 		return r.Phase == record.Absent || r.Phase == record.Doubted || !r.InForce && r.AssumeAt == 0
@@ -149,36 +179,17 @@ func (l *Link) apart(rules []message.Rule) []message.Rule {
 	return rules
 }
 
-func (l *Link) takeRules(rules []message.Rule, f *record.Flight) []message.Rule {
-	if l.Timers.Pace > 0 {
-		rules = l.apart(rules)
-	}
-	for i := range rules {
-		r, version := l.Named(rules[i].ID), rules[i].Version
-		f.Rules = append(f.Rules, record.Sent{Name: r.Name(), Version: version, From: r.Phase})
-		again := r.Phase != record.Absent
-		l.Forget, r.Unsent = without(l.Forget, r.Name()), 0
-		r.Send(version)
-		unreported := r.Phase == record.Overlapped || again && l.Timers.AssumeRule > 0
-		l.ambiguousIf(r.Phase == record.Repeated || unreported && !l.Peer.Versioned)
-	}
-	return rules
-}
-
-func (l *Link) takeSessionRule(c *Content, p *message.Provision, f *record.Flight) {
-	if f.Default = l.Default.Queued; f.Default {
+func (l *Link) takeSessionRule(c *Content, p *message.Provision) {
+	if l.Default.Queued {
 		p.DefaultQoS = c.Default.QoS
-		if l.Default.Send(c.Default.Version); l.Default.Phase != record.Awaited {
-			l.DefaultReports = record.Ambiguous
-		}
 	}
-	if f.AMBR = l.AMBR.Queued; f.AMBR {
+	if l.AMBR.Queued {
 		p.AMBR, l.AMBR = c.AMBR, record.Delivery{}
 	}
 }
 
-// Awaited returns the names of the rules whose success the gateway is to report.
-func (l *Link) Awaited() (names []message.Text) {
+// AppendAwaited appends the names of the rules whose success the gateway is to report.
+func (l *Link) AppendAwaited(names []message.Text) []message.Text {
 	for i := range l.Rules {
 		if r := &l.Rules[i]; r.Phase.Awaiting() {
 			names = append(names, r.Name())

@@ -50,14 +50,19 @@ func (t *Table) matches(dst []filter.Match, i int) []filter.Match {
 // names the UE's port in every filter comes first, then one that matches a strict part of
 // the other's packets, and of two equal ones that with the better derived level.
 func (t *Table) side(i int, own []filter.Match, j int) side {
-	var room [FewFilters]filter.Match
-	other := t.matches(room[:0], j)
-	if i == j || len(own) == 0 || len(other) == 0 {
+	if i == j || len(own) == 0 {
 		return either
 	}
-	inside, around := namesPorts(other), namesPorts(own)
-	if inside == around {
-		inside, around = t.within(other, own), t.within(own, other)
+	inside, around := true, true
+	if t.Rules[i].AF == "" || t.Rules[i].Flows != t.Rules[j].Flows { // otherwise they are equal
+		var room [FewFilters]filter.Match
+		other := t.matches(room[:0], j)
+		if len(other) == 0 {
+			return either
+		}
+		if inside, around = namesPorts(other), namesPorts(own); inside == around {
+			inside, around = t.within(other, own), t.within(own, other)
+		}
 	}
 	switch {
 	case inside && around:

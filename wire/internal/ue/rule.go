@@ -11,14 +11,17 @@ import (
 )
 
 // Rewrite returns descriptions as the session is to keep them.
-func Rewrite(given session.FlowDescriptions, from filter.Source) (session.FlowDescriptions, error) {
-	texts := make([]string, 0, FewFilters)
+func Rewrite(given session.FlowDescriptions, from filter.Source) (_ session.FlowDescriptions, err error) {
+	text, ends := make([]byte, 0, 256), make([]int, 0, FewFilters)
 	for description := range given.All() {
-		text, err := from.Rewrite(description)
-		if err != nil {
+		if text, err = from.AppendRewritten(text, description); err != nil {
 			return given, err
 		}
-		texts = append(texts, text)
+		ends = append(ends, len(text))
+	}
+	all, start, texts := string(text), 0, make([]string, 0, FewFilters) // one allocation for all
+	for _, end := range ends {
+		texts, start = append(texts, all[start:end]), end
 	}
 	return session.NewFlowDescriptions(texts...), nil
 }
