@@ -112,6 +112,18 @@ func requireFewestMoves(t require.TestingT, before, after map[session.RuleID]pee
 	require.True(t, rule.Precedence >= first && rule.Precedence <= last && (d.String() != "SBI" || rule.Precedence < 70 || rule.Precedence > 99))
 }
 
+func TestRulesWithoutPortsNeverMoveALiveCall(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l, g := newLab(t, d, wire.Config{MaxPrecedence: 32}), new(peer.Gateway)
+		l.deliver(l.ask(sos("sos")), g)
+		l.deliver(l.ask(voice("call", flow(2))), g)
+		for i := range 22 {
+			sent := l.deliver(l.ask(voice(session.AFID(fmt.Sprint("leak", i)), flow(1, "permit out ip from any to any"))), g)
+			require.Len(t, sent[0].Install, 1)
+		}
+	})
+}
+
 func TestARefusedMoveIsMadeAgain(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l := newLab(t, d, wire.Config{MinPrecedence: 1, MaxPrecedence: 2})

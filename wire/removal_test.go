@@ -142,6 +142,16 @@ func TestWithAPaceAResendMixesNoChangeWithAnInstall(t *testing.T) {
 	})
 }
 
+func TestWithAPaceNoRuleGoesInAnAnswer(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, open5GS)
+		l.play(l.ask(voice("a")))
+		turn := l.update(peer.Update{Lost: peer.Prefixes(peer.Address)})
+		assert.Zero(t, turn.Answer.Change)
+		assert.Equal(t, ruleIDs{"a/1"}, turn.Change.Remove)
+	})
+}
+
 func TestNumericIDs(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l := newLab(t, d, wire.Config{NumericIDs: true})

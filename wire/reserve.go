@@ -7,6 +7,7 @@ import (
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/wire/internal/record"
+	"github.com/pccprio/pccprio/wire/internal/ue"
 )
 
 // urgency says how much of the reserve a rule or an AF session may use. Some AFs never
@@ -19,17 +20,12 @@ const (
 	emergency
 )
 
-const (
-	// sessionLimit is package session's, on rules and on AF sessions.
-	sessionLimit = 256
-	reserve      = 16
-	// lastPriorityLevel ends the ARP levels of priority services (TS 23.501 5.7.2.2).
-	lastPriorityLevel = 8
-)
+// sessionLimit is package session's, on rules and on AF sessions.
+const sessionLimit = 256
 
 // check refuses the nth of some things, of which there are only so many.
 func (u urgency) check(n, size int, things string) error {
-	kept := min(reserve, size/4)
+	kept := ue.Reserve(size)
 	switch {
 	case n > size:
 		return fault.New(session.ErrLimit, "none of the %d %s is left", size, things)
@@ -42,7 +38,7 @@ func (u urgency) check(n, size int, things string) error {
 }
 
 func urgencyAt(qos arp.QoS) urgency {
-	if level := qos.ARP.Level(); level != 0 && level <= lastPriorityLevel {
+	if ue.IsPriority(qos) {
 		return priority
 	}
 	return ordinary
@@ -77,7 +73,7 @@ func (t *turn) admitRule(rule *session.Rule) error {
 // admitAF is for a new AF session. Those that were told to terminate do not count, as the
 // session makes room by forgetting them.
 func (t *turn) admitAF(call *record.AF, a *session.Authorize, d *session.Decision) error {
-	if !t.newAF || call.Emergency || len(t.afs.AFs) <= sessionLimit-reserve {
+	if !t.newAF || call.Emergency || len(t.afs.AFs) <= sessionLimit-ue.Reserve(sessionLimit) {
 		return nil
 	}
 	u, live := ordinary, 0

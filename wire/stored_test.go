@@ -83,13 +83,6 @@ func TestVersion2OpensForGood(t *testing.T) {
 			"conversation-v2-" + name + ".json": (*wire.Conversation).UnmarshalJSON, "binary-v2-" + name + ".bin": (*wire.Conversation).UnmarshalBinary,
 		} {
 			l := pacedLab(t, d)
-			if os.Getenv("WRITE") != "" { // TEMP
-				data, _ := l.Conversation.MarshalBinary() // TEMP
-				if strings.HasSuffix(file, "json") { // TEMP
-					data, _ = json.MarshalIndent(l.Conversation, "", " ") // TEMP
-				} // TEMP
-				os.WriteFile("testdata/"+file, data, 0o644) // TEMP
-			} // TEMP
 			data, err := os.ReadFile("testdata/" + file)
 			require.NoError(t, err)
 			require.NoError(t, open(&l.Conversation, data))

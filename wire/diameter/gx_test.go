@@ -79,7 +79,7 @@ func TestARule(t *testing.T) {
 				ResourceAllocationNotification: u(0),
 				Definitions: []diameter.ChargingRuleDefinition{{
 					Name: "a/1", Flows: []diameter.FlowInformation{{Description: down, Direction: 1}, {Description: down, Direction: 2}},
-					DefaultBearerIndication: u(1), FlowStatus: u(2), QoSInformation: rule, Precedence: 95, ContentVersion: ptr[uint64](1),
+					DefaultBearerIndication: u(1), FlowStatus: u(2), QoSInformation: rule, Precedence: 17, ContentVersion: ptr[uint64](1),
 				}},
 			}},
 		},
@@ -95,7 +95,7 @@ func TestARuleForRelease8HasNoLaterAVP(t *testing.T) {
 	d := newLab(t, offering(1)).ask(voice("a", sip)).Install.Definitions[0]
 	d.QoSInformation = nil
 	assert.Equal(t, diameter.ChargingRuleDefinition{
-		Name: "a/1", Flows: []diameter.FlowInformation{{Description: down}, {Description: up}}, FlowStatus: u(2), Precedence: 95,
+		Name: "a/1", Flows: []diameter.FlowInformation{{Description: down}, {Description: up}}, FlowStatus: u(2), Precedence: 17,
 	}, d)
 	assert.Equal(t, u(1), newLab(t, offering(1<<2)).ask(voice("a", sip)).Install.Definitions[0].AFSignallingProtocol)
 }

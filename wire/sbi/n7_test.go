@@ -65,7 +65,7 @@ func TestARuleComesAndGoes(t *testing.T) {
 	assertCallback(t, sent, "http://127.0.0.1:1/smf/update", `{"resourceUri": "`+root+policies+`/sm", "smPolicyDecision": {
 		"sessRules": {"default": {"sessRuleId": "default", "authDefQos": {"5qi": 9, "priorityLevel": null,
 			"arp": {"priorityLevel": 2, "preemptCap": "MAY_PREEMPT", "preemptVuln": "PREEMPTABLE"}}}},
-		"pccRules": {"af/x": {"pccRuleId": "af/x", "contVer": 1, "precedence": 114, "refQosData": ["af/x"], "refTcData": ["af/x"],
+		"pccRules": {"af/x": {"pccRuleId": "af/x", "contVer": 1, "precedence": 9, "refQosData": ["af/x"], "refTcData": ["af/x"],
 			"flowInfos": [{"flowDescription": "permit out 17 from any to 192.0.2.7 5004", "flowDirection": "UPLINK"}]}},
 		"qosDecs": {"af/x": {"qosId": "af/x", "5qi": 65, "arp": `+arp2+`, "priorityLevel": 7, "defQosFlowIndication": false,
 			"maxbrUl": "24 Kbps", "maxbrDl": "1500 bps", "gbrUl": "24 Kbps", "gbrDl": "1500 bps"}},

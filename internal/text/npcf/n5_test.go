@@ -13,12 +13,13 @@ import (
 	"github.com/pccprio/pccprio/internal/test/testkit"
 	"github.com/pccprio/pccprio/internal/text/decode"
 	"github.com/pccprio/pccprio/internal/text/fault"
+	"github.com/pccprio/pccprio/internal/text/patch"
 )
 
 func fromSlow(s *slowAscReqData) *AscReqData {
 	return &AscReqData{
 		s.MPSID.Field, s.MCSID.Field, s.MCPTTID.Field, s.MCVideoID.Field, s.GCSID.Field, s.AFAppID.Field, s.ServiceURN.Field,
-		s.ResPrio.Field, s.Control.Field, s.Forking.Field, s.MPSAction, fromSlowMap(s.MedComponents, fromSlowComponent),
+		s.ResPrio.Field, s.Control.Field, s.Forking.Field, s.MPSAction, fromSlowMap(s.MedComponents, fromSlowComponent), Envelope{},
 	}
 }
 
@@ -27,8 +28,11 @@ func fromSlowComponent(s *slowMediaComponent) *MediaComponent {
 		s.Number, s.Status.Field, s.AFAppID.Field, s.QoSReference.Field, s.MediaType.Field, s.ResPrio.Field, s.PreemptCap.Field,
 		s.PreemptVuln.Field, s.Sharing.Field, s.Class.Field, s.Uplink.Field, s.Downlink.Field, s.MinUplink.Field, s.MinDownlink.Field,
 		s.RS.Field, s.RR.Field, fromSlowMap(s.MedSubComps, func(s *slowMediaSubComponent) *MediaSubComponent {
-			return &MediaSubComponent{s.Number, s.Status.Field, s.Usage.Field, s.Uplink.Field, s.Downlink.Field, Descriptions(s.Descriptions)}
-		}),
+			return &MediaSubComponent{
+				Number: s.Number, Status: s.Status.Field, Usage: s.Usage.Field, Uplink: s.Uplink.Field, Downlink: s.Downlink.Field,
+				Descriptions: Descriptions{Texts: s.Descriptions.Texts, Given: s.Descriptions.Given},
+			}
+		}), patch.Field[uint64]{},
 	}
 }
 
@@ -42,6 +46,25 @@ func fromSlowMap[S slowMediaComponent | slowMediaSubComponent, T MediaComponent 
 	return m
 }
 
+// service returns what the slow reader reads too, without the room that it was read into.
+func service(r *AscReqData) *AscReqData {
+	r.Envelope, r.MedComponents = Envelope{}, r.MedComponents.without(func(c *MediaComponent) {
+		c.Version, c.MedSubComps = patch.Field[uint64]{}, c.MedSubComps.without(func(s *MediaSubComponent) {
+			s.SIP, s.Class = patch.Field[bool]{}, patch.Field[string]{}
+			s.Descriptions = Descriptions{Texts: slices.Clone(s.Descriptions.Texts), Given: s.Descriptions.Given}
+		})
+	})
+	return r
+}
+
+func (m *Map[T]) without(strip func(*T)) Map[T] {
+	entries := append([]Entry[T](nil), m.Entries...)
+	for i := range entries {
+		strip(&entries[i].Value)
+	}
+	return Map[T]{Entries: entries, Null: m.Null}
+}
+
 // agree reports whether the body was taken.
 func agree(t require.TestingT, body []byte) bool {
 	slow, want := slowReadN5(body)
@@ -50,9 +73,12 @@ func agree(t require.TestingT, body []byte) bool {
 	if want != nil {
 		return false
 	}
-	require.Equal(t, fromSlow(slow), fast)
-	if _, err := ReadEnvelope(body); err != nil {
+	require.Equal(t, fromSlow(slow), service(fast))
+	var whole Body
+	if err := whole.ReadWhole(body); err != nil {
 		require.ErrorAs(t, err, new(*fault.Error))
+	} else {
+		require.Equal(t, fromSlow(slow), service(&whole.AscReqData))
 	}
 	return true
 }

@@ -43,9 +43,15 @@ func (l *Link) Send(id message.Text, c *Content) *message.Out {
 
 // SendInAnswer is Send for the answer to a request of the gateway. Nothing acknowledges
 // an answer, so it counts as taken. It costs no message, so what the gateway can forget
-// is reason enough.
+// is reason enough. With a pace it has no rule, since a repeated request gets it again
+// at whatever time.
 func (l *Link) SendInAnswer(c *Content) (*message.Provision, arp.MessagePriority) {
-	p := l.compose(c)
+	var p message.Provision
+	if l.Timers.Pace > 0 {
+		l.takeSessionRule(c, &p)
+	} else {
+		p = l.compose(c)
+	}
 	if p.IsEmpty() && len(l.Forget) == 0 {
 		return nil, arp.MessagePriority{}
 	}

@@ -140,7 +140,7 @@ func (t *Table) Place(i int) {
 		copy(t.Records, saved)
 	}
 	if t.Records[i].Precedence == 0 { // the order from version 1 is no reason to refuse a call
-		at, _ := t.free(span{lowestSlot, highestSlot}, true)
+		at, _ := t.free(span{lowestSlot, highestSlot}, i, true)
 		t.Records[i].Precedence = t.precedence(at)
 	}
 }
@@ -167,7 +167,7 @@ func (t *Table) placeFree(i int) bool {
 		if r.Precedence != 0 && s.has(t.slot(r.Precedence)) {
 			return true
 		}
-		if at, ok := t.free(s, namesPorts(own)); ok {
+		if at, ok := t.free(s, i, namesPorts(own)); ok {
 			r.Precedence = t.precedence(at)
 			return true
 		}
@@ -175,23 +175,38 @@ func (t *Table) placeFree(i int) bool {
 	return false
 }
 
-// free returns a slot that leaves gaps on both sides. Rules with ports start in the first
-// three quarters and the others in the last. The search goes down first, so that the newer
-// of two equal rules usually gets the packets.
-func (t *Table) free(s span, namesPorts bool) (slot, bool) {
-	s = span{max(s.above, -1), min(s.below, t.size)}
-	zone := span{s.above, min(s.below, t.size*3/4)}
+// aim returns the best slot for a rule in a span, and the one above those to try next.
+//
+// Rules with ports start low, so that those without never need their room, and priority
+// calls below the others. A rule that must be beside another leaves a gap.
+func (t *Table) aim(s span, namesPorts, urgent bool) (best, floor slot) {
 	if !namesPorts {
-		zone = span{max(s.above, t.size*3/4-1), s.below}
+		if s.below > t.size*3/4 {
+			s.above = max(s.above, t.size*3/4-1)
+		}
+		return (s.above + s.below) / 2, s.above
 	}
-	if zone.below-zone.above < 2 {
-		zone = s
+	kept := slot(Reserve(t.Size()))
+	if best = kept; urgent {
+		best = kept / 2
 	}
+	if !s.has(best) {
+		return min((s.above+s.below)/2, s.above+1+kept/2), s.above
+	}
+	if urgent {
+		return best, s.above
+	}
+	return best, best - 1
+}
+
+// free returns the slot for rule i in a span, if there is one.
+func (t *Table) free(s span, i int, namesPorts bool) (slot, bool) {
+	s = span{max(s.above, -1), min(s.below, t.size)}
 	var uses [maxSlots]use
 	t.fill(&uses)
-	middle := (zone.above + zone.below) / 2
+	best, floor := t.aim(s, namesPorts, IsPriority(t.Rules[i].Derived))
 	for _, most := range [...]use{unused, leaving} {
-		for _, run := range [...]struct{ from, to, step slot }{{middle, zone.above, -1}, {middle + 1, s.below, 1}, {zone.above, s.above, -1}} {
+		for _, run := range [...]struct{ from, to, step slot }{{best, floor, -1}, {best + 1, s.below, 1}, {floor, s.above, -1}} {
 			for at := run.from; at != run.to && s.has(at); at += run.step {
 				if uses[at] <= most {
 					return at, true

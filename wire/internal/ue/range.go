@@ -3,6 +3,7 @@ package ue
 import (
 	"math"
 
+	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/text/fault"
 	"github.com/pccprio/pccprio/wire/internal/message"
 )
@@ -24,6 +25,13 @@ const (
 	// N7 keeps these for the rules that a UE derives (TS 29.512 5.6.2.6).
 	firstDerived, lastDerived, derived = 70, 99, 30
 )
+
+// Reserve returns how many of some precedences, rules or AF sessions are kept for
+// emergencies and priority levels.
+func Reserve(size int) int { return min(16, size/4) }
+
+// IsPriority reports whether a QoS has a level of priority services (TS 23.501 5.7.2.2).
+func IsPriority(qos arp.QoS) bool { return qos.ARP.Level() >= 1 && qos.ARP.Level() <= 8 }
 
 // NewRange returns the part of the operator's range that a dialect has.
 func NewRange(first, last message.Precedence, dialect message.Dialect) Range {
