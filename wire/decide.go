@@ -65,13 +65,29 @@ func (t *turn) queue(rule *session.Rule) (err error) {
 			}
 		}
 	}
-	if t.gateway.Link == record.Backoff && max(urgencyAt(rule.QoS), t.urgencyOf(rule)) != ordinary {
-		t.gateway.On(gateway.Urgent)
-	}
+	t.hurry(rule)
 	if overtaken := gateway.Queue(r, rule.Version); overtaken != nil {
 		t.state, _, err = t.state.Step(t.policy.session, session.Report{Rules: overtaken})
 	}
 	return err
+}
+
+// hurry ends a backoff for an emergency or a priority level.
+func (t *turn) hurry(rule *session.Rule) {
+	if t.gateway.Link == record.Backoff && max(urgencyAt(rule.QoS), t.urgencyOf(rule)) != ordinary {
+		t.gateway.On(gateway.Urgent)
+	}
+}
+
+// hurryUnsent is hurry for the rules that were queued behind the message which has failed.
+// With a pace they might not be next, and the link would never pause.
+func (t *turn) hurryUnsent() {
+	for i := 0; i < len(t.gateway.Rules) && t.gateway.Link == record.Backoff && t.policy.timers.Pace == 0; i++ {
+		if r := &t.gateway.Rules[i]; r.Queued && r.Unsent != 0 {
+			rule, _ := t.state.Rule(session.RuleID(r.ID))
+			t.hurry(&rule)
+		}
+	}
 }
 
 func (t *turn) dropRule(id session.RuleID, victim bool) {

@@ -99,6 +99,17 @@ func TestAPauseEndsForAPriorityCallOrWhenTheGatewayIsBack(t *testing.T) {
 	})
 }
 
+func TestAnEmergencyCallBehindAMessageThatFailsWaitsForNoPause(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		blocker := l.ask(voice("a"))
+		l.ask(sos("b"))
+		sent := l.reply(blocker, peer.Busy)
+		assert.Contains(t, ids(sent.Change.Install), session.RuleID("b/1"))
+		assert.Empty(t, l.reply(sent, peer.Busy).Send, "it has had its try")
+	})
+}
+
 func TestALateAnswerCountsDuringThePause(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l := newLab(t, d, wire.Config{})

@@ -44,7 +44,7 @@ func TestAVictimGoesAloneOnceItsRetryIsGone(t *testing.T) {
 		l.reply(l.ask(ptt("high", arp.Prio16)), peer.OK)
 		blocker := l.ask(voice("a"))
 		l.report(failed("high/1", session.Inactive))
-		l.ok(d.Release("high"))
+		l.ask(removal("high"))
 		l.ask(voice("b"))
 		assert.Equal(t, "-[low/1] +[]", outline(l.reply(blocker, peer.OK).Change))
 	})

@@ -70,6 +70,7 @@ func (t *turn) finish() error {
 			t.changeFacts().UniqueURI = unique
 		}
 		t.arrange("")
+		t.hurryUnsent()
 		t.provision()
 		t.gateway.PlanResync()
 	}
@@ -142,8 +143,8 @@ func (t *turn) answer(a *message.Answer) {
 }
 
 func (t *turn) send(m *message.Out) {
-	t.out.Send = append(t.sendRoom, newMessage(m))
-	t.sendRoom = t.out.Send
+	t.sendRoom = append(t.sendRoom, newMessage(m))
+	t.out.Send = t.sendRoom
 }
 
 // tick does all that is due.

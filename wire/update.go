@@ -38,7 +38,8 @@ func (t *turn) update(u *message.Update) error {
 	if t.gateway.On(gateway.Requested); u.WantsResources { // success would tell the UE that it has them
 		subject = message.ResourcesRefused
 	} else if t.gateway.Ready() {
-		content, priority := t.queued(), arp.MessagePriority{}
+		var priority arp.MessagePriority
+		content := t.queued()
 		p, priority = t.gateway.SendInAnswer(&content)
 		t.priority = message.Better(t.priority, priority)
 	}

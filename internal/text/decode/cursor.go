@@ -20,12 +20,11 @@ type Cursor struct {
 // Cursor returns one that stands before v.
 func (v Value) Cursor() *Cursor { return &Cursor{doc: v} }
 
-// Start puts c before v. If v is short, all strings that are read share one copy of it,
+// Share has all strings that are read from a short document be parts of one copy of it,
 // which each of them keeps alive.
-func (c *Cursor) Start(v Value) {
-	const short = 2 << 10
-	if *c = (Cursor{doc: v}); len(v) <= short {
-		c.shared = string(v)
+func (c *Cursor) Share() {
+	if short := 2 << 10; len(c.doc) <= short {
+		c.shared = string(c.doc)
 	}
 }
 

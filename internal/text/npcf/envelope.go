@@ -22,7 +22,8 @@ type Envelope struct {
 	// Subscription is evSubsc. It is empty for null.
 	Subscription *Subscription
 	// Text is all of ascReqData.
-	Text string
+	Text  string
+	given bool
 }
 
 // Snssai is sliceInfo.
@@ -44,7 +45,7 @@ type Subscription struct {
 type Event struct{ Name, Method string }
 
 // ReadWhole is ReadN5 with the members that bear on no decision, in the same pass.
-func (b *Body) ReadWhole(body []byte) error { return b.read(body, wholeBodyMembers) }
+func (b *Body) ReadWhole(body []byte) error { return b.read(body, true) }
 
 // ReadSubscription reads a body that is an EventsSubscReqData.
 func ReadSubscription(body []byte) (*Subscription, error) {
@@ -58,7 +59,7 @@ func ReadSubscription(body []byte) (*Subscription, error) {
 
 var wholeBodyMembers = bodyMembers(slices.Concat(envelopeMembers, requestMembers(slices.Concat(
 	componentMembers(slices.Concat(subComponentMembers, subDetailMembers)), detailMembers,
-))))
+))), true)
 
 var envelopeMembers = decode.Object[AscReqData]{
 	{Name: "notifUri", Read: func(c *decode.Cursor, r *AscReqData) error { return decode.String(c, &r.NotifURI) }},

@@ -8,7 +8,7 @@ import (
 // ReadN5 reads the body of a create or an update.
 func ReadN5(body []byte) (*AscReqData, error) {
 	b := new(Body)
-	return &b.AscReqData, b.read(body, serviceBodyMembers)
+	return &b.AscReqData, b.read(body, false)
 }
 
 // Body has room for all of a usual create or update, so it must not be copied.
@@ -17,13 +17,17 @@ type Body struct {
 	cursor decode.Cursor
 }
 
-func (b *Body) read(body []byte, members decode.Object[AscReqData]) error {
+func (b *Body) read(body []byte, whole bool) error {
 	doc, err := decode.Document(body)
 	if err != nil {
 		return err
 	}
-	b.cursor.Start(doc)
-	if err := members.Read(&b.cursor, &b.AscReqData); err != nil || b.Text != "" {
+	members := serviceBodyMembers
+	if b.cursor = *doc.Cursor(); whole { // whoever keeps all of ascReqData loses nothing by sharing
+		members = wholeBodyMembers
+		b.cursor.Share()
+	}
+	if err := members.Read(&b.cursor, &b.AscReqData); err != nil || b.given {
 		return err
 	}
 	if doc.IsObject() && doc.Len() == 0 { // a merge patch that changes nothing
@@ -32,16 +36,18 @@ func (b *Body) read(body []byte, members decode.Object[AscReqData]) error {
 	return fault.At(fault.Missing(), "ascReqData")
 }
 
-var serviceBodyMembers = bodyMembers(requestMembers(componentMembers(subComponentMembers)))
+var serviceBodyMembers = bodyMembers(requestMembers(componentMembers(subComponentMembers)), false)
 
-func bodyMembers(request decode.Object[AscReqData]) decode.Object[AscReqData] {
+func bodyMembers(request decode.Object[AscReqData], keepText bool) decode.Object[AscReqData] {
 	return decode.Object[AscReqData]{{Name: "ascReqData", Read: func(c *decode.Cursor, r *AscReqData) error {
 		if c.Null() {
 			return nil
 		}
 		start := c.Mark()
 		err := request.Read(c, r)
-		r.Text = c.Since(start)
+		if r.given = true; keepText {
+			r.Text = c.Since(start)
+		}
 		return err
 	}}}
 }

@@ -228,8 +228,9 @@ func (w *words) end(keyword string, host bool) (e end, err error) {
 	if e.ports = anyPort; !startsWithDigit(w.word) {
 		return e, nil
 	}
-	word, ok := w.next(), false
-	switch e.ports, ok = parsePorts(word); {
+	word := w.next()
+	given, ok := parsePorts(word)
+	switch e.ports = given; {
 	case !host && (!ok || strings.Contains(word, "-")):
 		err = fmt.Errorf("%s is not one port; lists and ranges are not allowed", fault.Quote(word))
 	case !ok:
