@@ -73,7 +73,9 @@ func (w *world) place(s service, o offer, meanwhile func()) {
 	if meanwhile != nil && a.Outcome == peer.OK {
 		meanwhile()
 		w.note(string(c.name) + " has missed the answer, and asks again")
-		if w.calls[i].version++; !w.onDiameter() {
+		if w.calls[i].version++; w.onDiameter() { // a loss may be of either request, as they have one version
+			w.calls[i].streams[0] = stream{offers: []offer{o}, version: w.calls[i].version, doubtful: true}
+		} else {
 			r.NewID = c.name + "-again"
 		}
 		a = w.serve(w.Request(r))

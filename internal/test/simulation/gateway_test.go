@@ -18,7 +18,7 @@ import (
 // profile is a kind of gateway.
 type profile struct {
 	name string
-	// config is the wire.Config that suits it.
+	// config is the wire.Config that suits it, in YAML.
 	config string
 	// versions stands for RuleVersioning and MPSforDTS.
 	versions, reportsSuccess bool

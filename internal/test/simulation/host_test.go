@@ -46,12 +46,7 @@ func (w *world) handle(c wire.Conversation, input wire.Input) wire.Output {
 	if next.ID() != "" {
 		w.store = append(w.store, next)
 	}
-	w.send(c.ID(), out.Send)
-	return out
-}
-
-func (w *world) send(id string, messages []wire.Message) {
-	for _, m := range messages {
+	for _, m := range out.Send {
 		bounce := func(w *world) { w.serve(m.Failed()) }
 		if m.AF != "" {
 			n := w.Notice(m)
@@ -59,7 +54,7 @@ func (w *world) send(id string, messages []wire.Message) {
 			w.loose = append(w.loose, packet{text, func(w *world) { w.notified(m, n, text) }, bounce})
 			continue
 		}
-		change := w.Change(m)
+		change, id := w.Change(m), c.ID()
 		if w.gateway.sent++; w.tamper != nil {
 			w.tamper(w, &change)
 		}
@@ -67,6 +62,7 @@ func (w *world) send(id string, messages []wire.Message) {
 		text := fmt.Sprintf("%s to %s: %s", name, id, brief(change))
 		w.down = append(w.down, packet{text, func(w *world) { w.provisioned(m, id, change, name) }, bounce})
 	}
+	return out
 }
 
 // reply sends a peer's answer to a message.
@@ -84,6 +80,12 @@ func (w *world) restartHost() {
 			must(0, json.Unmarshal(must(json.Marshal(c)), &w.store[i]))
 		} else {
 			must(0, w.store[i].UnmarshalBinary(must(c.MarshalBinary())))
+		}
+	}
+	if w.pick(2) == 0 {
+		w.note("it resumes")
+		for _, c := range slices.Clone(w.store) {
+			w.handle(c, wire.Resume{})
 		}
 	}
 }

@@ -236,8 +236,9 @@ func (w *world) carries(rules []installed, b *bill, o offer, d int) *harm {
 			return nil
 		}
 		// Open5GS ignores precedence on Gx, so there any rule will have to do. On N7 it ignores
-		// a change, but that is never needed to put a port before a rule without one.
-		needsChange := w.gateway.misordered && (o.filter.port == 0 || slices.Contains(r.filters[d], o.filter))
+		// a change, which only a full table needs to put a port first, and never for an emergency.
+		full := len(w.calls) >= crowd && o.service != emergency
+		needsChange := w.gateway.misordered && (full || o.filter.port == 0 || slices.Contains(r.filters[d], o.filter))
 		if ignored := w.fragile && w.onDiameter(); !ignored && !needsChange {
 			break
 		}

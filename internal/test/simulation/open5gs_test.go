@@ -1,15 +1,16 @@
 package simulation
 
 import (
+	"os"
 	"slices"
 	"time"
 
 	"github.com/pccprio/pccprio/internal/test/testkit/peer"
 )
 
-// open5GS is the SMF of Open5GS 2.7.7, as docs/embedding.md describes it. It sends no
-// rule report, and ignores a default QoS in mid-session.
-var open5GS = profile{name: "Open5GS", config: `{"assumeSuccessAfter": "2s", "pace": "200ms", "uniqueNotificationUris": true}`, echoes: true, fragile: true}
+// open5GS is the SMF of Open5GS 2.7.7, as "Real gateways" in docs/wire.md describes it. It
+// sends no rule report, and ignores a default QoS in mid-session.
+var open5GS = profile{name: "Open5GS", config: string(must(os.ReadFile("../../../examples/policies/wire/open5gs.yaml"))), echoes: true, fragile: true}
 
 // It answers at once, and is then busy for this long. The times are our estimates.
 const (

@@ -1,7 +1,6 @@
 package simulation
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/pccprio/pccprio/arp"
 	"github.com/pccprio/pccprio/internal/test/testkit/peer"
@@ -35,7 +35,7 @@ func onBoth(t *testing.T, profiles []profile, test func(*testing.T, stage)) {
 // newWorld has an open session. Its AFs are tried until they answer.
 func newWorld(s stage, precedences wire.Precedence) *world {
 	var cfg wire.Config
-	must(0, json.Unmarshal([]byte(s.config), &cfg))
+	must(0, yaml.Unmarshal([]byte(s.config), &cfg))
 	cfg.NoticeTries, cfg.MaxPrecedence = 255, precedences
 	s.policy = must(wire.Compile(must(session.Compile(must(session.ParseConfig([]byte(policyJSON))))), cfg))
 	w := &world{stage: &s}
@@ -46,7 +46,7 @@ func newWorld(s stage, precedences wire.Precedence) *world {
 // TestSimulation lets the users and the network do as they please. It shows each kind of
 // harm once, with the shortest story that it found for it.
 func TestSimulation(t *testing.T) {
-	onBoth(t, []profile{thorough, plain, echoing, silent}, func(t *testing.T, s stage) {
+	onBoth(t, []profile{thorough, plain, echoing, silent, open5GS}, func(t *testing.T, s stage) {
 		found := map[string][]*world{}
 		for seed := range *runs {
 			acts := make([]act, 30)

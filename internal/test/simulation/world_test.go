@@ -137,7 +137,9 @@ func (w *world) atRest() bool { return w.underWay() == 0 && w.nextDeadline() > w
 
 // move lets one packet arrive or be lost, or the next deadline come.
 func (w *world) move() {
-	if w.underWay() == 0 || w.mayWait() && w.nextDeadline() < w.now+time.Minute && w.suffers(late) {
+	// In a crowd of packets, one could be passed over until its peer counts as gone.
+	mayBeLate := w.mayWait() && w.underWay() < 20 && w.nextDeadline() < w.now+time.Minute
+	if w.underWay() == 0 || mayBeLate && w.suffers(late) {
 		w.wait(forever)
 		return
 	}
