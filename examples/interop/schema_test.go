@@ -49,7 +49,7 @@ func checkAllThatSBISends(t *testing.T, check func(kind string, body []byte) err
 	for _, r := range []struct{ kind, method, path, body string }{
 		{"AppSessionContext", "POST", peer.AppSessions, `{"ascReqData": {"notifUri": "http://127.0.0.1:1", "suppFeat": "ffff", "ueIpv4": "192.0.2.7",
 			"servUrn": "sos", "afReqData": "UE_IDENTITY",
-			"medComponents": {"1": {"medSubComps": {"1": {"afSigProtocol": "SIP", "fDescs": ["permit out ip from any to any"]}}}}}}`},
+			"medComponents": {"1": {"medCompN": 1, "medSubComps": {"1": {"fNum": 1, "afSigProtocol": "SIP", "fDescs": ["permit out ip from any to any"]}}}}}}`},
 		{"EventsSubscReqData", "PUT", af + "/events-subscription", events},
 		{"SmPolicyControl", "GET", peer.Policies + "/" + peer.Session, ""},
 		{"", "POST", peer.Policies + "/" + peer.Session + "/delete", `{"ranNasRelCauses": [{"ngApCause": {"group": 0, "value": 0}}]}`},
@@ -71,7 +71,13 @@ func checkAllThatSBISends(t *testing.T, check func(kind string, body []byte) err
 func TestAllThatSBISendsDecodesIntoFree5GCsModels(t *testing.T) {
 	checkAllThatSBISends(t, func(kind string, body []byte) error {
 		d := json.NewDecoder(bytes.NewReader(body))
-		d.DisallowUnknownFields()
+		if d.DisallowUnknownFields(); kind == "AppSessionContext" { // ascReqData is the AF's own, with whatever it has added
+			var ours struct {
+				models.Pcf_PolAuth_AppSessionContext
+				AscReqData json.RawMessage `json:"ascReqData"`
+			}
+			return errors.Join(d.Decode(&ours), json.Unmarshal(body, bodies[kind].model()))
+		}
 		return d.Decode(bodies[kind].model())
 	})
 }

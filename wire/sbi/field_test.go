@@ -58,7 +58,7 @@ func TestASecondAFSessionWithAChargingIDIsRefused(t *testing.T) {
 func TestAReadHasTheRequestWithItsPatches(t *testing.T) {
 	p := opened(t, none)
 	p.expect(201, "POST", appSessions, create(`"own": {"a": 1, "b\"": [null]}, "mcpttId": "x", "evSubsc": {"notifUri": "http://127.0.0.1:1/old"}`))
-	p.expect(200, "PATCH", appSessions+"/af", `{"ascReqData": {"own": {"a": null, "c": {"d": null}}, "mcpttId": null}}`)
+	p.expect(200, "PATCH", appSessions+"/af", `{"ascReqData": {"own": {"a": null, "c": {"d": null}}, "mcpttId": null, "medComponents": {"1": null}}}`)
 	p.expect(201, "PUT", appSessions+"/af/events-subscription", `{"events": [{"event": "PLMN_CHG"}]}`)
 	read := func() string {
 		return `{"ascReqData":` + member(t, p.expect(200, "GET", appSessions+"/af", "").Body, "ascReqData") + "}"

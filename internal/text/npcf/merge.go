@@ -9,6 +9,7 @@ import (
 )
 
 // MergePatch returns valid JSON after a merge patch (RFC 7396), or "" if either is not valid.
+// It leaves out a map of components that has become empty, which N5 does not allow.
 func MergePatch(target, patch string) string {
 	t, targetErr := decode.Document([]byte(target))
 	p, patchErr := decode.Document([]byte(patch))
@@ -43,12 +44,14 @@ func appendMerged(dst []byte, target, patch decode.Value) []byte {
 	}
 	dst = append(dst, '{')
 	for _, name := range names {
-		if both := values[name]; !both[1].IsNull() {
-			if dst[len(dst)-1] != '{' {
-				dst = append(dst, ',')
-			}
-			key, _ := json.Marshal(name) // a string cannot fail
-			dst = appendMerged(append(append(dst, key...), ':'), both[0], both[1])
+		both, start := values[name], len(dst)
+		if dst[start-1] != '{' {
+			dst = append(dst, ',')
+		}
+		key, _ := json.Marshal(name) // a string cannot fail
+		dst = appendMerged(append(append(dst, key...), ':'), both[0], both[1])
+		if both[1].IsNull() || (name == "medComponents" || name == "medSubComps") && bytes.HasSuffix(dst, append(key, ":{}"...)) {
+			dst = dst[:start]
 		}
 	}
 	return append(dst, '}')
