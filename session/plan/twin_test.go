@@ -201,7 +201,7 @@ func (r *hostRule) isInstalled() bool { return r.installed != arp.QoS{} }
 func (w *twin) mayEndUnsettled(failure session.RuleReport) bool {
 	for s := w.state; ; {
 		rule, _ := s.Rule(failure.IDs[0])
-		if rule.Unsettled || !rule.InFlight {
+		if rule.Unsettled || !rule.InFlight || failure.IsIgnored() {
 			return rule.Unsettled
 		}
 		var err error
