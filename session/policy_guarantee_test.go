@@ -27,7 +27,7 @@ func ExampleGuarantee() {
 	})
 	fmt.Println(err)
 	// Output:
-	// guarantees[0]: "safe" does not hold: [-mpsId gets -emergency] gets 7/NOT_PREEMPT/PREEMPTABLE from row "mps", which is less than 2/MAY_PREEMPT/NOT_PREEMPTABLE
+	// guarantees[0]: "safe" does not hold: [-mpsId gets -emergency] gets 7/NOT_PREEMPT/PREEMPTABLE from row "mps", which is worse than 2/MAY_PREEMPT/NOT_PREEMPTABLE
 }
 
 func TestGuarantees(t *testing.T) {

@@ -8,17 +8,26 @@ import (
 	"slices"
 
 	"github.com/pccprio/pccprio/arp"
+	"github.com/pccprio/pccprio/mps"
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/session/plan"
 )
 
-// pduSession and pccRule stand for the records that your PCF already has.
+// pduSession, appSession and pccRule stand for the records that your PCF already has.
 type pduSession struct {
-	subscribed, defaultQoS arp.QoS
-	apps                   map[string]plan.Info
-	rules                  map[string]*pccRule
-	memos                  map[string]plan.Memo // the one new field
+	setup      session.Setup
+	defaultQoS arp.QoS
+	apps       map[string]*appSession
+	rules      map[string]*pccRule
+	memos      map[string]plan.Memo
+}
+
+type appSession struct {
+	info   plan.Info
+	serial preempt.Order // of the request that last had preemptControlInfo
+	isNew  bool
+	holds  mps.Holds
 }
 
 type pccRule struct {
@@ -29,11 +38,9 @@ type pccRule struct {
 }
 
 func (s *pduSession) view(changes map[string]plan.Change) plan.Session[string, string] {
-	v := plan.Session[string, string]{
-		Setup: session.Setup{DefaultQoS: s.subscribed}, DefaultQoS: s.defaultQoS, DefaultMemo: s.memos["default"],
-	}
-	for app, info := range s.apps {
-		af := plan.AF[string, string]{ID: app, Info: info, Memo: s.memos[app]}
+	v := plan.Session[string, string]{Setup: s.setup, DefaultQoS: s.defaultQoS, DefaultMemo: s.memos["default"]}
+	for app, a := range s.apps {
+		af := plan.AF[string, string]{ID: app, Info: a.info, ControlOrder: a.serial, New: a.isNew, Holds: a.holds, Memo: s.memos[app]}
 		for id, r := range s.rules {
 			if r.app == app {
 				af.Rules = append(af.Rules, plan.Rule[string]{
@@ -67,7 +74,7 @@ func (s *pduSession) carryOut(d *plan.Decision[string, string]) {
 		}
 	}
 	for _, af := range d.AFs {
-		s.memos[af.ID] = af.Memo
+		s.apps[af.ID].isNew, s.apps[af.ID].holds, s.memos[af.ID] = false, af.Holds, af.Memo
 	}
 	for _, id := range slices.Sorted(maps.Keys(toSMF)) {
 		fmt.Println("to the SMF:", id, toSMF[id])
@@ -105,7 +112,8 @@ func (s *pduSession) onUpdate(policy *session.Policy, body string) error {
 // radio has no room. docs/existing-pcf.md walks through this.
 func Example() {
 	policy := examplePolicy()
-	s := &pduSession{subscribed: arp.QoS{QCI: 9, ARP: arp.MustParse("12")}, apps: map[string]plan.Info{}, rules: map[string]*pccRule{}}
+	setup := session.Setup{DefaultQoS: arp.QoS{QCI: 9, ARP: arp.MustParse("12")}, DNN: "mcx"}
+	s := &pduSession{setup: setup, apps: map[string]*appSession{}, rules: map[string]*pccRule{}}
 	must := func(err error) {
 		if err != nil {
 			log.Fatal(err)
@@ -116,7 +124,7 @@ func Example() {
 	s.carryOut(d)
 
 	request := func(app, rule string, prio arp.ResPrio) {
-		s.apps[app] = plan.Info{MCPTTID: "mcpttp"}
+		s.apps[app] = &appSession{info: plan.Info{MCPTTID: "mcpttp"}, isNew: true}
 		s.rules[rule] = &pccRule{app: app, serial: preempt.Order(len(s.apps)), service: plan.Service{ResPrio: prio, PrioSharing: true}}
 		must(s.onAppSession(policy, app, map[string]plan.Change{rule: plan.Added}))
 	}

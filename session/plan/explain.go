@@ -15,7 +15,7 @@ func (w *work) explain(f *flow) []session.Why {
 	}
 	start := len(w.why)
 	w.why = append(w.why, c.why...)
-	w.note(f.why != nil, f.why)
+	w.note(f.why != nil && (f.why != session.Confirmed || len(c.why) == 0), f.why) // the component's fate outweighs one rule's success
 	if f.action == Send {
 		d := &c.derived
 		w.note(c.af == nil, session.SetByHost)

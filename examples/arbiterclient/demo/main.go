@@ -28,7 +28,7 @@ func run(token string, replicas []string) error {
 	client, err := arbiterclient.Open(ctx, arbiterclient.Config{
 		Replicas: replicas, Token: token,
 		OnEvent: func(_ *arbiterclient.Client, e arbiterclient.Event) {
-			fmt.Println("event:", e.Kind, e.Request.Key()) // on REVOKED, lower the call's priority
+			fmt.Println("event:", e.Kind, e.Request.Key()) // on REVOKED, lower the call's priority, unless e.Notice says that it is another server's
 		},
 		OnLapse: func(_ *arbiterclient.Client, id arbitration.RequestID) { fmt.Println("lapsed:", id) },
 	})

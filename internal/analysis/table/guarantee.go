@@ -58,9 +58,9 @@ func (t *Table) Prove(guarantees []Guarantee, budget match.Steps) error {
 func (p *Prover) breach(g *Guarantee) string {
 	switch {
 	case g.AtLeast.IsValid():
-		return p.beyond(g.For, Weakest, func(a arp.ARP) bool { return AtLeast(a, g.AtLeast) }, "less than "+g.AtLeast.String())
+		return p.beyond(g.For, Weakest, func(a arp.ARP) bool { return AtLeast(a, g.AtLeast) }, "worse than "+g.AtLeast.String())
 	case g.AtMost.IsValid():
-		return p.beyond(g.For, strongest, func(a arp.ARP) bool { return AtLeast(g.AtMost, a) }, "more than "+g.AtMost.String())
+		return p.beyond(g.For, strongest, func(a arp.ARP) bool { return AtLeast(g.AtMost, a) }, "better than "+g.AtMost.String())
 	}
 	worst, best := p.Worst(g.For), p.Best(g.Outranks)
 	if worst.QoS.ARP.IsZero() || worst.QoS.ARP.Outranks(best.QoS.ARP) {

@@ -171,7 +171,11 @@ func (h *Host) turn(old Record, input wire.Input, deliver Deliver) change {
 		}
 		for i := 0; h.Explain && i < len(out.Reasons); i++ {
 			r := &out.Reasons[i]
-			slog.Info(r.String(), "session", id, "rule", r.Rule, "af", r.AF, "clause", r.Clause())
+			rule := r.Rule
+			if rule == "" && r.AF == "" {
+				rule = "(default)"
+			}
+			slog.Info(r.String(), "session", id, "rule", rule, "af", r.AF, "clause", r.Clause())
 		}
 		if deliver(out); out.Restart.Epoch != 0 {
 			h.Restart(out.Restart)
