@@ -211,3 +211,24 @@ func TestAMissingQCIIsCalledMissing(t *testing.T) {
 	testkit.Refused(t, err, arp.ErrInvalid, "default.5qi", "missing")
 	assert.NotContains(t, err.Error(), "is not a QCI")
 }
+
+// The index keeps a few names in a list, and more in a map.
+func TestEachRowIsFoundAmongAnyNumber(t *testing.T) {
+	for n := range 10 {
+		table := compile(t, manyRows(n))
+		for i := range n {
+			d, err := table.Derive(arp.Service{AFAppID: fmt.Sprint("app-", i)})
+			require.NoError(t, err)
+			assert.EqualValues(t, 7, d.QoS.QCI, "row %d of %d", i, n)
+		}
+	}
+}
+
+func TestABlankFactIsNotPresent(t *testing.T) {
+	table := compile(t, config(arp.Row{Match: arp.Match{DNN: []string{"*"}}, QCI: 7}))
+	for dnn, want := range map[string]arp.QCI{"ims": 7, " ": 9, "": 9} {
+		d, err := table.Derive(arp.Service{Facts: arp.Facts{DNN: dnn}})
+		require.NoError(t, err)
+		assert.Equal(t, want, d.QoS.QCI, "%q", dnn)
+	}
+}

@@ -18,15 +18,13 @@ func ParseN5(af AFID, body []byte) (Authorize, error) {
 	if err != nil {
 		return Authorize{}, err
 	}
-	return FromN5(af, n, nil, nil), nil
+	return fromN5(af, n, nil, nil), nil
 }
 
-// FromN5 is the second half of [ParseN5], for package sbi, which reads more members in the
-// same pass and has room for the components. No other module can make n.
-func FromN5(af AFID, n *npcf.AscReqData, components []Component, subs []SubComponent) Authorize {
-	if n == nil {
-		return Authorize{AF: af}
-	}
+func init() { npcf.ToAuthorize = fromN5 }
+
+// fromN5 is the second half of ParseN5. It fills the room in components and subs first.
+func fromN5(af AFID, n *npcf.AscReqData, components []Component, subs []SubComponent) Authorize {
 	a := Authorize{
 		AF: af, MPSID: field(n.MPSID), MCSID: field(n.MCSID), MCPTTID: field(n.MCPTTID),
 		MCVideoID: field(n.MCVideoID), GCSID: field(n.GCSID), AFAppID: field(n.AFAppID), ServiceURN: field(n.ServiceURN),

@@ -240,3 +240,63 @@ func TestTheLackOfResourcesCountsBesideAnotherFailure(t *testing.T) {
 	other.FailureCode = "UNSUCC_QOS_VAL"
 	assert.Equal(t, makesWay("c"), p.hear(other, noRoom("sos-rtp"), ok("sos-rtp")))
 }
+
+func TestTheLatestControlAppliesInAnyOrder(t *testing.T) {
+	for _, c := range []struct {
+		orders [3]preempt.Order
+		victim string
+	}{{[3]preempt.Order{2, 1, 3}, "a"}, {[3]preempt.Order{1, 2, 3}, "c"}, {[3]preempt.Order{0, 0, 0}, "a"}} {
+		for _, swap := range []int{0, 1} {
+			p := busyPCF(t)
+			for i, control := range []preempt.Control{preempt.LeastRecent, preempt.MostRecent, 0} {
+				p.AFs[i].Info.Control, p.AFs[i].ControlOrder = control, c.orders[i]
+			}
+			p.AFs[0], p.AFs[swap] = p.AFs[swap], p.AFs[0]
+			p.add(call("sos", 9, arp.Prio16, plan.Added))
+			assert.Equal(t, makesWay(c.victim), p.hear(noRoom("sos-rtp", "sos-rtcp")), c.orders)
+		}
+	}
+}
+
+func TestTheRatesOfAComponentAddUp(t *testing.T) {
+	for _, downlink := range []bool{false, true} {
+		p := busyPCF(t)
+		p.AFs[0].Info.Control = preempt.HighestBW
+		for i, rates := range [][2]arp.BitRate{{50, 1}, {30, 30}, {1, 50}} {
+			for n, rate := range rates {
+				if r := &p.AFs[i].Rules[n]; downlink {
+					r.Downlink = rate
+				} else {
+					r.Uplink = rate
+				}
+			}
+		}
+		p.add(call("sos", 9, arp.Prio16, plan.Added))
+		assert.Equal(t, makesWay("b"), p.hear(noRoom("sos-rtp", "sos-rtcp")))
+	}
+}
+
+func TestARuleThatIsKeptHasTheReasonOfItsReport(t *testing.T) {
+	p := newPCF(t, config())
+	p.add(call("a", 1, arp.Prio2, plan.Added))
+	p.hear(ok("a-rtp", "a-rtcp"))
+	assert.Equal(t, []session.Why{session.Confirmed}, p.why("a-rtp"))
+	p.add(call("sos", 2, arp.Prio16, plan.Added))
+	p.hear(declined("a-rtp", "a-rtcp"))
+	assert.Equal(t, []session.Why{session.HeldBack}, p.why("a-rtp"))
+	p.hear(ok("sos-rtp"), noRoom("sos-rtcp"))
+	assert.NotContains(t, p.why("sos-rtp"), session.Confirmed, "its component has failed")
+}
+
+func TestAFailedChangeKeepsTheEarlierSuggestion(t *testing.T) {
+	cfg := config()
+	cfg.Preemption.Mode = preempt.VulnerabilityIndicator
+	p := newPCF(t, cfg)
+	p.add(call("a", 1, arp.Prio2, plan.Added))
+	p.change(func(r *plan.Rule[string]) { r.Service.PreemptVuln, r.Change = arp.Preemptable, plan.ServiceChanged })
+	p.hear(ok("a-rtp", "a-rtcp"))
+	p.change(func(r *plan.Rule[string]) { r.Service.PreemptVuln, r.Change = 0, plan.ServiceChanged|plan.FlowsChanged })
+	require.Contains(t, p.hear(declined("a-rtp", "a-rtcp")), "MODIFY_FAILED a")
+	p.add(call("sos", 9, arp.Prio16, plan.Added))
+	assert.Contains(t, p.hear(noRoom("sos-rtp", "sos-rtcp")), "PREEMPTED a")
+}

@@ -78,6 +78,17 @@ func TestBadInputNamesTheRule(t *testing.T) {
 	testkit.Refused(t, err, session.ErrInvalid, "policy")
 }
 
+func TestInputAtALimitIsTaken(t *testing.T) {
+	for n := range 30 { // ids are found by a search, and past some number by a map
+		p := calls(t, n+1)
+		p.Rules[0].Service.AFAppID = strings.Repeat("x", 256)
+		p.want()
+		p.Rules[0].ID = "af0-rtp"
+		_, err := plan.Want(nil, p.policy, p.Session)
+		require.ErrorContains(t, err, "is repeated", n)
+	}
+}
+
 func TestBadReportsAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(*view, *plan.Report[string]){
 		"rules.web.change":          func(s *view, _ *plan.Report[string]) { s.Rules[0].Change = plan.Added },

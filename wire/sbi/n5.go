@@ -43,6 +43,8 @@ func readPatch(id string, body []byte) (wire.Input, error) {
 	return r, nil
 }
 
+var toAuthorize, _ = npcf.ToAuthorize.(func(session.AFID, *npcf.AscReqData, []session.Component, []session.SubComponent) session.Authorize)
+
 // readService reads what a create and an update both have.
 func readService(id string, body []byte) (*message.Request, *npcf.Envelope, error) {
 	room := new(struct { // all of a usual request
@@ -57,7 +59,7 @@ func readService(id string, body []byte) (*message.Request, *npcf.Envelope, erro
 		return nil, nil, err
 	}
 	r.Dialect, r.UE.Addresses = message.SBI, room.addresses[:0]
-	r.Authorize = session.FromN5(session.AFID(id), n, room.components[:0], room.subs[:0])
+	r.Authorize = toAuthorize(session.AFID(id), n, room.components[:0], room.subs[:0])
 	r.ChargingID, r.Data, r.WantsIdentity = trimmed(n.ChargingID), n.Text, n.RequestedData != "" && enum.Is(n.RequestedData, "UE_IDENTITY")
 	for i := range n.MedComponents.Entries {
 		addDetails(r, i, &n.MedComponents.Entries[i])

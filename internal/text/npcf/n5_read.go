@@ -11,6 +11,11 @@ func ReadN5(body []byte) (*AscReqData, error) {
 	return &b.AscReqData, b.read(body, false)
 }
 
+// ToAuthorize is package session's conversion of an AscReqData, set once at start-up. It
+// stands here so that package sbi can call it without its being exported for good. Its
+// type would need an import of session.
+var ToAuthorize any
+
 // Body has room for all of a usual create or update, so it must not be copied.
 type Body struct {
 	AscReqData
