@@ -54,8 +54,8 @@ type gateway struct {
 	defaultQoS, subscribed arp.QoS
 	// contended is set once it has refused a rule, which may cost another.
 	contended bool
-	// misordered is set once it has ignored a change of precedence.
-	misordered bool
+	// unmoved holds the rules of which it has ignored a change of precedence.
+	unmoved []session.RuleID
 
 	requests      []peer.Update
 	number        peer.Number

@@ -235,15 +235,27 @@ func (w *world) carries(rules []installed, b *bill, o offer, d int) *harm {
 		if amiss = w.fits(r, b, o, d); amiss == nil || rival {
 			return nil
 		}
-		// Open5GS ignores precedence on Gx, so there any rule will have to do. On N7 it ignores
-		// a change, which only a full table needs to put a port first, and never for an emergency.
-		full := len(w.calls) >= crowd && o.service != emergency
-		needsChange := w.gateway.misordered && (full || o.filter.port == 0 || slices.Contains(r.filters[d], o.filter))
-		if ignored := w.fragile && w.onDiameter(); !ignored && !needsChange {
+		if !w.cannotOrder(r, o, d) {
 			break
 		}
 	}
 	return amiss
+}
+
+// cannotOrder reports whether it is the gateway's fault that a rule comes before the offer's.
+// Open5GS ignores precedence on Gx, and a change of it on N7. Only a full table needs such a
+// change to put a port first, and an emergency's own rule never has to move.
+func (w *world) cannotOrder(first installed, o offer, d int) bool {
+	switch unmoved := w.gateway.unmoved; {
+	case w.fragile && w.onDiameter():
+		return true
+	case o.filter.port == 0 || slices.Contains(first.filters[d], o.filter):
+		return len(unmoved) > 0
+	case o.service == emergency:
+		return len(w.calls) >= crowd && slices.Contains(unmoved, first.ID)
+	default:
+		return len(w.calls) >= crowd && len(unmoved) > 0
+	}
 }
 
 // defaultRate is that of wire.Config for voice.

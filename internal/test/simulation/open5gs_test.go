@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pccprio/pccprio/internal/test/testkit/peer"
+	"github.com/pccprio/pccprio/session"
 )
 
 // open5GS is the SMF of Open5GS 2.7.7, as "Real gateways" in docs/wire.md describes it. It
@@ -33,6 +34,9 @@ func (w *world) enforceAsOpen5GS(c peer.Change) {
 	for _, r := range c.Install {
 		if old, had := g.rules[r.ID]; had {
 			r = w.changedByOpen5GS(old, r)
+		}
+		if w.onDiameter() {
+			r.Gate = session.FlowEnabled // a hold changes no bearer
 		}
 		g.rules[r.ID], g.touched[r.ID] = r, w.now+atRadio
 	}
@@ -66,12 +70,14 @@ func (w *world) upsetsOpen5GS(c peer.Change) string {
 
 // changedByOpen5GS returns what it takes of a change.
 func (w *world) changedByOpen5GS(old, r peer.Rule) peer.Rule {
-	w.gateway.misordered = w.gateway.misordered || r.Precedence != old.Precedence
+	if r.Precedence != old.Precedence {
+		w.gateway.unmoved = append(slices.Clip(w.gateway.unmoved), r.ID)
+	}
 	if r.Precedence = old.Precedence; r.Max == old.Max && slices.Equal(r.Filters, old.Filters) {
 		r.QoS = old.QoS // a change of the ARP alone is dropped
 	}
 	if w.onDiameter() {
-		r.Gate, r.Filters = old.Gate, slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Filters, r.Filters))))
+		r.Filters = slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Filters, r.Filters))))
 	}
 	return r
 }
