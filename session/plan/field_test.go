@@ -12,6 +12,7 @@ import (
 	"github.com/pccprio/pccprio/preempt"
 	"github.com/pccprio/pccprio/session"
 	"github.com/pccprio/pccprio/session/plan"
+	"github.com/pccprio/pccprio/sharing"
 )
 
 // pcf is a host that keeps a plan.Session.
@@ -299,4 +300,19 @@ func TestAFailedChangeKeepsTheEarlierSuggestion(t *testing.T) {
 	require.Contains(t, p.hear(declined("a-rtp", "a-rtcp")), "MODIFY_FAILED a")
 	p.add(call("sos", 9, arp.Prio16, plan.Added))
 	assert.Contains(t, p.hear(noRoom("sos-rtp", "sos-rtcp")), "PREEMPTED a")
+}
+
+func TestAFailedMoveLeavesARuleInTheGroupThatItHadJoined(t *testing.T) {
+	cfg := config()
+	cfg.Sharing.When, cfg.Preemption.Mode = sharing.OnFailure, preempt.Off
+	p := newPCF(t, cfg)
+	p.add(call("sos", 1, arp.Prio16, plan.Added))
+	p.hear(ok("sos-rtp", "sos-rtcp"))
+	p.add(call("a", 2, arp.Prio2, plan.Added))
+	require.Contains(t, p.hear(noRoom("a-rtp", "a-rtcp")), "SEND a-rtp"+top)
+	p.hear(ok("a-rtp", "a-rtcp"))
+	require.Contains(t, p.change(func(r *plan.Rule[string]) { r.Service.PrioSharing, r.Change = false, plan.ServiceChanged }), "SEND a-rtp"+low)
+	assert.Equal(t, []string{"SEND a-rtp" + top, "MODIFY_FAILED a"}, p.hear(ok("a-rtp"), declined("a-rtcp")))
+	why := p.why("a-rtp")
+	assert.Len(t, slices.DeleteFunc(why, func(w session.Why) bool { return w != session.ModificationFailed }), 1)
 }
