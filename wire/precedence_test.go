@@ -112,6 +112,22 @@ func requireFewestMoves(t require.TestingT, before, after map[session.RuleID]pee
 	require.True(t, rule.Precedence >= first && rule.Precedence <= last && (d.String() != "SBI" || rule.Precedence < 70 || rule.Precedence > 99))
 }
 
+func TestARuleLeftOnItsPortDoesNotTakeAnEmergencyCallsVoice(t *testing.T) {
+	rtp, rtcp := flow(1, "permit out 17 from any to "+peer.Address+" 5004"), flow(2, "permit out 17 from any to "+peer.Address+" 5005")
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		for _, urn := range []string{"sos", "none"} {
+			whole := voice("whole", rtp, rtcp)
+			whole.ServiceURN = session.Set(urn)
+			for first := range 2 {
+				l, g, calls := newLab(t, d, wire.Config{}), new(peer.Gateway), []session.Authorize{voice("part", rtp), whole}
+				l.deliver(l.ask(calls[first]), g)
+				l.deliver(l.ask(calls[1-first]), g)
+				assert.Equal(t, urn == "sos", g.Rules["whole/1"].Precedence < g.Rules["part/1"].Precedence, "%s, %v", urn, g.Rules)
+			}
+		}
+	})
+}
+
 func TestRulesWithoutPortsNeverMoveALiveCall(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l, g := newLab(t, d, wire.Config{MaxPrecedence: 32}), new(peer.Gateway)

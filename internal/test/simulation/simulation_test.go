@@ -302,7 +302,7 @@ func (w *world) drawOffer(s service) offer {
 	}
 	if s.qci.IsGBR() {
 		o.rate = [][2]arp.BitRate{{24000, 24000}, {24000, 24000}, {80000, 41000}, {0, 41000}, {}}[w.pick(5)]
-		o.rtcp = o.filter.port == w.freePort() && w.pick(3) == 0
+		o.rtcp = (o.filter.port == w.freePort() || o.filter.port != 0 && s.level <= 8) && w.pick(3) == 0
 	}
 	return o
 }

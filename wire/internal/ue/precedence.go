@@ -62,6 +62,9 @@ func (t *Table) side(i int, own []filter.Match, j int) side {
 		}
 		if inside, around = namesPorts(other), namesPorts(own); inside == around {
 			inside, around = t.within(other, own), t.within(own, other)
+			if inside && t.supplants(i, own, j, other) || around && t.supplants(j, other, i, own) {
+				inside, around = true, true
+			}
 		}
 	}
 	switch {
@@ -73,6 +76,15 @@ func (t *Table) side(i int, own []filter.Match, j int) side {
 		return after
 	}
 	return either
+}
+
+// supplants reports whether rule i has a priority level, and every filter of rule j, whose
+// level is worse. The two then count as equal, so that the rule which an AF has left for
+// a port does not take the voice of an emergency call that has RTCP too.
+func (t *Table) supplants(i int, own []filter.Match, j int, other []filter.Match) bool {
+	qos := t.Rules[i].Derived
+	return IsPriority(qos) && qos.ARP.Level().Outranks(t.Rules[j].Derived.ARP.Level()) &&
+		!slices.ContainsFunc(other, func(m filter.Match) bool { return !slices.Contains(own, m) })
 }
 
 func namesPorts(filters []filter.Match) bool {
