@@ -183,10 +183,13 @@ func TestTheHostMayFixAPrecedence(t *testing.T) {
 		requireOrder(t, g)
 		assert.Empty(t, l.ok(own("all", 20)).Send)
 		testkit.Refused(t, l.Handle(own("other", 20)).Err, session.ErrInvalid, "precedence", `"all"`)
-		assert.Equal(t, d.String() == "SBI", l.Handle(own("other", 70)).Err != nil)
+		for _, derived := range []wire.Precedence{70, 99} {
+			assert.Equal(t, d.String() == "SBI", l.Handle(own("other", derived)).Err != nil)
+		}
 
 		l = newLab(t, d, wire.Config{})
 		l.deliver(l.Handle(own("first", 1)), g)
+		require.ErrorIs(t, l.Handle(own("second", 1)).Err, session.ErrInvalid)
 		require.NoError(t, l.ask(sos("a")).Err, "an order that cannot be had refuses no call")
 	})
 }
@@ -225,6 +228,45 @@ func TestWhatAFsLeaveKeepsNoEmergencyCallOut(t *testing.T) {
 			assert.Equal(t, c.want, got, "up to %d, with rules %v", c.last, c.rules)
 		}
 	})
+}
+
+func TestTheReserveIsKeptFromTheHostButNotFromALiveEmergency(t *testing.T) {
+	own := func(id session.RuleID, qci arp.QCI) wire.SetRule {
+		return wire.SetRule{Rule: session.SetRule{ID: id, QoS: testkit.QoS(qci, "9")}, Descriptions: session.NewFlowDescriptions("permit out ip from any to assigned")}
+	}
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{MaxPrecedence: 16}) // 12 for all, 3 for priority, and 1 for emergencies
+		l.ask(sos("sos"))
+		for i := range 11 {
+			l.ok(own(session.RuleID(fmt.Sprint("own", i)), 8))
+		}
+		require.ErrorIs(t, l.Handle(own("more", 8)).Err, session.ErrLimit)
+		l.ok(own("own0", 7))
+		for i := range 3 {
+			require.NoError(t, l.ask(ptt(session.AFID(fmt.Sprint("ptt", i)), arp.Prio16)).Err)
+		}
+		require.ErrorIs(t, l.ask(ptt("more", arp.Prio16)).Err, session.ErrLimit)
+		require.NoError(t, l.ask(session.Authorize{AF: "sos", Components: []session.Component{audio(2)}}).Err)
+	})
+}
+
+func TestDTSGetsAnAFSessionOfTheReserve(t *testing.T) {
+	l := newLab(t, peer.SBI{}, wire.Config{})
+	l.Restart = false
+	for i := range 240 {
+		require.NoError(t, l.ask(session.Authorize{AF: session.AFID(fmt.Sprint("leak", i))}).Err)
+	}
+	require.ErrorIs(t, l.ask(session.Authorize{AF: "more"}).Err, session.ErrLimit)
+	require.NoError(t, l.ask(dts("dts", true)).Err)
+}
+
+func TestARangeThatStartsAmongThoseThatN7KeepsStartsAfterThem(t *testing.T) {
+	for _, first := range []wire.Precedence{70, 99} {
+		l, g := newLab(t, peer.SBI{}, wire.Config{MinPrecedence: first, MaxPrecedence: 101}), new(peer.Gateway)
+		l.deliver(l.ask(voice("a")), g)
+		l.deliver(l.ask(voice("b", flow(2))), g)
+		assert.ElementsMatch(t, []wire.Precedence{100, 101}, []wire.Precedence{g.Rules["a/1"].Precedence, g.Rules["b/1"].Precedence})
+	}
 }
 
 // BenchmarkPrecedence adds an emergency call among rules without ports, which are the

@@ -115,6 +115,8 @@ func TestAnAFHearsOfANewNetworkAndAccess(t *testing.T) {
 	assert.JSONEq(t, head+`"ACCESS_TYPE_CHANGE"}], "accessType": "NON_3GPP_ACCESS", "ratType": "WLAN"}`, string(endpoint.Callback(p.out.Send[1]).Body))
 	s := p.conversation.State().Setup()
 	assert.Equal(t, []string{"ims", "1-00000a", "001002", "WLAN"}, []string{s.DNN, s.Slice, s.PLMN, s.RATType})
+	p.update(`{"accessType": "3GPP_ACCESS"}`)
+	assert.Empty(t, p.conversation.State().Setup().RATType, "WLAN is of the other access")
 }
 
 func TestAnInvalidSUPIIsGivenToNobody(t *testing.T) {
