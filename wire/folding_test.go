@@ -78,6 +78,17 @@ func TestAFoldedMessageHasTheBestPriorityOfWhatItCarries(t *testing.T) {
 	})
 }
 
+func TestThePriorityOfARemovalDoesNotPassToTheNextMessage(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		l.establish(ptt("high", arp.Prio16))
+		removal := l.ok(d.Release("high"))
+		require.NotZero(t, removal.ToGateway.Priority)
+		l.ask(voice("a"))
+		assert.Zero(t, l.reply(removal, peer.OK).ToGateway.Priority)
+	})
+}
+
 func TestAnErrorWithReportsMayHaveCostTheDefaultQoSToo(t *testing.T) {
 	onBoth(t, func(t *testing.T, d peer.Dialect) {
 		l := newLab(t, d, wire.Config{})

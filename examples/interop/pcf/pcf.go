@@ -17,7 +17,7 @@ import (
 
 	"github.com/free5gc/openapi/models"
 
-	"github.com/pccprio/pccprio/examples/interop/filters"
+	"github.com/pccprio/pccprio/examples/interop/filters" //nolint:staticcheck // this package is deprecated with it
 	"github.com/pccprio/pccprio/session"
 )
 
