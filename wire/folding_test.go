@@ -2,6 +2,7 @@ package wire_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -86,6 +87,16 @@ func TestThePriorityOfARemovalDoesNotPassToTheNextMessage(t *testing.T) {
 		require.NotZero(t, removal.ToGateway.Priority)
 		l.ask(voice("a"))
 		assert.Zero(t, l.reply(removal, peer.OK).ToGateway.Priority)
+	})
+}
+
+func TestARuleIsAssumedInForceThoughTheDefaultFlowHasNotChanged(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{AssumeSuccessAfter: wire.Duration(time.Second)})
+		l.reply(l.ask(voice("a")), peer.OK)
+		require.True(t, l.Conversation.State().Rules()[0].InFlight)
+		l.wait()
+		assert.False(t, l.Conversation.State().Rules()[0].InFlight)
 	})
 }
 

@@ -230,6 +230,21 @@ func TestWhatAFsLeaveKeepsNoEmergencyCallOut(t *testing.T) {
 	})
 }
 
+func TestARefusedMoveOfTheHostsIsMadeAgain(t *testing.T) {
+	onBoth(t, func(t *testing.T, d peer.Dialect) {
+		l := newLab(t, d, wire.Config{})
+		rule := wire.SetRule{
+			Rule: session.SetRule{ID: "all", QoS: testkit.QoS(8, "9")}, Descriptions: session.NewFlowDescriptions("permit out ip from any to assigned"), Precedence: 200,
+		}
+		l.reply(l.ok(rule), peer.OK, active("all"))
+		rule.Precedence = 210
+		l.reply(l.ok(rule), peer.Invalid)
+		again, _ := l.waitForMessage()
+		require.Len(t, again.Change.Install, 1)
+		assert.EqualValues(t, 210, again.Change.Install[0].Precedence)
+	})
+}
+
 func TestTheReserveIsKeptFromTheHostButNotFromALiveEmergency(t *testing.T) {
 	own := func(id session.RuleID, qci arp.QCI) wire.SetRule {
 		return wire.SetRule{Rule: session.SetRule{ID: id, QoS: testkit.QoS(qci, "9")}, Descriptions: session.NewFlowDescriptions("permit out ip from any to assigned")}
