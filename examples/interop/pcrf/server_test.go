@@ -115,24 +115,30 @@ type stalling struct {
 	net.Listener
 	first sync.Once
 	stall chan struct{}
+	// over stands in for the write deadline, without which the server could not stop.
+	over <-chan struct{}
 }
 
 type stalled struct {
 	net.Conn
 	stall, closed chan struct{}
+	over          <-chan struct{}
 	close         sync.Once
 }
 
 func (l *stalling) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
-	l.first.Do(func() { conn = &stalled{Conn: conn, stall: l.stall, closed: make(chan struct{})} })
+	l.first.Do(func() { conn = &stalled{Conn: conn, stall: l.stall, over: l.over, closed: make(chan struct{})} })
 	return conn, err
 }
 
 func (c *stalled) Write(p []byte) (int, error) {
 	select {
 	case <-c.stall:
-		<-c.closed
+		select {
+		case <-c.closed:
+		case <-c.over:
+		}
 	default:
 	}
 	return c.Conn.Write(p)
@@ -144,7 +150,7 @@ func (c *stalled) Close() error {
 }
 
 func TestAGatewayThatStopsReadingHoldsNobodyUp(t *testing.T) {
-	listener := &stalling{Listener: listen(t, "127.0.0.1:0"), stall: make(chan struct{})}
+	listener := &stalling{Listener: listen(t, "127.0.0.1:0"), stall: make(chan struct{}), over: t.Context().Done()}
 	l := newLabOn(t, listener, patient)
 	stuck, other, af := l.dial("stuck.example", diameter.Gx), l.gateway(), l.af()
 	stuck.open("stuck", ue)
