@@ -238,11 +238,11 @@ func addComponent[R comparable](w *work, af *afSession, r *Rule[R]) (*component,
 			d.Class = description.ClassOf(s.PrioSharingClass)
 		}
 	}
-	switch {
-	case n >= record.MaxRules:
-		return c, fault.Count(n+1, record.MaxRules, "components")
-	case len(d.AFAppID) > fault.MaxID:
-		return c, fault.At(fault.OptionalID(d.AFAppID), "afAppId")
+	if err := fault.Count(n+1, record.MaxRules, "components"); err != nil {
+		return c, err
+	}
+	if err := fault.OptionalID(d.AFAppID); err != nil {
+		return c, fault.At(err, "afAppId")
 	}
 	return c, fault.At(fault.OptionalID(string(d.Class)), "prioSharingClass")
 }
