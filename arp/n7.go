@@ -17,8 +17,8 @@ type N7 struct {
 	PreemptCap, PreemptVuln string
 }
 
-// QoSFromN7 returns the QoS that n holds. Use it in place of a cast, which would make
-// level 1 of 257. Empty flags take the defaults of [New].
+// QoSFromN7 returns the QoS that n holds. Use it in place of a cast, which would turn
+// 257 into level 1. Empty flags take the defaults of [New].
 func QoSFromN7(n N7) (QoS, error) {
 	var c Capability
 	var v Vulnerability

@@ -17,8 +17,8 @@ import (
 // all its rules are sent again. Failing that it is dropped, or keeps its earlier values.
 //
 // A failure from a rule that had not reported when a retry left belongs to the round
-// before. It takes no victim, and that rule is sent again. So it is after such a success,
-// unless another rule of the component has reported on the retry.
+// before. It takes no victim, and that rule is sent again. A success from such a rule
+// also has it sent again, unless another rule of the component has reported on the retry.
 //
 // The session must still hold the rules that the report is about, and no Change, New or
 // MPSAction: those are for [Want]. Hear does not change it. After an error there is

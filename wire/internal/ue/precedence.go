@@ -48,7 +48,8 @@ func (t *Table) matches(dst []filter.Match, i int) []filter.Match {
 
 // side returns where rule j must be, seen from rule i, which has these filters. One that
 // names the UE's port in every filter comes first, then one that matches a strict part of
-// the other's packets, and of two equal ones that with the better derived level.
+// the other's packets, and of two equal ones that with the better derived level. Two count
+// as equal if one supplants the other.
 func (t *Table) side(i int, own []filter.Match, j int) side {
 	if i == j || len(own) == 0 {
 		return either
